@@ -1,0 +1,185 @@
+"""people-server against the peers on Postgres, and against naive SQL elsewhere."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from statistics import median
+
+from client import CONNECTIONS, burst, throughput
+from databases import Postgres
+from measure import Run, latency
+from report import against, digits, p95, spread, table
+from scenarios import SCENARIOS, TERMS, TEXT_COLUMNS, Request, requests
+from servers import Server, ours, peers
+from system import Failure, install, progress
+
+OVERHEAD = "overhead"
+SMALL = 1_000
+LARGE = 1_000_000
+
+# The faster peer over ours on Postgres: (default, tuned). A scenario that is not named must not be slower.
+OVERHEAD_GOALS = (2, 4)
+GOALS = {
+    "first-page": (1, 25),
+    "sort-indexed": (1, 25),
+    "middle-jump": (3, 50),
+    "scroll": (3, 100),
+    "last-page": (10, 100),
+    "search-rare": (3, 100),
+}
+TRIGRAM_MEDIAN_GOALS = {"search-rare": 5}
+TRIGRAM_P95_GOALS = {"search-common": 5}
+P95_REPEATS = 21  # with fewer, the 95th percentile is the maximum
+
+Goals = tuple[int | None, int | None]
+
+
+@dataclass
+class Field:
+    """The servers of one comparison."""
+
+    baselines: list[Server]
+    default: Server
+    tuned: Server
+
+    def servers(self) -> list[Server]:
+        return [*self.baselines, self.default, self.tuned]
+
+    def header(self, *tuned: str) -> list[str]:
+        return ["scenario", *(s.name for s in self.baselines), "default", "ratio", "goal", *tuned, "ratio", "goal"]
+
+
+@contextmanager
+def running(servers: Sequence[Server]) -> Iterator[None]:
+    with ExitStack() as stack:
+        for server in servers:
+            progress(f"starting {server.name}")
+            stack.enter_context(server)
+        yield
+
+
+def fill_pools(servers: Sequence[Server]) -> None:
+    """The peers connect to the database on demand, which should not count against them."""
+    for server in servers:
+        burst(server, [Request(sort="id")] * CONNECTIONS)
+
+
+@contextmanager
+def lined_up(run: Run, rows: int) -> Iterator[Field]:
+    plain, tuned = run.database.copy(rows), run.database.copy(rows, "tuned")
+    baselines = peers(plain) if isinstance(run.database, Postgres) else [ours(run.binary, plain, "naive")]
+    field = Field(baselines, ours(run.binary, plain), ours(run.binary, tuned, "tuned"))
+    with running(field.servers()):
+        run.database.warm(plain)
+        run.database.warm(tuned)
+        fill_pools([*baselines, field.default])
+        yield field
+
+
+def each(run: Run, scenarios: Iterable[str], cells: Callable[[str], list[str]]) -> Iterator[list[str]]:
+    """A row for each scenario. One that fails does not cost the others."""
+    for scenario in scenarios:
+        try:
+            yield [scenario, *cells(scenario)]
+        except Failure as failure:
+            run.problems.append(f"{scenario}: {failure}")
+            yield [scenario, "**failed**"]
+
+
+def has_goals(run: Run) -> bool:
+    return isinstance(run.database, Postgres) and run.rows == LARGE
+
+
+def latency_table(run: Run, field: Field, scenarios: Sequence[str], rows: int, repeats: int) -> None:
+    def cells(scenario: str) -> list[str]:
+        field.tuned.restart()  # empties its cache
+        *baselines, default, tuned = latency(run, field.servers(), scenario, rows, repeats).values()
+        best = min(median(timing.warm) for timing in baselines)
+        goals: Goals = GOALS.get(scenario, (1, 1)) if has_goals(run) and rows == LARGE else (None, None)
+        return [
+            *(spread(timing.warm) for timing in (*baselines, default)),
+            *against(best / median(default.warm), goals[0]),
+            digits(tuned.cold),
+            spread(tuned.warm),
+            *against(best / median(tuned.warm), goals[1]),
+        ]
+
+    table(
+        f"{rows:,} rows: median / p95 ms of {repeats} requests",
+        field.header("tuned, cold", "tuned, warm"),
+        each(run, scenarios, cells),
+        "A ratio is the faster baseline's median over ours. Cold is the first request to a new process.",
+    )
+
+
+def rate_table(run: Run, field: Field, scenarios: Sequence[str], rows: int, goals: Goals = (None, None)) -> None:
+    def cells(scenario: str) -> list[str]:
+        rates = [throughput(s, requests(scenario, rows, seed="load"), run.seconds) for s in field.servers()]
+        shown = [digits(rate.per_second) + "†" * rate.burst for rate in rates]
+        *baselines, default, tuned = (rate.per_second for rate in rates)
+        best = max(baselines)
+        return [*shown[:-1], *against(default / best, goals[0]), shown[-1], *against(tuned / best, goals[1])]
+
+    install("wrk")
+    table(
+        f"{rows:,} rows: requests a second on {CONNECTIONS} connections",
+        field.header("tuned"),
+        each(run, scenarios, cells),
+        "Under load terms repeat, which favours a cache. † marks one burst, where a lone request took over 150 ms.",
+    )
+
+
+def trigram_table(run: Run, indexed: Sequence[Server], tuned: Server, scenarios: Sequence[str]) -> None:
+    repeats = max(run.repeats, P95_REPEATS)
+
+    def cells(scenario: str) -> list[str]:
+        tuned.restart()
+        *others, own = latency(run, [*indexed, tuned], scenario, run.rows, repeats, TEXT_COLUMNS).values()
+        goals: Goals = (None, None)
+        if has_goals(run):
+            goals = (TRIGRAM_MEDIAN_GOALS.get(scenario, 1), TRIGRAM_P95_GOALS.get(scenario))
+        return [
+            *(spread(timing.warm) for timing in others),
+            digits(own.cold),
+            spread(own.warm),
+            *against(min(median(timing.warm) for timing in others) / median(own.warm), goals[0]),
+            *against(min(p95(timing.warm) for timing in others) / p95(own.warm), goals[1]),
+        ]
+
+    names = [server.name for server in indexed]
+    table(
+        f"{run.rows:,} rows, peers with trigram indexes: median / p95 ms of {repeats} requests",
+        ["scenario", *names, "tuned, cold", "tuned, warm", "median ratio", "goal", "p95 ratio", "goal"],
+        each(run, scenarios, cells),
+        f"Only {', '.join(TEXT_COLUMNS)} are searchable: any other column keeps the peers from their indexes.",
+    )
+
+
+def memory_table(servers: Sequence[Server], rows: int) -> None:
+    figures = [[server.name, digits(server.peak_megabytes())] for server in servers]
+    table(f"{rows:,} rows: peak RSS", ["server", "MB, all its processes"], figures)
+
+
+def compare(run: Run) -> None:
+    on_postgres = isinstance(run.database, Postgres)
+    scenarios = [scenario for scenario in SCENARIOS if scenario in run.only]
+    searches = [scenario for scenario in scenarios if scenario in TERMS and on_postgres]
+    if OVERHEAD in run.only:
+        with lined_up(run, SMALL) as field:
+            if run.seconds:  # first, so that the peers' pools and compilers are warm for the latencies
+                rate_table(run, field, ["first-page"], SMALL, OVERHEAD_GOALS if on_postgres else (None, None))
+            latency_table(run, field, ["first-page"], SMALL, max(run.repeats, 100))
+    if not scenarios:
+        return
+    trigram = run.database.copy(run.rows, "trigram") if searches else ""
+    with lined_up(run, run.rows) as field:
+        latency_table(run, field, scenarios, run.rows, run.repeats)
+        if searches:
+            indexed = peers(trigram, " + trigram")
+            with running(indexed):
+                run.database.warm(trigram)
+                fill_pools(indexed)
+                trigram_table(run, indexed, field.tuned, searches)
+        if run.seconds and not run.quick:
+            rate_table(run, field, scenarios, run.rows)
+        memory_table(field.servers(), run.rows)

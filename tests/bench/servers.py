@@ -1,0 +1,121 @@
+"""The HTTP servers under measurement: people-server and the peers."""
+
+import contextlib
+import json
+import os
+import re
+import shutil
+import signal
+import socket
+import subprocess
+import tempfile
+import time
+from collections.abc import Mapping, Sequence
+from http.client import HTTPConnection
+from pathlib import Path
+from typing import Self
+from urllib.parse import urlsplit
+
+from system import HERE, Failure, call, install, progress
+
+TIMEOUT = 300
+START_SECONDS = 3600  # a tuned server indexes ten million rows before it listens
+
+
+class Server:
+    """A process group on a loopback port, alive within `with`. `{port}` in the command stands for the port."""
+
+    def __init__(self, name: str, command: Sequence[str], env: Mapping[str, str] | None = None) -> None:
+        self.name = name
+        self.command = command
+        self.env = env or {}
+        self.earlier_peak = 0.0
+
+    def __enter__(self) -> Self:
+        self.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()
+
+    def start(self) -> None:
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            self.port: int = probe.getsockname()[1]
+        self.connection = self.connect()
+        with tempfile.TemporaryFile("a+", errors="replace") as log:
+            self.process = subprocess.Popen(
+                [word.replace("{port}", str(self.port)) for word in self.command],
+                env={**os.environ, **self.env, "PORT": str(self.port)},
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                start_new_session=True,
+            )
+            try:
+                deadline = time.monotonic() + START_SECONDS
+                while not self.listening():
+                    if self.process.poll() is not None or time.monotonic() > deadline:
+                        log.seek(0)
+                        raise Failure(f"{self.name} did not start:\n{log.read()[-2000:]}")
+                    time.sleep(0.05)
+            except BaseException:
+                self.stop()
+                raise
+
+    def connect(self) -> HTTPConnection:
+        return HTTPConnection("127.0.0.1", self.port, timeout=TIMEOUT)
+
+    def listening(self) -> bool:
+        return f"0100007F:{self.port:04X} 00000000:0000 0A" in Path("/proc/net/tcp").read_text()
+
+    def stop(self) -> None:
+        self.connection.close()
+        if self.process.returncode is None:
+            self.earlier_peak = self.peak_megabytes()
+            os.killpg(self.process.pid, signal.SIGKILL)
+            self.process.wait()
+
+    def restart(self) -> None:
+        self.stop()
+        self.start()
+
+    def peak_megabytes(self) -> float:
+        """VmHWM, summed over the server's processes; the highest of its lives."""
+        kilobytes = 0
+        for entry in Path("/proc").glob("[0-9]*"):
+            with contextlib.suppress(OSError):  # processes come and go
+                if os.getpgid(int(entry.name)) == self.process.pid:
+                    kilobytes += sum(map(int, re.findall(r"VmHWM:\s*(\d+)", (entry / "status").read_text())))
+        return max(self.earlier_peak, kilobytes * 1024 / 1e6)
+
+
+def people_server(scratch: Path) -> Path:
+    """A private copy of the binary, so that a build during the run does not change what is measured."""
+    binary = os.environ.get("PEOPLE_SERVER")
+    if not binary:
+        if not shutil.which("cargo"):
+            raise Failure("cargo is missing: install Rust, or set PEOPLE_SERVER")
+        install("build-essential", "pkgconf", "libpq-dev", "libmariadb-dev", "libmariadb-dev-compat")
+        progress("building people-server")
+        messages = call(
+            *("cargo", "build", "--release", "-p", "datagrid-tests", "--all-features", "--bin", "people-server"),
+            *("--manifest-path", str(HERE.parent / "Cargo.toml"), "--message-format=json-render-diagnostics"),
+        )
+        binary = next(filter(None, (json.loads(line).get("executable") for line in messages.splitlines())))
+    if not os.path.isfile(binary) or not os.access(binary, os.X_OK):
+        raise Failure(f"{binary} is not an executable file")
+    return Path(shutil.copy(binary, scratch))
+
+
+def ours(binary: Path, url: str, mode: str = "default") -> Server:
+    return Server(mode, [str(binary), url, "{port}", *([] if mode == "default" else [f"--{mode}"])])
+
+
+def peers(url: str, suffix: str = "") -> list[Server]:
+    install("python3-venv", *([] if shutil.which("npm") else ["nodejs", "npm"]))
+    parts = urlsplit(url)
+    env = {"PGHOST": "127.0.0.1", "PGPORT": str(parts.port), "PGUSER": "postgres", "PGDATABASE": parts.path[1:]}
+    return [
+        Server(name + suffix, [str(HERE / "peers" / folder / "start")], env)
+        for name, folder in (("Editor", "editor-node"), ("DRF", "drf"))
+    ]
