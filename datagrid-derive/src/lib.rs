@@ -1,0 +1,48 @@
+//! The derive macros of `datagrid`. Use them through that crate, which documents them.
+//!
+//! A derive runs `parse`, `validate` and `expand` in turn, and reports all its mistakes at once.
+
+mod errors;
+mod expand;
+mod model;
+mod parse;
+mod template;
+mod validate;
+mod value;
+
+use proc_macro::TokenStream;
+use syn::{DeriveInput, LitStr, parse_macro_input};
+
+use crate::errors::Errors;
+
+#[allow(missing_docs, reason = "documented where `datagrid` re-exports it")]
+#[proc_macro_derive(DataGrid, attributes(datagrid, diesel, serde))]
+pub fn derive_data_grid(input: TokenStream) -> TokenStream {
+    let input = parse_macro_input!(input as DeriveInput);
+    let mut errors = Errors::default();
+    let grid = parse::grid(&input, &mut errors);
+    if let Some(grid) = &grid {
+        validate::grid(grid, &mut errors);
+    }
+    // Expanded despite mistakes, so that the struct's uses add no errors of their own.
+    let mut output = grid.as_ref().map(expand::grid).unwrap_or_default();
+    output.extend(errors.into_tokens());
+    output.into()
+}
+
+#[allow(missing_docs, reason = "documented where `datagrid` re-exports it")]
+#[proc_macro_derive(GridValue, attributes(datagrid))]
+pub fn derive_grid_value(input: TokenStream) -> TokenStream {
+    let mut errors = Errors::default();
+    let mut output = value::derive(&parse_macro_input!(input as DeriveInput), &mut errors);
+    output.extend(errors.into_tokens());
+    output.into()
+}
+
+#[doc(hidden)]
+#[proc_macro]
+pub fn check_template(input: TokenStream) -> TokenStream {
+    let literal = parse_macro_input!(input as LitStr);
+    let error = template::check(&literal.value()).err().map(|message| syn::Error::new(literal.span(), message));
+    error.map(syn::Error::into_compile_error).unwrap_or_default().into()
+}

@@ -1,0 +1,120 @@
+//! The few things that we read from serde's and Diesel's attributes. Their mistakes are theirs to
+//! report.
+
+use heck::{ToLowerCamelCase, ToUpperCamelCase};
+use proc_macro2::TokenTree;
+use syn::{Attribute, Expr, Ident, LitStr, Meta, Path, Token, Type, ext::IdentExt, meta::ParseNestedMeta};
+
+use super::attribute::{Item, split};
+use crate::model::DieselField;
+
+fn serde_items(attributes: &[Attribute]) -> impl Iterator<Item = Item> {
+    let lists = attributes.iter().filter(|attribute| attribute.path().is_ident("serde"));
+    lists
+        .filter_map(
+            |attribute| if let Meta::List(list) = &attribute.meta { Some(split(list.tokens.clone())) } else { None },
+        )
+        .flatten()
+        .flatten()
+}
+
+/// `name = "..."` or `name(serialize = "...")`
+fn serialized(item: &Item) -> Option<LitStr> {
+    item.value().or_else(|| split(item.list()?).into_iter().flatten().find(|inner| inner.name == "serialize")?.value())
+}
+
+pub(super) fn rename_all(attributes: &[Attribute]) -> Option<String> {
+    serde_items(attributes)
+        .filter(|item| item.name == "rename_all")
+        .find_map(|item| serialized(&item))
+        .map(|rule| rule.value())
+}
+
+/// The name that serde gives the field, and the token by which it skips it.
+pub(super) fn serde_field(
+    attributes: &[Attribute],
+    ident: &Ident,
+    rule: Option<&str>,
+) -> (Option<LitStr>, Option<Ident>) {
+    let renamed = serde_items(attributes).filter(|item| item.name == "rename").find_map(|item| serialized(&item));
+    let by_rule = || Some(LitStr::new(&apply(rule?, &ident.unraw().to_string())?, ident.span()));
+    let skip = serde_items(attributes).map(|item| item.name).find(|name| name == "skip" || name == "skip_serializing");
+    (renamed.or_else(by_rule), skip)
+}
+
+fn apply(rule: &str, snake: &str) -> Option<String> {
+    Some(match rule {
+        "UPPERCASE" | "SCREAMING_SNAKE_CASE" => snake.to_ascii_uppercase(),
+        "PascalCase" => snake.to_upper_camel_case(),
+        "camelCase" => snake.to_lower_camel_case(),
+        "kebab-case" => snake.replace('_', "-"),
+        "SCREAMING-KEBAB-CASE" => snake.replace('_', "-").to_ascii_uppercase(),
+        _ => return None,
+    })
+}
+
+/// Types and expressions can hold commas, so these are parsed rather than split.
+fn each_diesel_item(attributes: &[Attribute], mut read: impl FnMut(&str, &ParseNestedMeta<'_>) -> syn::Result<bool>) {
+    for attribute in attributes.iter().filter(|attribute| attribute.path().is_ident("diesel")) {
+        let _ = attribute.parse_nested_meta(|meta| {
+            let name = meta.path.get_ident().map(Ident::to_string).unwrap_or_default();
+            if read(&name, &meta)? {
+                return Ok(());
+            }
+            if name.ends_with("_type") || name.ends_with("_as") {
+                return meta.value()?.parse::<Type>().map(drop);
+            }
+            while !meta.input.is_empty() && !meta.input.peek(Token![,]) {
+                meta.input.parse::<TokenTree>()?;
+            }
+            Ok(())
+        });
+    }
+}
+
+/// The table and the base query.
+pub(super) fn diesel_struct(attributes: &[Attribute]) -> (Option<Path>, Option<Expr>) {
+    let (mut table, mut base_query) = (None, None);
+    each_diesel_item(attributes, |name, meta| {
+        match name {
+            "table_name" if table.is_none() => table = Some(meta.value()?.parse()?),
+            "base_query" => base_query = Some(meta.value()?.parse()?),
+            _ => return Ok(false),
+        }
+        Ok(true)
+    });
+    (table.or_else(|| first_table(base_query.as_ref()?)), base_query)
+}
+
+/// `orders` in `orders::table.inner_join(...)`.
+fn first_table(query: &Expr) -> Option<Path> {
+    match query {
+        Expr::MethodCall(call) => first_table(&call.receiver),
+        Expr::Path(table) if table.path.segments.len() > 1 && table.path.segments.last()?.ident == "table" => {
+            let module = table.path.segments.iter().take(table.path.segments.len() - 1).cloned().collect();
+            Some(Path { leading_colon: table.path.leading_colon, segments: module })
+        }
+        _ => None,
+    }
+}
+
+pub(super) fn diesel_field(attributes: &[Attribute]) -> DieselField {
+    let mut field = DieselField::default();
+    each_diesel_item(attributes, |name, meta| {
+        match name {
+            "embed" => field.embed = meta.path.get_ident().cloned(),
+            "select_expression" => field.select_expression = Some(meta.value()?.parse()?),
+            "deserialize_as" => field.deserialize_as = Some(meta.value()?.parse()?),
+            "column_name" => {
+                let value = meta.value()?;
+                field.column_name = Some(match value.parse::<Option<LitStr>>()? {
+                    Some(quoted) => quoted.parse().or_else(|_| syn::parse_str(&format!("r#{}", quoted.value())))?,
+                    None => value.parse()?,
+                });
+            }
+            _ => return Ok(false),
+        }
+        Ok(true)
+    });
+    field
+}

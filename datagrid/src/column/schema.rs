@@ -1,0 +1,46 @@
+//! A grid's columns, key and default order.
+
+use super::{
+    Column, DataGrid,
+    row::{FieldSpec, StructSpec, columns_of},
+};
+
+pub(crate) struct Schema {
+    pub(crate) name: &'static str,
+    pub(crate) columns: Vec<Column>,
+    /// The columns of the unique key. Empty if a part of it is skipped or not selected.
+    pub(crate) key: Vec<usize>,
+    pub(crate) order: Vec<Sort>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Sort {
+    pub(crate) column: usize,
+    pub(crate) descending: bool,
+}
+
+impl Schema {
+    pub(crate) fn of<R: DataGrid>() -> Self {
+        Self::new(R::__SPEC, columns_of(|visitor| R::__visit(None, visitor)))
+    }
+
+    fn new(spec: &'static StructSpec, columns: Vec<Column>) -> Self {
+        let column_of = |field: &FieldSpec| columns.iter().position(|column| column.path == [field.name]);
+        let key: Option<Vec<usize>> = match spec.primary_key {
+            Some(parts) => parts()
+                .into_iter()
+                .map(|part| {
+                    let selects = |column: &Column| column.spec.source == Some(part.column);
+                    columns.iter().position(selects)
+                })
+                .collect(),
+            None => spec.fields.iter().filter(|field| field.key).map(column_of).collect(),
+        };
+        let order = spec
+            .order
+            .iter()
+            .filter_map(|&(field, descending)| Some(Sort { column: column_of(&spec.fields[field])?, descending }))
+            .collect();
+        Self { name: spec.name, key: key.unwrap_or_default(), order, columns }
+    }
+}

@@ -1,0 +1,131 @@
+//! A workbook with typed cells. Rows go to a temporary file, so memory stays flat.
+
+use std::io::Write;
+
+use jiff::civil::DateTime;
+use rust_xlsxwriter::{ExcelDateTime, Format, Workbook, Worksheet, XlsxError};
+
+use super::File;
+use crate::{
+    column::{Cell, Column, Kind, row::AnyRow},
+    error::{Error, Result, quoted},
+    query::{View, store::Sink},
+};
+
+/// One of the sheet's rows holds the titles.
+const MOST_ROWS: u64 = 1_048_575;
+const MOST_CHARS: usize = 32_767;
+/// Excel rounds a number to this many digits, so a longer one is written as text.
+const MOST_DIGITS: usize = 15;
+
+pub(super) struct Xlsx<'a> {
+    view: &'a View<'a>,
+    out: &'a mut (dyn Write + Send),
+    workbook: Workbook,
+    formats: Vec<Format>,
+    rows: u32,
+}
+
+impl<'a> Xlsx<'a> {
+    pub(super) fn new(view: &'a View<'a>, out: &'a mut (dyn Write + Send)) -> Result<Self> {
+        let mut workbook = Workbook::new();
+        workbook
+            .add_worksheet_with_constant_memory()
+            .and_then(|sheet| write_titles(sheet, view))
+            .map_err(Error::internal)?;
+        let formats = view.columns().map(|(_, column)| number_format(column)).collect();
+        Ok(Self { view, out, workbook, formats, rows: 0 })
+    }
+}
+
+fn write_titles(sheet: &mut Worksheet, view: &View<'_>) -> Result<(), XlsxError> {
+    let bold = Format::new().set_bold();
+    for (at, (_, column)) in (0..).zip(view.columns()) {
+        // A date in a narrow column shows as ####.
+        sheet.set_column_width(at, if column.kind == Kind::Boolean { 10 } else { 20 })?;
+        sheet.write_string_with_format(0, at, column.title(), &bold)?;
+    }
+    sheet.set_freeze_panes(1, 0).map(drop)
+}
+
+fn number_format(column: &Column) -> Format {
+    Format::new().set_num_format(match (column.kind, column.scale()) {
+        (Kind::Date, _) => "yyyy-mm-dd".to_owned(),
+        (Kind::Time, _) => "hh:mm:ss".to_owned(),
+        (Kind::DateTime | Kind::Timestamp, _) => "yyyy-mm-dd hh:mm:ss".to_owned(),
+        (Kind::Integer, _) | (_, Some(0)) => "0".to_owned(),
+        (_, Some(scale)) => format!("0.{}", "0".repeat(scale.into())),
+        _ => "General".to_owned(),
+    })
+}
+
+/// The number that Excel keeps for a cell, if it can hold it exactly.
+fn number(cell: &Cell<'_>, text: &str, view: &View<'_>) -> Option<f64> {
+    let serial = |at: DateTime| {
+        let date = ExcelDateTime::from_ymd(at.year().try_into().ok()?, at.month() as u8, at.day() as u8).ok()?;
+        Some(date.to_excel() + day_fraction(at.time()))
+    };
+    match cell {
+        Cell::Float(_) => text.parse().ok().filter(|number: &f64| number.is_finite()),
+        Cell::Int(_) | Cell::Decimal(_) => {
+            let significant = text.trim_matches(['-', '0', '.']).bytes().filter(u8::is_ascii_digit).count();
+            text.parse().ok().filter(|number: &f64| significant <= MOST_DIGITS && number.is_finite())
+        }
+        Cell::Date(date) => serial((*date).into()),
+        Cell::Time(time) => Some(day_fraction(*time)),
+        Cell::DateTime(at) => serial(*at),
+        Cell::Instant(instant) => serial(view.style.zone.to_datetime(*instant)),
+        _ => None,
+    }
+}
+
+fn day_fraction(time: jiff::civil::Time) -> f64 {
+    time.duration_since(jiff::civil::Time::midnight()).as_secs_f64() / 86_400.0
+}
+
+impl Sink for Xlsx<'_> {
+    fn is_bounded(&self) -> bool {
+        true
+    }
+
+    fn expect(&self, rows: u64) -> Result<()> {
+        if rows > MOST_ROWS {
+            return Err(Error::refused(format!(
+                "An Excel sheet holds {MOST_ROWS} rows at most, and this export has {rows}. Narrow the search, or export CSV."
+            )));
+        }
+        Ok(())
+    }
+
+    fn push(&mut self, row: &dyn AnyRow) -> Result<()> {
+        let mut cells = Vec::with_capacity(self.view.schema.columns.len());
+        row.read(&mut cells);
+        self.rows += 1;
+        let sheet = self.workbook.worksheet_from_index(0).map_err(Error::internal)?;
+        for ((at, (index, column)), format) in (0..).zip(self.view.columns()).zip(&self.formats) {
+            let cell = &cells[index];
+            let text = self.view.style.plain(cell, column);
+            if text.len() > MOST_CHARS && text.chars().count() > MOST_CHARS {
+                let title = quoted(column.title());
+                return Err(Error::refused(format!(
+                    "An Excel cell holds {MOST_CHARS} characters at most, and one in {title} has more. Export CSV."
+                )));
+            }
+            match (cell, number(cell, &text, self.view)) {
+                _ if cell.is_null() => continue,
+                (Cell::Bool(value), _) => sheet.write_boolean(self.rows, at, *value),
+                (_, Some(number)) => sheet.write_number_with_format(self.rows, at, number, format),
+                (_, None) => sheet.write_string(self.rows, at, text),
+            }
+            .map_err(Error::internal)?;
+        }
+        Ok(())
+    }
+}
+
+impl File for Xlsx<'_> {
+    fn finish(mut self: Box<Self>) -> Result<()> {
+        self.workbook.save_to_writer(&mut *self.out).map_err(Error::internal)?;
+        self.out.flush().map_err(Error::internal)
+    }
+}

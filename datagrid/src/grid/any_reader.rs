@@ -1,0 +1,248 @@
+//! Takes one request through the crate: protocol, query, source, output.
+
+use std::{io::Write, pin::Pin, time::Instant};
+
+use jiff::fmt::temporal::DateTimeParser;
+use tracing::{Instrument, Span, field::Empty};
+
+use super::{AnyGrid, AnyScope};
+use crate::{
+    DataGrid, Explanation, Format, Html, Kind, PageOptions, Reply, Request,
+    column::{Style, row::AnyRow},
+    error::{Error, ErrorKind, Result, quoted},
+    memory, page,
+    protocol::{
+        reply,
+        request::{Resolved, Wanted, resolve},
+    },
+    query::{
+        Node, Searcher, Selection, View,
+        store::{Answer, FacetQuestion, Question},
+        typed::{Condition, QueryParts},
+    },
+    sql::{link::Database, run::Settings},
+};
+
+/// Boxed, so that the engine is compiled in this crate and not in each application.
+type Pending<'f, T> = Pin<Box<dyn Future<Output = Result<T>> + Send + 'f>>;
+
+#[doc(hidden)]
+pub enum Rows<'a> {
+    Database(Database<'a>),
+    Memory(Vec<&'a dyn AnyRow>),
+}
+
+#[doc(hidden)]
+impl<'a> Rows<'a> {
+    pub fn memory<R: DataGrid>(rows: impl IntoIterator<Item = &'a R>) -> Self {
+        Self::Memory(rows.into_iter().map(|row| row as _).collect())
+    }
+}
+
+/// A [`Reader`](super::Reader) without its types.
+pub struct AnyReader<'a> {
+    grid: &'a AnyGrid,
+    scope: AnyScope,
+    rows: Rows<'a>,
+}
+
+/// An [`Answer`] with its totals as text.
+pub(super) type Loaded<'a> = (Answer<'a>, Vec<(usize, String)>);
+
+#[doc(hidden)]
+impl AnyGrid {
+    pub fn reader<'a>(&'a self, rows: Rows<'a>) -> AnyReader<'a> {
+        AnyReader { grid: self, scope: AnyScope::default(), rows }
+    }
+
+    /// Runs `work` in a span that holds no search text and no values.
+    fn traced<'f, T>(
+        &self,
+        operation: &'static str,
+        work: impl Future<Output = Result<T>> + Send + 'f,
+    ) -> Pending<'f, T> {
+        let span = tracing::info_span!(
+            "datagrid",
+            grid = self.schema.name,
+            operation,
+            strategy = Empty,
+            rows = Empty,
+            filtered = Empty
+        );
+        let timed = async {
+            let started = Instant::now();
+            let result = work.await;
+            let failure = result.as_ref().err().map(|error| tracing::field::debug(error.kind()));
+            tracing::debug!(elapsed_ms = started.elapsed().as_secs_f64() * 1e3, failure, "finished");
+            result
+        };
+        Box::pin(timed.instrument(span))
+    }
+}
+
+#[doc(hidden)]
+impl<'a> AnyReader<'a> {
+    pub fn scope(mut self, scope: AnyScope) -> Self {
+        if let Rows::Memory(rows) = &mut self.rows {
+            rows.retain(|row| scope.on_rows.iter().all(|allows| allows(*row)));
+        }
+        self.scope.narrow(scope);
+        self
+    }
+
+    pub fn reply(self, request: &'a Request) -> Pending<'a, Reply> {
+        self.grid.traced("reply", async move { self.answer(request, None).await.map_err(|error| request.fail(error)) })
+    }
+
+    pub fn explain(self, request: &'a Request) -> Pending<'a, Explanation> {
+        self.grid.traced("explain", async move {
+            let mut explanation = Explanation::default();
+            self.answer(request, Some(&mut explanation)).await.map(|_| explanation)
+        })
+    }
+
+    async fn answer(self, request: &Request, explanation: Option<&mut Explanation>) -> Result<Reply> {
+        let Self { grid, scope, mut rows } = self;
+        let context = Context::new(grid, &scope, &rows, request)?;
+        let presentation = grid.presentation(&context.view, &scope)?;
+        let (question, wanted) = context.ask(request)?;
+        let answer = context.read(&mut rows, &question, explanation).await?;
+        reply::write(request.echo, &answer, &wanted, &presentation, &scope.extra)
+    }
+
+    pub(super) fn load(self, query: QueryParts) -> Pending<'a, Loaded<'a>> {
+        let Self { grid, scope, mut rows } = self;
+        grid.traced("load", async move {
+            let context = Context::new(grid, &scope, &rows, &Request::default())?;
+            let mut selection = query.resolve(&context.view);
+            selection.filter = Node::all([context.resolve(&scope.filters), selection.filter]);
+            let question = Question { most_rows: u64::MAX, ..context.question(selection, Vec::new()) };
+            let answer = context.read(&mut rows, &question, None).await?;
+            let totals = answer.totals.iter().filter(|(_, cell)| !cell.is_null());
+            let totals = totals
+                .map(|(index, cell)| (*index, context.view.style.plain(cell, context.view.column(*index)).into_owned()))
+                .collect();
+            Ok((answer, totals))
+        })
+    }
+
+    pub fn export(self, request: &'a Request, format: Format, out: &'a mut (dyn Write + Send)) -> Pending<'a, ()> {
+        let Self { grid, scope, mut rows } = self;
+        grid.traced("export", async move {
+            let context = Context::new(grid, &scope, &rows, request)?;
+            let (question, _) = context.ask(request)?;
+            let mut file = format.start(&context.view, out)?;
+            match &mut rows {
+                Rows::Database(database) => database.scan(&question, &context.settings(), &mut *file).await?,
+                Rows::Memory(rows) => memory::scan(rows, &question, &mut *file)?,
+            }
+            file.finish()
+        })
+    }
+
+    pub fn table(self, options: &'a PageOptions, url: &'a str, page_query: &'a str) -> Pending<'a, Html> {
+        let Self { grid, scope, mut rows } = self;
+        grid.traced("table", async move {
+            let state = page::State::read(options, url, page_query);
+            let request = state.request(&grid.limits);
+            let context = Context::new(grid, &scope, &rows, &request)?;
+            let presentation = grid.presentation(&context.view, &scope)?;
+            let answered = match context.ask(&request) {
+                Ok((question, _)) => context.read(&mut rows, &question, None).await,
+                Err(error) => Err(error),
+            };
+            match answered {
+                // What the person can mend shows in the table, beside the form to mend it with.
+                Err(error) if matches!(error.kind(), ErrorKind::Internal | ErrorKind::Unavailable) => Err(error),
+                answered => Ok(page::table(&state, &presentation, &answered, &grid.limits)),
+            }
+        })
+    }
+
+    /// Builds the seek anchors that earlier requests found missing.
+    pub fn warm(self) -> Pending<'a, ()> {
+        self.grid.traced("warm", async move {
+            #[cfg(feature = "cache")]
+            if let Rows::Database(mut database) = self.rows {
+                /// Nobody waits for this, and it reads a whole index.
+                const PATIENCE: u32 = 6;
+                let timeout = self.grid.limits.timeout.saturating_mul(PATIENCE);
+                let settings = Settings { timeout, restrictions: &[], search_index: false, cache: None };
+                database.warm(&self.grid.backlog, &settings).await?;
+            }
+            Ok(())
+        })
+    }
+}
+
+/// A grid as one request sees it.
+struct Context<'c> {
+    grid: &'c AnyGrid,
+    scope: &'c AnyScope,
+    view: View<'c>,
+}
+
+impl<'c> Context<'c> {
+    fn new(grid: &'c AnyGrid, scope: &'c AnyScope, rows: &Rows<'_>, request: &Request) -> Result<Self> {
+        let binary_decimals = matches!(rows, Rows::Database(database) if database.model.has_binary_decimals());
+        let mut view = View {
+            schema: &grid.schema,
+            withheld: &scope.withheld,
+            style: Style { binary_decimals, ..Style::default() },
+        };
+        let shows_instants = view.columns().any(|(_, column)| column.kind == Kind::Timestamp);
+        let zone = scope.time_zone.clone().map_or_else(|| request.time_zone(), Ok)?;
+        if shows_instants && !zone.is_empty() {
+            let unknown = |_| Error::refused(format!("The server does not know the time zone {}.", quoted(&zone)));
+            view.style.zone = DateTimeParser::new().parse_time_zone(&zone).map_err(unknown)?;
+        }
+        Ok(Self { grid, scope, view })
+    }
+
+    fn resolve(&self, conditions: &[Condition]) -> Node {
+        Node::all(conditions.iter().map(|condition| condition.resolve(&self.view)))
+    }
+
+    fn ask(&self, request: &Request) -> Result<(Question<'_>, Wanted)> {
+        let searcher = Searcher { view: &self.view, limits: &self.grid.limits, patterns: self.grid.patterns };
+        let Resolved { selection, facets, wanted } = resolve(request, &searcher, self.resolve(&self.scope.filters))?;
+        Ok((self.question(selection, facets), wanted))
+    }
+
+    fn question(&self, selection: Selection, facets: Vec<FacetQuestion>) -> Question<'_> {
+        let limits = &self.grid.limits;
+        let scope = self.resolve(&self.scope.on_columns);
+        Question {
+            view: &self.view,
+            scope,
+            selection,
+            most_rows: limits.rows,
+            facets,
+            most_options: limits.facet_options,
+        }
+    }
+
+    fn settings(&self) -> Settings<'_> {
+        Settings {
+            timeout: self.grid.limits.timeout,
+            restrictions: &self.scope.on_tables,
+            search_index: self.grid.search_index,
+            #[cfg(feature = "cache")]
+            cache: self.grid.cache.as_ref().map(|cache| cache.access(&self.scope.cache_keys, &self.grid.backlog)),
+        }
+    }
+
+    async fn read<'r>(
+        &self,
+        rows: &mut Rows<'r>,
+        question: &Question<'_>,
+        explanation: Option<&mut Explanation>,
+    ) -> Result<Answer<'r>> {
+        let answer = match rows {
+            Rows::Database(database) => database.read(question, &self.settings(), explanation).await?,
+            Rows::Memory(rows) => memory::read(rows, question)?,
+        };
+        Span::current().record("rows", answer.rows.len()).record("filtered", answer.filtered);
+        Ok(answer)
+    }
+}

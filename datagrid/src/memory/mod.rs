@@ -1,0 +1,99 @@
+//! The same queries over rows in memory. Property tests hold the databases against this.
+
+mod filter;
+mod summary;
+
+use std::cmp::Ordering;
+
+use crate::{
+    column::{Cell, Sort, row::AnyRow},
+    error::Result,
+    query::{
+        View,
+        store::{Answer, Question, Row, Sink},
+    },
+    text::fold,
+};
+
+pub(crate) fn read<'rows>(rows: &[&'rows dyn AnyRow], question: &Question<'_>) -> Result<Answer<'rows>> {
+    let view = question.view;
+    let in_scope = filter::keep(rows, &question.scope, view);
+    let matches = filter::keep(&in_scope, &question.selection.filter, view);
+    let filtered = matches.len() as u64;
+    let length = question.length(filtered)?;
+    let start = question.selection.offset.min(filtered) as usize;
+    let end = start + length.min(filtered - start as u64) as usize;
+    Ok(Answer {
+        total: in_scope.len() as u64,
+        filtered,
+        facets: question.facets.iter().map(|facet| summary::facet(&in_scope, facet, question)).collect(),
+        totals: question
+            .totalled()
+            .map(|(index, total)| (index, summary::total(&matches, index, total, view)))
+            .collect(),
+        rows: first_sorted(&matches, end, &question.selection.order, view).skip(start).map(Row::Borrowed).collect(),
+    })
+}
+
+pub(crate) fn scan(rows: &[&dyn AnyRow], question: &Question<'_>, sink: &mut dyn Sink) -> Result<()> {
+    let view = question.view;
+    let matches = filter::keep(&filter::keep(rows, &question.scope, view), &question.selection.filter, view);
+    sink.expect(matches.len() as u64)?;
+    first_sorted(&matches, matches.len(), &question.selection.order, view).try_for_each(|row| sink.push(row))
+}
+
+/// A cell, with its text folded once rather than at every comparison.
+struct SortValue<'a> {
+    folded: Option<String>,
+    cell: Cell<'a>,
+}
+
+fn first_sorted<'rows>(
+    rows: &[&'rows dyn AnyRow],
+    count: usize,
+    order: &[Sort],
+    view: &View<'_>,
+) -> impl Iterator<Item = &'rows dyn AnyRow> {
+    let descending = order.last().is_some_and(|sort| sort.descending);
+    let tiebreak = view.schema.key.iter().map(|&column| Sort { column, descending });
+    let order: Vec<Sort> = order.iter().copied().chain(tiebreak).collect();
+
+    let mut cells = Vec::new();
+    let mut values = Vec::with_capacity(rows.len() * order.len());
+    for row in rows {
+        row.read(&mut cells);
+        values.extend(order.iter().map(|sort| {
+            let cell = cells[sort.column].clone();
+            let folded = if let Cell::Text(text) = &cell { Some(fold(text).into_owned()) } else { None };
+            SortValue { folded, cell }
+        }));
+    }
+    let compare = |a: &usize, b: &usize| {
+        let pairs = values[a * order.len()..].iter().zip(&values[b * order.len()..]);
+        let by_column = order.iter().zip(pairs).map(|(sort, (a, b))| compare_values(a, b, *sort, view));
+        // Rows whose key is skipped are told apart by their position.
+        let by_position = if descending { b.cmp(a) } else { a.cmp(b) };
+        by_column.into_iter().find(|ordering| ordering.is_ne()).unwrap_or(by_position)
+    };
+    let mut positions: Vec<usize> = (0..rows.len()).collect();
+    if count < positions.len() {
+        positions.select_nth_unstable_by(count, compare);
+        positions.truncate(count);
+    }
+    positions.sort_unstable_by(compare);
+    positions.into_iter().map(|position| rows[position])
+}
+
+fn compare_values(a: &SortValue<'_>, b: &SortValue<'_>, sort: Sort, view: &View<'_>) -> Ordering {
+    let (a_null, b_null) = (a.cell.is_null(), b.cell.is_null());
+    if a_null || b_null {
+        let nulls_first = view.column(sort.column).nulls_first(sort.descending);
+        return if nulls_first { b_null.cmp(&a_null) } else { a_null.cmp(&b_null) };
+    }
+    let ascending = match (&a.folded, &b.folded) {
+        (Some(a), Some(b)) if a != b => a.cmp(b),
+        _ if a.cell == b.cell => Ordering::Equal,
+        _ => a.cell.compare(&b.cell),
+    };
+    if sort.descending { ascending.reverse() } else { ascending }
+}

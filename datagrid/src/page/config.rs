@@ -1,0 +1,42 @@
+//! What `datagrid.js` needs to take a table over. Its `Config` type describes the same fields.
+
+use serde_json::{Value, json};
+
+use super::{State, table::total_label};
+use crate::{
+    Format, Limits,
+    protocol::reply::{Presentation, describe},
+};
+
+pub(super) fn config(state: &State<'_>, presentation: &Presentation<'_>, limits: &Limits) -> Value {
+    let (options, view) = (state.options, presentation.view);
+    let position = |index: usize| view.columns().position(|(sent, _)| sent == index);
+    let order: Vec<Value> = state
+        .order(view)
+        .iter()
+        .map(|sort| json!([position(sort.column), if sort.descending { "desc" } else { "asc" }]))
+        .collect();
+    let totals =
+        view.columns().filter_map(|(_, column)| Some((column.key().to_owned(), total_label(column.total()?).into())));
+    let formats = if options.exports { Format::ALL } else { &[] };
+    let export = |format: &Format| json!({"extension": format.extension(), "url": state.route(&format!("/export.{}", format.extension()), &[])});
+    let markup = view.columns().filter(|(_, column)| column.is_html()).map(|(_, column)| column.key());
+    json!({
+        "url": state.route("", &[]),
+        "columns": describe(presentation),
+        "escaped": presentation.escapes,
+        "markup": markup.collect::<Vec<_>>(),
+        "order": order,
+        "search": state.search,
+        "start": state.start(limits),
+        "length": state.length(limits),
+        "mostRows": limits.rows,
+        "totals": Value::Object(totals.collect()),
+        "exports": formats.iter().map(export).collect::<Vec<_>>(),
+        "columnFilters": options.column_filters,
+        "searchBuilder": options.search_builder,
+        "scroller": options.scroller,
+        "headers": options.headers,
+        "options": options.options,
+    })
+}

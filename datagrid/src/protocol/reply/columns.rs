@@ -1,0 +1,58 @@
+//! Column metadata, usable as the client's `columns` option.
+
+use serde_json::{Value, json};
+
+use super::Presentation;
+use crate::{column::Kind, text::escape};
+
+pub(crate) fn describe(presentation: &Presentation<'_>) -> Vec<Value> {
+    // The client inserts a title as HTML, like a cell.
+    let title = |text: &str| if presentation.escapes { escape(text).into_owned() } else { text.to_owned() };
+    let declared = presentation.view.columns().map(|(_, column)| {
+        let mut described = json!({
+            "key": column.key,
+            "data": column.data(),
+            "name": column.key,
+            "title": title(&column.title),
+            "kind": column.kind.name(),
+            "type": client_type(column.kind),
+            "nullable": column.nullable,
+            "searchable": column.searchable,
+            "orderable": column.orderable,
+            "visible": column.visible,
+            "facet": column.is_facet(),
+            // Older clients raise an alert when they read through a null embedded struct.
+            "defaultContent": "",
+        });
+        if column.kind == Kind::List {
+            described["render"] = "[, ]".into();
+        }
+        described
+    });
+    let display = presentation.display.iter().map(|column| {
+        json!({
+            "key": column.key,
+            "data": column.key.replace('.', "\\."),
+            "name": column.key,
+            "title": title(&column.title),
+            "kind": "display",
+            "type": "html",
+            "nullable": false,
+            "searchable": false,
+            "orderable": false,
+            "visible": true,
+            "facet": false,
+            "defaultContent": "",
+        })
+    });
+    declared.chain(display).collect()
+}
+
+/// Left alone, the client guesses from the rows on its first page.
+fn client_type(kind: Kind) -> &'static str {
+    match kind {
+        _ if kind.is_number() => "num",
+        Kind::Date | Kind::DateTime | Kind::Timestamp => "date",
+        _ => "string",
+    }
+}

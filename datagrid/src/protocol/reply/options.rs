@@ -1,0 +1,58 @@
+//! Facet options, in the form that each extension reads.
+
+use super::json::Json;
+use crate::{
+    protocol::request::Wanted,
+    query::store::{Facet, FacetOption},
+};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Extension {
+    SearchPanes,
+    SearchBuilder,
+    ColumnControl,
+}
+
+pub(super) fn write(json: &mut Json<'_>, wanted: &Wanted, facets: &[Facet]) {
+    for (extension, lists, open, close) in [
+        (Extension::SearchPanes, &wanted.search_panes, ",\"searchPanes\":{\"options\":", "}"),
+        (Extension::SearchBuilder, &wanted.search_builder, ",\"searchBuilder\":{\"options\":", "}"),
+        (Extension::ColumnControl, &wanted.column_control, ",\"columnControl\":", ""),
+    ] {
+        let Some(lists) = lists else { continue };
+        let is_builder = extension == Extension::SearchBuilder;
+        let mut lists: Vec<_> = lists.iter().collect();
+        lists.sort_unstable();
+        lists.dedup_by_key(|(key, _)| key);
+        let found = lists.into_iter().filter_map(|(key, column)| {
+            // SearchBuilder swaps its text box for the list, so a partial one would hide values.
+            let facet = facets.iter().find(|facet| facet.column == *column)?;
+            (!(is_builder && facet.is_partial)).then_some((key.as_str(), facet))
+        });
+        json.raw(open);
+        json.object(found, |json, facet| {
+            // SearchBuilder throws on a null option, and has a condition for it instead.
+            let options = facet.options.iter().filter(|option| !(is_builder && option.value.is_null()));
+            json.list(options, |json, option| write_option(json, extension, facet.column, option));
+        });
+        json.raw(close);
+    }
+}
+
+/// The label is inserted as HTML. The value comes back in a request, so it is exact.
+fn write_option(json: &mut Json<'_>, extension: Extension, index: usize, option: &FacetOption) {
+    let view = json.presentation.view;
+    let label = view.style.plain(&option.value, view.column(index));
+    json.raw("{\"label\":");
+    json.text(&label);
+    json.raw(",\"value\":");
+    match extension {
+        // Its conditions compare what is shown.
+        Extension::SearchBuilder => json.value(&*label),
+        _ => json.scalar(&option.value, None),
+    }
+    if extension == Extension::SearchPanes {
+        json.raw(&format!(",\"total\":{},\"count\":{}", option.total, option.count));
+    }
+    json.raw("}");
+}

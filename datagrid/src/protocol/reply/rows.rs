@@ -1,0 +1,138 @@
+//! One row, as an object or as an array.
+
+use super::{Presentation, json::Json};
+use crate::{
+    column::{Cell, Column, row::AnyRow},
+    protocol::request::Wanted,
+};
+
+/// Where a value comes from. The layout is worked out once for all rows.
+enum Slot<'a> {
+    Column(usize, &'a Column),
+    Display(usize),
+    Nested(Vec<Member<'a>>),
+    Null,
+}
+
+struct Member<'a> {
+    /// The name as JSON with its colon, or nothing in an array.
+    prefix: String,
+    slot: Slot<'a>,
+}
+
+pub(super) struct RowWriter<'a, 'rows> {
+    members: Vec<Member<'a>>,
+    is_array: bool,
+    cells: Vec<Cell<'rows>>,
+}
+
+impl<'a, 'rows> RowWriter<'a, 'rows> {
+    pub(super) fn new(presentation: &Presentation<'a>, wanted: &Wanted) -> Self {
+        let view = presentation.view;
+        let columns: Vec<(usize, &Column)> = view.columns().collect();
+        let at_index = |index: usize| {
+            let named = wanted.indexes.iter().find(|(read, _)| *read == index).and_then(|(_, column)| *column);
+            match named.or(columns.get(index).map(|(column, _)| *column)) {
+                Some(column) => Slot::Column(column, view.column(column)),
+                None if index - columns.len() < presentation.display.len() => Slot::Display(index - columns.len()),
+                None => Slot::Null,
+            }
+        };
+        let mut indexes: Vec<usize> = wanted.indexes.iter().map(|(index, _)| *index).collect();
+        indexes.sort_unstable();
+        indexes.dedup();
+        let members = if wanted.rows_as_arrays {
+            let length = (columns.len() + presentation.display.len()).max(indexes.last().map_or(0, |last| last + 1));
+            (0..length).map(|index| Member { prefix: String::new(), slot: at_index(index) }).collect()
+        } else {
+            let display =
+                presentation.display.iter().enumerate().map(|(at, column)| Member::new(&column.key, Slot::Display(at)));
+            // A table may read some columns by number and others by key.
+            let numbered = indexes.iter().map(|index| Member::new(&index.to_string(), at_index(*index)));
+            nest(&columns, 0).into_iter().chain(display).chain(numbered).collect()
+        };
+        Self { members, is_array: wanted.rows_as_arrays, cells: Vec::new() }
+    }
+
+    pub(super) fn write(&mut self, json: &mut Json<'_>, row: &'rows dyn AnyRow) {
+        row.read(&mut self.cells);
+        json.raw(if self.is_array { "[" } else { "{" });
+        self.write_members(json, &self.members, row);
+        if !self.is_array {
+            self.write_decor(json, row);
+        }
+        json.raw(if self.is_array { "]" } else { "}" });
+    }
+
+    fn write_members(&self, json: &mut Json<'_>, members: &[Member<'_>], row: &dyn AnyRow) {
+        json.separated(members, |json, member| {
+            json.raw(&member.prefix);
+            match &member.slot {
+                Slot::Column(index, column) => json.cell(column, &self.cells[*index]),
+                Slot::Display(at) => json.value((json.presentation.display[*at].render)(row).as_str()),
+                Slot::Nested(members) if !self.is_absent(&member.slot) => {
+                    json.raw("{");
+                    self.write_members(json, members, row);
+                    json.raw("}");
+                }
+                Slot::Nested(_) | Slot::Null => json.raw("null"),
+            }
+        });
+    }
+
+    fn is_absent(&self, slot: &Slot<'_>) -> bool {
+        match slot {
+            Slot::Column(index, _) => matches!(self.cells[*index], Cell::Absent),
+            Slot::Nested(members) => members.iter().all(|member| self.is_absent(&member.slot)),
+            Slot::Display(_) | Slot::Null => false,
+        }
+    }
+
+    /// The client sets these through the DOM, so they are not escaped.
+    fn write_decor(&self, json: &mut Json<'_>, row: &dyn AnyRow) {
+        let Presentation { decor, view, .. } = json.presentation;
+        let key = |json: &mut Json<'_>, name: &str| {
+            json.raw(if json.out.ends_with(b"{") { "" } else { "," });
+            json.raw(name);
+        };
+        if let Some(id) = decor.row_id(row, &self.cells, view) {
+            key(json, "\"DT_RowId\":");
+            json.value(&id);
+        }
+        if let Some(class) = decor.class.as_ref().and_then(|class| class(row)) {
+            key(json, "\"DT_RowClass\":");
+            json.value(&class);
+        }
+        if !decor.data.is_empty() {
+            key(json, "\"DT_RowData\":");
+            json.object(decor.data.iter().map(|(name, hook)| (name.as_str(), hook)), |json, hook| {
+                json.value(&hook(row))
+            });
+        }
+        if !decor.attributes.is_empty() {
+            key(json, "\"DT_RowAttr\":");
+            json.object(decor.attributes.iter().map(|(name, hook)| (name.as_str(), hook)), |json, hook| {
+                json.value(&hook(row))
+            });
+        }
+    }
+}
+
+impl<'a> Member<'a> {
+    fn new(name: &str, slot: Slot<'a>) -> Self {
+        Self { prefix: format!("{}:", serde_json::Value::from(name)), slot }
+    }
+}
+
+/// Columns of one embedded struct are neighbours.
+fn nest<'a>(columns: &[(usize, &'a Column)], depth: usize) -> Vec<Member<'a>> {
+    columns
+        .chunk_by(|(_, a), (_, b)| a.path[depth] == b.path[depth])
+        .map(|group| {
+            let (index, column) = group[0];
+            let is_leaf = column.path.len() == depth + 1;
+            let slot = if is_leaf { Slot::Column(index, column) } else { Slot::Nested(nest(group, depth + 1)) };
+            Member::new(column.path[depth], slot)
+        })
+        .collect()
+}

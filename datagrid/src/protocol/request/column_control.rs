@@ -1,0 +1,74 @@
+//! ColumnControl's search inputs and lists.
+
+use super::{columns::ClientColumn, resolve::Context};
+use crate::{
+    column::row::Anchor,
+    error::Result,
+    query::{self, Node, Operator},
+};
+
+pub(super) fn filter(context: &Context<'_>) -> Result<Node> {
+    let mut nodes = Vec::new();
+    for column in &context.columns {
+        let picked = context.picked(&column.param.get("columnControl").get("list"))?;
+        if !picked.is_empty() {
+            let index = context.filterable(column.searched, &column.label)?;
+            nodes.push(context.spend(query::one_of(context.view, index, &picked))?);
+        }
+        if let Some(node) = search(column, context)? {
+            nodes.push(context.spend(node)?);
+        }
+    }
+    Ok(Node::all(nodes))
+}
+
+fn search(column: &ClientColumn<'_>, context: &Context<'_>) -> Result<Option<Node>> {
+    let param = column.param.get("columnControl").get("search");
+    let (logic, value) = (param.get("logic").word()?, context.text(&param.get("value"))?);
+    if value.is_empty() && !matches!(&*logic, "empty" | "notEmpty") {
+        return Ok(None);
+    }
+    let (view, index) = (context.view, context.filterable(column.searched, &column.label)?);
+    let operator = match &*logic {
+        "empty" => return Ok(Some(query::empty(view.column(index), index))),
+        "notEmpty" => return Ok(Some(query::empty(view.column(index), index).negated())),
+        "contains" | "" => return context.searcher.column(index, &value).map(Some),
+        "notContains" => return Ok(Some(query::matching(view, index, Anchor::Contains, &value).negated())),
+        "starts" => return Ok(Some(query::matching(view, index, Anchor::StartsWith, &value))),
+        "ends" => return Ok(Some(query::matching(view, index, Anchor::EndsWith, &value))),
+        "equal" => Operator::Equal,
+        "notEqual" => Operator::NotEqual,
+        "greater" => Operator::Greater,
+        "greaterOrEqual" => Operator::AtLeast,
+        "less" => Operator::Less,
+        "lessOrEqual" => Operator::AtMost,
+        _ => return Err(param.get("logic").invalid("is not one of ColumnControl's logics")),
+    };
+    let mask = param.get("mask").word()?;
+    let value = if view.column(index).kind.is_temporal() { masked(&value, &mask) } else { &value };
+    query::compare(view, index, operator, value)
+}
+
+/// Cuts an ISO date down to the last unit that `mask` names, which makes it a longer period.
+fn masked<'v>(value: &'v str, mask: &str) -> &'v str {
+    let units = [("ss", 19), ("mm", 16), ("hh", 13), ("HH", 13), ("DD", 10), ("MM", 7), ("YYYY", 4)];
+    let is_iso = value.as_bytes().get(4) == Some(&b'-') && value.as_bytes().get(7) == Some(&b'-');
+    let length = units.iter().find(|(unit, _)| is_iso && mask.contains(unit));
+    length.and_then(|(_, length)| value.get(..*length)).unwrap_or(value)
+}
+
+/// The facet columns that show a list. JSON says which. A form drops an empty list, so there a
+/// table with any control is taken to have a list wherever it has no search input.
+pub(super) fn lists(context: &Context<'_>, asked: bool) -> Option<Vec<(String, usize)>> {
+    let control = |column: &ClientColumn<'_>, part: &str| column.param.get("columnControl").get(part).exists();
+    let in_use = context.columns.iter().any(|column| column.param.get("columnControl").exists());
+    let has_list = |column: &&ClientColumn<'_>| asked || control(column, "list") || !control(column, "search");
+    (asked || in_use).then(|| {
+        let keyed = context
+            .columns
+            .iter()
+            .filter(has_list)
+            .filter_map(|column| Some((column.options_key.clone(), column.searched?)));
+        keyed.filter(|(_, index)| context.view.column(*index).is_facet()).collect()
+    })
+}

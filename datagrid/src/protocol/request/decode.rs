@@ -1,0 +1,157 @@
+//! Forms and JSON, decoded into one tree whose size and depth are bounded.
+
+use std::borrow::Cow;
+
+use percent_encoding::percent_decode;
+use serde_json::{Map, Value};
+
+use super::OWN;
+use crate::{
+    Limits,
+    error::{Echo, Error, ErrorKind, Result},
+};
+
+type Params = Map<String, Value>;
+
+/// Room for SearchBuilder's groups at two levels each, and below serde_json's own limit.
+const DEEPEST: usize = 100;
+
+pub(super) fn query(query: &str, limits: &Limits) -> Result<Params> {
+    // DataTables 2 puts JSON in the query for `submitAs: 'json'` with GET.
+    if !["{", "%7B", "%7b"].iter().any(|start| query.starts_with(start)) {
+        return form(query.as_bytes(), limits);
+    }
+    let cache_buster = query.rsplit_once("&_=").filter(|(_, stamp)| stamp.bytes().all(|b| b.is_ascii_digit()));
+    let encoded = cache_buster.map_or(query, |(json, _)| json);
+    json(&Cow::from(percent_decode(encoded.as_bytes())), limits)
+}
+
+pub(super) fn body(body: &[u8], limits: &Limits) -> Result<Params> {
+    let body = body.strip_prefix("\u{feff}".as_bytes()).unwrap_or(body).trim_ascii();
+    if body.starts_with(b"{") || body.starts_with(b"[") { json(body, limits) } else { form(body, limits) }
+}
+
+/// An object or array costs some hundred bytes for the two or three that ask for it.
+struct Containers {
+    most: usize,
+    made: usize,
+}
+
+impl Containers {
+    fn new(limits: &Limits) -> Self {
+        let described = limits.columns.saturating_add(limits.conditions);
+        Self { most: described.saturating_mul(12).saturating_add(1_024), made: 0 }
+    }
+
+    fn add(&mut self, depth: usize) -> Result<()> {
+        self.made += 1;
+        let problem = if depth > DEEPEST {
+            format!("The request's parameters can be nested {DEEPEST} deep at most.")
+        } else if self.made > self.most {
+            format!("A request can have {} lists and objects at most.", self.most)
+        } else {
+            return Ok(());
+        };
+        Err(Error::new(ErrorKind::BadRequest, problem))
+    }
+}
+
+fn json(bytes: &[u8], limits: &Limits) -> Result<Params> {
+    let mut containers = Containers::new(limits);
+    let (mut depth, mut in_string, mut escaped) = (0_usize, false, false);
+    for byte in bytes {
+        match byte {
+            _ if escaped => escaped = false,
+            b'\\' => escaped = in_string,
+            b'"' => in_string = !in_string,
+            b'{' | b'[' if !in_string => {
+                depth += 1;
+                containers.add(depth)?;
+            }
+            b'}' | b']' if !in_string => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+    }
+    serde_json::from_slice(bytes).map_err(|problem| {
+        let place = format!("line {}, column {}", problem.line(), problem.column());
+        Error::new(ErrorKind::BadRequest, format!("The request is not a valid JSON object ({place})."))
+    })
+}
+
+fn form(bytes: &[u8], limits: &Limits) -> Result<Params> {
+    let mut containers = Containers::new(limits);
+    let mut root = Params::new();
+    for pair in bytes.split(|byte| *byte == b'&').filter(|pair| !pair.is_empty()) {
+        let mut halves = pair.splitn(2, |byte| *byte == b'=');
+        let (raw_name, raw_value) = (halves.next().unwrap_or_default(), halves.next().unwrap_or_default());
+        let not_text = || Error::bad_request(&String::from_utf8_lossy(raw_name), "is not valid UTF-8");
+        let name = unescape(raw_name).ok_or_else(not_text)?;
+        let value = unescape(raw_value).ok_or_else(|| Error::bad_request(&name, "is not valid UTF-8"))?;
+        insert(&mut root, &name, value, &mut containers)?;
+    }
+    Ok(root)
+}
+
+fn unescape(raw: &[u8]) -> Option<String> {
+    let spaced: Cow<'_, [u8]> = match raw.contains(&b'+') {
+        true => raw.iter().map(|&byte| if byte == b'+' { b' ' } else { byte }).collect(),
+        false => raw.into(),
+    };
+    let mut decoded = Vec::with_capacity(raw.len());
+    decoded.extend(percent_decode(&spaced));
+    String::from_utf8(decoded).ok()
+}
+
+/// Indexes become object keys, so `columns[4000000000]` costs no more than `columns[0]`.
+fn insert(root: &mut Params, name: &str, value: String, containers: &mut Containers) -> Result<()> {
+    let conflict = || Error::bad_request(name, "is both a value and a group of values");
+    let (path, is_list) = name.strip_suffix("[]").map_or((name, false), |path| (path, true));
+    let (mut key, mut rest) = first_key(path);
+    let mut parent = root;
+    let mut depth = 1;
+    while let Some((next, after)) = next_key(rest) {
+        depth += 1;
+        if !parent.contains_key(key) {
+            containers.add(depth)?;
+            parent.insert(key.to_owned(), Value::Object(Map::new()));
+        }
+        parent = parent.get_mut(key).and_then(Value::as_object_mut).ok_or_else(conflict)?;
+        (key, rest) = (next, after);
+    }
+    let value = Value::String(value);
+    match parent.get_mut(key) {
+        Some(Value::Object(_)) => return Err(conflict()),
+        Some(Value::Array(values)) => values.push(value),
+        Some(first) => *first = Value::Array(vec![first.take(), value]),
+        None => drop(parent.insert(key.to_owned(), if is_list { Value::Array(vec![value]) } else { value })),
+    }
+    Ok(())
+}
+
+/// A dot nests only the protocol's own parameters: `search.value`, but not `user.name`.
+fn first_key(path: &str) -> (&str, &str) {
+    let (key, rest) = path.split_at(path.find(['[', '.']).unwrap_or(path.len()));
+    if OWN.contains(&key) { (key, rest) } else { path.split_at(path.find('[').unwrap_or(path.len())) }
+}
+
+fn next_key(rest: &str) -> Option<(&str, &str)> {
+    if let Some(dotted) = rest.strip_prefix('.') {
+        return Some(dotted.split_at(dotted.find(['[', '.']).unwrap_or(dotted.len())));
+    }
+    let inside = rest.strip_prefix('[')?;
+    Some(inside.split_once(']').unwrap_or((inside, "")))
+}
+
+/// The counter of a request that could not be decoded. Clients send it first.
+pub(super) fn salvage_echo(query: &str, body: &[u8]) -> Echo {
+    let start = String::from_utf8_lossy(&body[..body.len().min(4_096)]);
+    let counter = |name: &str| {
+        [&*start, query].into_iter().flat_map(|text| text.split(['&', ',', '{'])).find_map(|part| {
+            let (key, value) = part.split_once(['=', ':'])?;
+            let quote_or_end = |c: char| c == '"' || c == '}' || c.is_whitespace();
+            (key.trim_matches(quote_or_end) == name).then(|| value.trim_matches(quote_or_end).parse().ok())?
+        })
+    };
+    let legacy = counter("sEcho");
+    Echo { draw: legacy.or_else(|| counter("draw")), legacy: legacy.is_some() }
+}

@@ -1,0 +1,60 @@
+//! The names of DataTables 1.9 (`sEcho`, `iDisplayStart`), rewritten as today's.
+
+use serde_json::{Map, Value, json};
+
+use super::param::Param;
+use crate::{
+    Limits,
+    error::{Error, Result},
+};
+
+pub(super) fn is_legacy(params: &Map<String, Value>) -> bool {
+    ["sEcho", "iDisplayStart", "iDisplayLength"].iter().any(|name| params.contains_key(*name))
+}
+
+pub(super) fn modernize(params: &mut Map<String, Value>, limits: &Limits) -> Result<()> {
+    let column_count = count(params, "iColumns", &["mDataProp_", "sSearch_"], limits)?;
+    let sort_count = count(params, "iSortingCols", &["iSortCol_"], limits)?;
+    let mut take = |name: &str| params.remove(name).unwrap_or_default();
+
+    let names = take("sColumns");
+    let mut names = names.as_str().unwrap_or_default().split(',');
+    let columns: Vec<Value> = (0..column_count)
+        .map(|at| {
+            // Before `mDataProp` existed, rows were arrays.
+            let data = Some(take(&format!("mDataProp_{at}"))).filter(|data| !data.is_null());
+            json!({
+                "data": data.unwrap_or(at.into()),
+                "name": names.next(),
+                "searchable": take(&format!("bSearchable_{at}")),
+                "orderable": take(&format!("bSortable_{at}")),
+                "search": {"value": take(&format!("sSearch_{at}")), "regex": take(&format!("bRegex_{at}"))},
+            })
+        })
+        .collect();
+    let order: Vec<Value> = (0..sort_count)
+        .map(|at| json!({"column": take(&format!("iSortCol_{at}")), "dir": take(&format!("sSortDir_{at}"))}))
+        .collect();
+    let modern = [
+        ("draw", take("sEcho")),
+        ("start", take("iDisplayStart")),
+        ("length", take("iDisplayLength")),
+        ("search", json!({"value": take("sSearch"), "regex": take("bRegex")})),
+        ("columns", columns.into()),
+        ("order", order.into()),
+    ];
+    params.extend(modern.map(|(name, value)| (name.to_owned(), value)));
+    Ok(())
+}
+
+/// The count that `name` states, or that the numbered parameters imply if that is higher.
+fn count(params: &mut Map<String, Value>, name: &str, prefixes: &[&str], limits: &Limits) -> Result<u64> {
+    let stated = json!({name: params.remove(name)});
+    let stated = Param::root(&stated).get(name).whole_number()?;
+    let numbered = |key: &String| prefixes.iter().find_map(|prefix| key.strip_prefix(prefix)?.parse::<u64>().ok());
+    let implied = params.keys().filter_map(numbered).max().map(|last| last.saturating_add(1));
+    match stated.max(implied).unwrap_or(0) {
+        count if count <= limits.columns as u64 => Ok(count),
+        _ => Err(Error::bad_request(name, format_args!("is beyond the limit of {} columns", limits.columns))),
+    }
+}

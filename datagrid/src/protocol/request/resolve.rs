@@ -1,0 +1,304 @@
+//! The core protocol's searches, order and window, checked against a grid's columns.
+
+use std::{borrow::Cow, cell::Cell};
+
+use super::{
+    Request, column_control,
+    columns::{self, ClientColumn},
+    param::Param,
+    search_builder, search_panes,
+};
+use crate::{
+    column::{Kind, Sort},
+    error::{Error, Result, quoted},
+    query::{Node, Searcher, Selection, View, store::FacetQuestion},
+};
+
+/// Keeps a statement within every database's limits on parameters and size.
+const MOST_WEIGHT: usize = 8_000;
+
+pub(crate) struct Resolved {
+    pub(crate) selection: Selection,
+    pub(crate) facets: Vec<FacetQuestion>,
+    pub(crate) wanted: Wanted,
+}
+
+/// The shape of reply that the client can read.
+#[derive(Default)]
+pub(crate) struct Wanted {
+    pub(crate) rows_as_arrays: bool,
+    /// The array indexes that the client reads, each with the column that it names, if any.
+    pub(crate) indexes: Vec<(usize, Option<usize>)>,
+    /// For each extension that shows options: the key it looks under, and the column.
+    pub(crate) search_panes: Option<Vec<(String, usize)>>,
+    pub(crate) search_builder: Option<Vec<(String, usize)>>,
+    pub(crate) column_control: Option<Vec<(String, usize)>>,
+}
+
+/// What the readers of the core protocol and of each extension share.
+pub(super) struct Context<'a> {
+    pub(super) searcher: &'a Searcher<'a>,
+    pub(super) view: &'a View<'a>,
+    pub(super) columns: Vec<ClientColumn<'a>>,
+    conditions: Cell<usize>,
+    listed_values: Cell<usize>,
+    weight: Cell<usize>,
+}
+
+/// `own` is the application's filter, which counts like one of the client's.
+pub(crate) fn resolve(request: &Request, searcher: &Searcher<'_>, own: Node) -> Result<Resolved> {
+    let root = Param::root(&request.params);
+    let view = searcher.view;
+    let context = Context {
+        searcher,
+        view,
+        columns: columns::read(&root.get("columns"), view, searcher.limits)?,
+        conditions: Cell::new(0),
+        listed_values: Cell::new(0),
+        weight: Cell::new(0),
+    };
+    let (offset, limit) = window(&root)?;
+    let order = context.order(&root.get("order"))?;
+    let filter = Node::all([
+        own,
+        context.column_searches()?,
+        column_control::filter(&context)?,
+        search_builder::filter(&root.get("searchBuilder"), &context)?,
+        context.global_searches(&root.get("search"))?,
+    ]);
+    let panes = search_panes::selections(&root, &context)?;
+
+    let asked = root.get("facets").text()?;
+    let asked = |extension: &str| asked.split(',').any(|name| name.trim() == extension);
+    let has_panes =
+        asked("searchPanes") || root.get("searchPanes_options").exists() || root.get("searchPanes").exists();
+    let wanted = Wanted {
+        rows_as_arrays: context.columns.iter().any(|column| column.array_index.is_some())
+            && !context.columns.iter().any(|column| column.reads_by_key),
+        indexes: context.columns.iter().filter_map(|column| Some((column.array_index?, column.searched))).collect(),
+        search_panes: has_panes.then(|| context.facets_by_data()),
+        search_builder: (asked("searchBuilder") || root.get("searchBuilder").exists())
+            .then(|| context.facets_by_data()),
+        column_control: column_control::lists(&context, asked("columnControl")),
+    };
+    let facets = facet_questions(&wanted, |column| panes.counting(column, &filter));
+    let filter = Node::all([panes.all(), filter]);
+    Ok(Resolved { selection: Selection { filter, order, offset, limit }, facets, wanted })
+}
+
+/// Only SearchPanes shows counts under the current filter.
+fn facet_questions(wanted: &Wanted, counting: impl Fn(usize) -> Node) -> Vec<FacetQuestion> {
+    let counted = wanted.search_panes.iter().flatten().map(|(_, column)| (*column, true));
+    let listed = wanted.search_builder.iter().chain(&wanted.column_control).flatten();
+    let mut questions: Vec<FacetQuestion> = Vec::new();
+    for (column, is_counted) in counted.chain(listed.map(|(_, column)| (*column, false))) {
+        if questions.iter().all(|question| question.column != column) {
+            let filter = if is_counted { counting(column) } else { Node::EVERYTHING };
+            questions.push(FacetQuestion { column, filter });
+        }
+    }
+    questions
+}
+
+/// Scroller can send fractions. Rounding outwards keeps every row that it meant.
+fn window(root: &Param<'_>) -> Result<(u64, Option<u64>)> {
+    let read = |param: Param<'_>, round: fn(f64) -> f64, problem: &str| {
+        let text = param.word()?;
+        let fraction = || text.trim().parse().ok().filter(|number: &f64| number.is_finite() && *number >= 0.0);
+        let number = text.trim().parse::<u64>().ok().or_else(|| fraction().map(|number| round(number) as u64));
+        if text.is_empty() { Ok(None) } else { number.map(Some).ok_or_else(|| param.invalid(problem)) }
+    };
+    let offset = read(root.get("start"), f64::floor, "must be a number, 0 or more")?;
+    let limit = match root.get("length") {
+        length if length.text()? == "-1" => None,
+        length => read(length, f64::ceil, "must be a number, 0 or more, or -1 for every row")?,
+    };
+    Ok((offset.unwrap_or(0), limit))
+}
+
+impl<'a> Context<'a> {
+    /// Search text or a value, within the limit on its length.
+    pub(super) fn text<'p>(&self, param: &Param<'p>) -> Result<Cow<'p, str>> {
+        let (text, most) = (param.text()?, self.searcher.limits.search_chars);
+        if text.len() > most && text.chars().count() > most {
+            return Err(Error::refused(format!("A search can have {most} characters at most. Shorten it.")));
+        }
+        Ok(text)
+    }
+
+    /// Counts one search or criterion against the limits.
+    pub(super) fn spend(&self, node: Node) -> Result<Node> {
+        let most = self.searcher.limits.conditions;
+        self.conditions.update(|count| count + 1);
+        self.weight.update(|weight| weight + node.weight());
+        if self.conditions.get() > most {
+            return Err(Error::refused(format!("A table can have {most} conditions at most. Remove some.")));
+        }
+        if self.weight.get() > MOST_WEIGHT {
+            return Err(Error::refused(format!(
+                "These filters need more than {MOST_WEIGHT} comparisons for each row. Use fewer words or conditions."
+            )));
+        }
+        Ok(node)
+    }
+
+    /// The values ticked in a list.
+    pub(super) fn picked(&self, list: &Param<'_>) -> Result<Vec<String>> {
+        let most = self.searcher.limits.listed_values;
+        self.listed_values.update(|count| count + list.len());
+        if self.listed_values.get() > most {
+            return Err(Error::refused(format!("A table can have {most} values ticked at most. Choose fewer.")));
+        }
+        list.items()?.iter().map(|(_, value)| Ok(self.text(value)?.into_owned())).collect()
+    }
+
+    /// Dropping a filter would show wrong rows, so one that cannot apply is an error. It reads the
+    /// same whether the field is secret or does not exist.
+    pub(super) fn filterable(&self, column: Option<usize>, label: &str) -> Result<usize> {
+        column.filter(|index| self.view.column(*index).searchable).ok_or_else(|| {
+            Error::refused(format!("The column {} cannot be searched. Clear its filter.", quoted(label)))
+        })
+    }
+
+    /// The column that an extension names by its `data`.
+    pub(super) fn by_data(&self, data: &str) -> Result<usize> {
+        let described = self.columns.iter().find(|column| column.label == data).and_then(|column| column.searched);
+        self.filterable(columns::find_by_key(self.view, data).or(described), data)
+    }
+
+    fn facets_by_data(&self) -> Vec<(String, usize)> {
+        let is_facet = |(_, index): &(String, usize)| self.view.column(*index).is_facet();
+        if self.columns.is_empty() {
+            return self.view.columns().map(|(index, column)| (column.data(), index)).filter(is_facet).collect();
+        }
+        self.columns
+            .iter()
+            .filter_map(|column| Some((column.label.clone(), column.searched?)))
+            .filter(is_facet)
+            .collect()
+    }
+
+    fn at(&self, position: &Param<'_>) -> Result<&ClientColumn<'a>> {
+        let wanted = position.whole_number()?;
+        let found = self.columns.iter().find(|column| Some(column.position) == wanted);
+        found.ok_or_else(|| position.invalid("must be the index of one of the request's columns"))
+    }
+
+    fn order(&self, list: &Param<'_>) -> Result<Vec<Sort>> {
+        let most = self.searcher.limits.columns;
+        if list.len() > most {
+            return Err(list.invalid(format_args!("is beyond the limit of {most} columns")));
+        }
+        let mut order = Vec::new();
+        for (_, item) in list.items()? {
+            let descending = match item.get("dir").word()?.to_ascii_lowercase().as_str() {
+                "asc" | "" => false,
+                "desc" => true,
+                _ => return Err(item.get("dir").invalid("must be asc or desc")),
+            };
+            let position = item.get("column");
+            let column = if position.exists() && !self.columns.is_empty() {
+                self.at(&position)?.ordered
+            } else {
+                let by_position = columns::find_by_position(self.view, &position.text()?);
+                self.view.find(&item.get("name").word()?).or(by_position)
+            };
+            let allowed = column.filter(|index| self.view.column(*index).orderable);
+            order.extend(allowed.map(|column| Sort { column, descending }));
+        }
+        Ok(self.view.order(&order))
+    }
+
+    fn column_searches(&self) -> Result<Node> {
+        let mut nodes = Vec::new();
+        for column in &self.columns {
+            for search in self.searches(&column.param.get("search"))? {
+                let index = self.filterable(column.searched, &column.label)?;
+                nodes.push(self.spend(match search {
+                    Search::Pattern(pattern) => self.searcher.pattern(&[index], &pattern)?,
+                    Search::Words(text) => self.searcher.column(index, &text)?,
+                })?);
+            }
+        }
+        Ok(Node::all(nodes))
+    }
+
+    fn global_searches(&self, search: &Param<'_>) -> Result<Node> {
+        let mut nodes = Vec::new();
+        let mut add = |columns: &[usize], search: Search| {
+            nodes.push(self.spend(match search {
+                Search::Pattern(pattern) => self.searcher.pattern(columns, &pattern)?,
+                Search::Words(text) => self.searcher.words(columns, &text)?,
+            })?);
+            Ok(())
+        };
+        let everywhere = match self.columns.is_empty() {
+            true => self.searched_together(self.view.columns().map(|(index, _)| index)),
+            false => self.searched_among(&self.columns),
+        };
+        self.searches(search)?.into_iter().try_for_each(|search| add(&everywhere, search))?;
+        for (_, group) in [search.get("groups").items()?, search.get("groupsFixed").items()?].concat() {
+            if let Some(search) = self.search(&group.get("term"), false)? {
+                let positions = group.get("columns").items()?;
+                let members = positions.iter().map(|(_, position)| self.at(position)).collect::<Result<Vec<_>>>()?;
+                add(&self.searched_among(members), search)?;
+            }
+        }
+        Ok(Node::all(nodes))
+    }
+
+    fn searched_among<'c>(&'c self, columns: impl IntoIterator<Item = &'c ClientColumn<'a>>) -> Vec<usize> {
+        let willing = columns.into_iter().filter(|column| column.in_global_search);
+        self.searched_together(willing.filter_map(|column| column.searched))
+    }
+
+    /// Booleans stay out, or "a" and "e" would find every row.
+    fn searched_together(&self, columns: impl Iterator<Item = usize>) -> Vec<usize> {
+        let takes_part =
+            |index: &usize| self.view.column(*index).searchable && self.view.column(*index).kind != Kind::Boolean;
+        let mut columns: Vec<usize> = columns.filter(takes_part).collect();
+        columns.sort_unstable();
+        columns.dedup();
+        columns
+    }
+
+    /// The typed search and the fixed ones beside it.
+    fn searches(&self, search: &Param<'_>) -> Result<Vec<Search>> {
+        if !search.is_object() {
+            // A hand-written URL may say `search=ann`.
+            return Ok(self.search(search, false)?.into_iter().collect());
+        }
+        let mut searches = Vec::from_iter(self.search(&search.get("value"), search.get("regex").flag(false)?)?);
+        for (_, fixed) in search.get("fixed").items()? {
+            searches.extend(self.search(&fixed.get("term"), false)?);
+        }
+        Ok(searches)
+    }
+
+    fn search(&self, param: &Param<'_>, is_regex: bool) -> Result<Option<Search>> {
+        if param.is_object() && param.len() == 0 {
+            return Err(Error::refused(
+                "A RegExp object cannot be sent as JSON. Search with its text and `regex: true`.",
+            ));
+        }
+        let text = self.text(param)?;
+        Ok(match regexp_literal(&text) {
+            _ if text.trim_matches(' ').is_empty() => None,
+            Some(source) => Some(Search::Pattern(source.to_owned())),
+            None if is_regex => Some(Search::Pattern(text.into_owned())),
+            None => Some(Search::Words(text.into_owned())),
+        })
+    }
+}
+
+enum Search {
+    Words(String),
+    Pattern(String),
+}
+
+/// A RegExp object is sent as `/^a/i` with no flag to mark it. A typed `/usr/` stays text.
+fn regexp_literal(text: &str) -> Option<&str> {
+    let (source, flags) = text.strip_prefix('/')?.rsplit_once('/')?;
+    let has_syntax = source.contains(['^', '$', '\\', '|', '[', '*']);
+    (has_syntax && flags.chars().all(|flag| "gimsuy".contains(flag))).then_some(source)
+}

@@ -1,0 +1,79 @@
+//! SearchBuilder's criteria.
+
+use super::{param::Param, resolve::Context};
+use crate::{
+    column::row::Anchor,
+    error::{Error, Result},
+    query::{self, Node, Operator},
+    text::unescape,
+};
+
+pub(super) fn filter(root: &Param<'_>, context: &Context<'_>) -> Result<Node> {
+    Ok(group(root, context, 1)?.unwrap_or_default())
+}
+
+/// `None` if no criterion in it is complete. It must then not decide an OR around it.
+fn group(param: &Param<'_>, context: &Context<'_>, depth: usize) -> Result<Option<Node>> {
+    let most = context.searcher.limits.nesting;
+    if depth > most {
+        return Err(Error::refused(format!("Conditions can be nested {most} deep at most. Flatten them.")));
+    }
+    let mut nodes = Vec::new();
+    for (_, item) in param.get("criteria").items()? {
+        let is_group = item.get("criteria").exists();
+        nodes.extend(if is_group { group(&item, context, depth + 1)? } else { criterion(&item, context)? });
+    }
+    match &*param.get("logic").word()? {
+        _ if nodes.is_empty() => Ok(None),
+        "AND" | "" => Ok(Some(Node::all(nodes))),
+        "OR" => Ok(Some(Node::any(nodes))),
+        _ => Err(param.get("logic").invalid("must be AND or OR")),
+    }
+}
+
+/// The client guesses `type` from the rows on its page, so the column's own kind decides.
+fn criterion(param: &Param<'_>, context: &Context<'_>) -> Result<Option<Node>> {
+    let (condition, data) = (param.get("condition").word()?, param.get("origData").word()?);
+    if condition.is_empty() || data.is_empty() {
+        return Ok(None);
+    }
+    let (view, index) = (context.view, context.by_data(&data)?);
+    let (negated, condition) = match &*condition {
+        "without" => (true, "contains"),
+        other => other.strip_prefix('!').map_or((false, other), |rest| (true, rest)),
+    };
+    let is_array = param.get("type").word()? == "array";
+    let values = values(param, context)?;
+    let node = match (condition, &values[..]) {
+        ("null", _) => Some(query::empty(view.column(index), index)),
+        ("between", [low, high]) if !low.is_empty() && !high.is_empty() => query::between(view, index, low, high)?,
+        ("between", _) => None,
+        (_, values) => {
+            let anchor = match condition {
+                "contains" if is_array => Some(Anchor::Exact),
+                "contains" => Some(Anchor::Contains),
+                "starts" => Some(Anchor::StartsWith),
+                "ends" => Some(Anchor::EndsWith),
+                _ => None,
+            };
+            match (anchor, Operator::split(condition), values.first().filter(|value| !value.is_empty())) {
+                (Some(anchor), _, value) => value.map(|value| query::matching(view, index, anchor, value)),
+                (_, Some((operator, "")), Some(value)) => query::compare(view, index, operator, value)?,
+                (_, Some((_, "")), None) => None,
+                _ => return Err(param.get("condition").invalid("is not one of SearchBuilder's conditions")),
+            }
+        }
+    };
+    node.map(|node| context.spend(node.negated_if(negated))).transpose()
+}
+
+fn values(param: &Param<'_>, context: &Context<'_>) -> Result<Vec<String>> {
+    let mut params: Vec<Param<'_>> = param.get("value").items()?.into_iter().map(|(_, value)| value).take(2).collect();
+    if params.is_empty() {
+        params = [param.get("value1"), param.get("value2")].into();
+        params.retain(|value| value.word().map_or(true, |word| !word.is_empty()));
+    }
+    // SearchBuilder 2 escapes its values, and so leaves none of these bare. Version 1 does not.
+    let decoded = |text: &str| if text.contains(['<', '>', '"']) { text.to_owned() } else { unescape(text) };
+    params.iter().map(|value| Ok(decoded(&context.text(value)?))).collect()
+}

@@ -1,0 +1,44 @@
+//! The allow-list: what one request may see of a grid.
+
+use crate::column::{Column, Schema, Sort, Style};
+
+pub(crate) struct View<'a> {
+    pub(crate) schema: &'a Schema,
+    pub(crate) withheld: &'a [usize],
+    pub(crate) style: Style,
+}
+
+impl<'a> View<'a> {
+    pub(crate) fn column(&self, index: usize) -> &'a Column {
+        &self.schema.columns[index]
+    }
+
+    pub(crate) fn allows(&self, index: usize) -> bool {
+        !self.withheld.contains(&index)
+    }
+
+    /// The columns that are sent, each with its index in the schema.
+    pub(crate) fn columns(&self) -> impl Iterator<Item = (usize, &'a Column)> {
+        self.schema.columns.iter().enumerate().filter(|(index, _)| self.allows(*index))
+    }
+
+    pub(crate) fn find(&self, key: &str) -> Option<usize> {
+        let unescaped = key.contains('\\').then(|| key.replace("\\.", "."));
+        let key = unescaped.as_deref().unwrap_or(key);
+        self.columns().find(|(_, column)| column.key == key).map(|(index, _)| index)
+    }
+
+    /// The first mention of each allowed column, or else the grid's default order.
+    pub(crate) fn order(&self, wanted: &[Sort]) -> Vec<Sort> {
+        let allowed = |sorts: &[Sort]| {
+            let mut order: Vec<Sort> = Vec::new();
+            for sort in sorts {
+                if self.allows(sort.column) && order.iter().all(|seen| seen.column != sort.column) {
+                    order.push(*sort);
+                }
+            }
+            order
+        };
+        Some(allowed(wanted)).filter(|order| !order.is_empty()).unwrap_or_else(|| allowed(&self.schema.order))
+    }
+}

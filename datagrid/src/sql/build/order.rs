@@ -1,0 +1,220 @@
+//! A total order, and conditions that continue it from a row.
+
+use super::{Builder, derived};
+use crate::{
+    column::{Cell, Sort},
+    sql::{
+        fragment::{Sql, sql},
+        storage::Storage,
+    },
+};
+
+/// A row's value for each term of an [`Ordering`], as the database gave them.
+pub(in crate::sql) type Position = [Option<String>];
+
+/// The requested sorts, then the key.
+#[derive(Clone)]
+pub(in crate::sql) struct Ordering(Vec<Term>);
+
+#[derive(Clone, Copy)]
+struct Term {
+    selected: usize,
+    /// The schema's column, if it is an enum, which sorts by its labels.
+    ranked: Option<usize>,
+    storage: Storage,
+    descending: bool,
+    nulls_first: bool,
+    nulls: Nulls,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Nulls {
+    None,
+    Some,
+    All,
+}
+
+impl Ordering {
+    pub(in crate::sql) fn reversed(&self) -> Self {
+        let flip = |term: &Term| Term { descending: !term.descending, nulls_first: !term.nulls_first, ..*term };
+        Self(self.0.iter().map(flip).collect())
+    }
+
+    pub(in crate::sql) fn can_seek(&self) -> bool {
+        self.0.iter().all(|term| term.storage != Storage::Other)
+    }
+}
+
+/// The rows whose first sort column is NULL, or the others. Within either, an ordinary index
+/// serves the order wherever NULL belongs.
+pub(in crate::sql) struct Half {
+    pub(in crate::sql) condition: Sql,
+    pub(in crate::sql) ordering: Ordering,
+}
+
+pub(in crate::sql) struct Halves {
+    pub(in crate::sql) nulls: Half,
+    pub(in crate::sql) values: Half,
+    pub(in crate::sql) nulls_first: bool,
+    /// Whether an ordinary index serves the order undivided too.
+    pub(in crate::sql) is_indexable_whole: bool,
+}
+
+impl Builder<'_> {
+    pub(in crate::sql) fn ordering(&self, sorts: &[Sort]) -> Ordering {
+        let term = |at: usize, descending, nulls_first, column: Option<usize>| {
+            let selected = &self.model.selected[at];
+            let ranked = column.filter(|_| !selected.variants.is_empty());
+            let storage = if ranked.is_some() { Storage::Integer } else { selected.storage };
+            let nulls = if selected.nullable { Nulls::Some } else { Nulls::None };
+            Term { selected: at, ranked, storage, descending, nulls_first, nulls }
+        };
+        let mut terms: Vec<Term> = Vec::new();
+        for &Sort { column, descending } in sorts {
+            terms.push(term(
+                self.model.columns[column],
+                descending,
+                self.view.column(column).nulls_first(descending),
+                Some(column),
+            ));
+        }
+        // In the last sort's direction, so that an index on both can be read straight through.
+        let descending = sorts.last().is_some_and(|sort| sort.descending);
+        for &at in &self.model.key {
+            if terms.iter().all(|term| term.selected != at) {
+                let column = self.model.columns.iter().position(|selected| *selected == at);
+                let nulls_first = column.map_or(!descending, |column| self.view.column(column).nulls_first(descending));
+                terms.push(term(at, descending, nulls_first, column));
+            }
+        }
+        Ordering(terms)
+    }
+
+    pub(in crate::sql) fn halves(&self, ordering: &Ordering) -> Option<Halves> {
+        let first = ordering.0.first().filter(|term| term.nulls == Nulls::Some && term.ranked.is_none())?;
+        let half = |nulls, test| {
+            let mut ordering = ordering.clone();
+            ordering.0[0].nulls = nulls;
+            Half { condition: sql![self.expression(first.selected), test], ordering }
+        };
+        Some(Halves {
+            nulls: half(Nulls::All, " IS NULL"),
+            values: half(Nulls::None, " IS NOT NULL"),
+            nulls_first: first.nulls_first,
+            is_indexable_whole: self.is_native(first) || self.dialect.traits().indexes_any_nulls,
+        })
+    }
+
+    /// An enum's labels as they sort.
+    pub(super) fn ranked_labels(&self, column: usize) -> Vec<(usize, &'static str)> {
+        let mut labels: Vec<_> = self.view.column(column).labels.iter().copied().enumerate().collect();
+        labels.sort_by(|(_, a), (_, b)| Cell::Text((*a).into()).compare(&Cell::Text((*b).into())));
+        labels
+    }
+
+    /// An enum's place in [`ranked_labels`](Self::ranked_labels).
+    pub(super) fn rank(&self, column: usize, expression: Sql) -> Sql {
+        let variants = &self.model.column(column).variants;
+        let cases = self
+            .ranked_labels(column)
+            .into_iter()
+            .enumerate()
+            .map(|(rank, (variant, _))| sql![" WHEN ", &variants[variant], " THEN ", rank]);
+        sql!["(CASE ", expression, Sql::join(cases, ""), " END)"]
+    }
+
+    fn subject(&self, term: &Term, expression: Sql) -> Sql {
+        match term.ranked {
+            Some(column) => self.rank(column, expression),
+            None => expression,
+        }
+    }
+
+    fn is_native(&self, term: &Term) -> bool {
+        term.nulls_first == (self.dialect.traits().nulls_lowest != term.descending)
+    }
+
+    pub(super) fn order_by(&self, ordering: &Ordering) -> Sql {
+        self.order_by_with(ordering, |at| self.expression(at))
+    }
+
+    /// For a statement around one that selects [`aliased`](Self::aliased) expressions.
+    pub(super) fn order_by_derived(&self, ordering: &Ordering) -> Sql {
+        self.order_by_with(ordering, derived)
+    }
+
+    fn order_by_with(&self, ordering: &Ordering, expression: impl Fn(usize) -> Sql) -> Sql {
+        let terms = ordering.0.iter().map(|term| {
+            let subject = self.subject(term, expression(term.selected));
+            let sorted = sql![&subject, if term.descending { " DESC" } else { " ASC" }];
+            // A needless placement would keep Postgres from using an index.
+            if term.nulls != Nulls::Some || self.is_native(term) {
+                sorted
+            } else if self.dialect.traits().nulls_clause {
+                sorted.then(if term.nulls_first { " NULLS FIRST" } else { " NULLS LAST" })
+            } else {
+                sql![subject, if term.nulls_first { " IS NULL DESC, " } else { " IS NULL, " }, sorted]
+            }
+        });
+        sql![" ORDER BY ", Sql::join(terms, ", ")]
+    }
+
+    /// Each term's expression with the way it is stored. As text they make a [`Position`].
+    pub(super) fn position(&self, ordering: &Ordering) -> Vec<(Sql, Storage)> {
+        ordering.0.iter().map(|term| (self.subject(term, self.expression(term.selected)), term.storage)).collect()
+    }
+
+    /// The rows that follow `position`.
+    pub(in crate::sql) fn after(&self, ordering: &Ordering, position: &Position) -> Sql {
+        let steps: Vec<Step<'_>> = ordering
+            .0
+            .iter()
+            .zip(position)
+            .filter(|(term, _)| term.nulls != Nulls::All)
+            .map(|(term, value)| Step {
+                term,
+                subject: self.subject(term, self.expression(term.selected)),
+                value: value.as_deref().map(|value| self.dialect.value(value, term.storage)),
+            })
+            .collect();
+        let Some(first) = steps.first() else { return sql!["1=0"] };
+        let is_uniform =
+            |step: &Step<'_>| step.term.nulls == Nulls::None && step.term.descending == first.term.descending;
+        if self.dialect.traits().seeks_row_values && steps.iter().all(|step| is_uniform(step) && step.value.is_some()) {
+            let subjects = Sql::join(steps.iter().map(|step| step.subject.clone()), ", ");
+            let values = Sql::join(steps.iter().filter_map(|step| step.value.clone()), ", ");
+            return sql!["(", subjects, if first.term.descending { ") < (" } else { ") > (" }, values, ")"];
+        }
+        // `a >= ? AND (a > ? OR ...)`: the leading comparison is what lets an index seek.
+        let nest = |later, step: &Step<'_>| sql![step.past(true), " AND (", step.past(false), " OR ", later, ")"];
+        let (last, earlier) = steps.split_last().unwrap_or((first, &[]));
+        earlier.iter().rev().fold(last.past(false), nest)
+    }
+}
+
+struct Step<'a> {
+    term: &'a Term,
+    subject: Sql,
+    value: Option<Sql>,
+}
+
+impl Step<'_> {
+    fn past(&self, or_level: bool) -> Sql {
+        let (term, subject) = (self.term, &self.subject);
+        let Some(value) = &self.value else {
+            return match (term.nulls_first, or_level) {
+                (true, true) => sql!["1=1"],
+                (true, false) => sql![subject, " IS NOT NULL"],
+                (false, true) => sql![subject, " IS NULL"],
+                (false, false) => sql!["1=0"],
+            };
+        };
+        let compared =
+            sql![subject, if term.descending { " <" } else { " >" }, if or_level { "= " } else { " " }, value];
+        if term.nulls == Nulls::Some && !term.nulls_first {
+            sql!["(", compared, " OR ", subject, " IS NULL)"]
+        } else {
+            compared
+        }
+    }
+}

@@ -1,0 +1,69 @@
+//! The ways to select a window of rows. All give the same rows.
+
+use super::{Builder, Ordering, derived};
+use crate::sql::{
+    fragment::{Bind, Sql, sql},
+    storage::Storage,
+};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::sql) struct Window {
+    pub(in crate::sql) offset: u64,
+    pub(in crate::sql) limit: u64,
+}
+
+impl Window {
+    fn clause(self) -> Sql {
+        sql![" LIMIT ", Bind::count(self.limit), " OFFSET ", Bind::count(self.offset)]
+    }
+}
+
+impl Builder<'_> {
+    fn fields(&self, expression: impl Fn(usize) -> Sql) -> Sql {
+        Sql::join((0..self.model.width).map(expression), ", ")
+    }
+
+    pub(in crate::sql) fn rows(&self, condition: &Sql, ordering: &Ordering) -> Sql {
+        sql![self.select(self.fields(|at| self.expression(at)), condition), self.order_by(ordering)]
+    }
+
+    pub(in crate::sql) fn page(&self, condition: &Sql, ordering: &Ordering, window: Window) -> Sql {
+        sql![self.rows(condition, ordering), window.clause()]
+    }
+
+    /// A page whose rows each end with their [`Position`](super::order::Position).
+    pub(in crate::sql) fn page_with_positions(&self, condition: &Sql, ordering: &Ordering, window: Window) -> Sql {
+        let positions =
+            self.position(ordering).into_iter().map(|(value, storage)| self.dialect.as_text(value, storage));
+        let list = Sql::join([self.fields(|at| self.expression(at))].into_iter().chain(positions), ", ");
+        sql![self.select(list, condition), self.order_by(ordering), window.clause()]
+    }
+
+    /// Skips keys, which an index holds, and fetches whole rows only for the page.
+    pub(in crate::sql) fn deferred_page(&self, condition: &Sql, ordering: &Ordering, window: Window) -> Sql {
+        let key = || self.model.key.iter().map(|at| self.expression(*at));
+        let named = Sql::join(key().enumerate().map(|(at, part)| sql![part, " AS k", at]), ", ");
+        let keys = sql![self.select(named, condition), self.order_by(ordering), window.clause()];
+        // MariaDB takes no LIMIT directly inside IN.
+        self.rows(&sql!["(", Sql::join(key(), ", "), ") IN (SELECT * FROM (", keys, ") k)"], ordering)
+    }
+
+    /// Finds the matches and then sorts them. Each row ends with their number.
+    pub(in crate::sql) fn counted_page(&self, condition: &Sql, ordering: &Ordering, window: Window) -> Sql {
+        let matches = self.select(self.aliased(|at| self.expression(at)), condition);
+        let count = self.dialect.as_text(sql!["count(*) OVER ()"], Storage::Integer);
+        let from = sql![" FROM (", matches, self.dialect.traits().fence, ") g"];
+        sql!["SELECT ", self.fields(derived), ", ", count, from, self.order_by_derived(ordering), window.clause()]
+    }
+
+    /// The position of every `stride`th row.
+    pub(in crate::sql) fn anchors(&self, condition: &Sql, ordering: &Ordering, stride: usize) -> Sql {
+        let position = self.position(ordering);
+        let named = position.iter().enumerate().map(|(at, (value, _))| sql![value, " AS p", at]);
+        let number = sql!["row_number() OVER (", self.order_by(ordering), ") AS n"];
+        let numbered = self.select(Sql::join(named.chain([number]), ", "), condition);
+        let texts =
+            position.iter().enumerate().map(|(at, (_, storage))| self.dialect.as_text(sql!["a.p", at], *storage));
+        sql!["SELECT ", Sql::join(texts, ", "), " FROM (", numbered, ") a WHERE a.n % ", stride, " = 0 ORDER BY a.n"]
+    }
+}

@@ -1,0 +1,83 @@
+//! Regular expressions in the syntax that Postgres, PCRE and ICU share.
+
+fn push_char(out: &mut String, c: char) {
+    if c.is_ascii() && !c.is_ascii_alphanumeric() {
+        out.push('\\');
+    }
+    // Postgres takes no NUL in a pattern, and has none in its text.
+    out.push(c.max('\u{1}'));
+}
+
+/// A bracket expression for sorted ranges. With none it matches nothing.
+pub(super) fn class(ranges: &[(char, char)]) -> String {
+    let mut out = String::new();
+    match ranges {
+        [] => out.push_str("(?!)"),
+        [(only, same)] if only == same => push_char(&mut out, *only),
+        _ => {
+            out.push('[');
+            for &(first, last) in ranges {
+                push_char(&mut out, first);
+                if last != first {
+                    out.push('-');
+                    push_char(&mut out, last);
+                }
+            }
+            out.push(']');
+        }
+    }
+    out
+}
+
+pub(super) fn ranges_of(chars: impl IntoIterator<Item = char>) -> Vec<(char, char)> {
+    let mut chars: Vec<char> = chars.into_iter().collect();
+    chars.sort_unstable();
+    chars.dedup();
+    chars.chunk_by(|a, b| u32::from(*a) + 1 == u32::from(*b)).map(|run| (run[0], run[run.len() - 1])).collect()
+}
+
+#[cfg(feature = "regex")]
+pub(super) use tree::{Syntax, write};
+
+#[cfg(feature = "regex")]
+mod tree {
+    use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, HirKind, Look};
+
+    /// The parts that depend on the engine, and on whether its subject is folded.
+    pub(in crate::sql::dialect) trait Syntax {
+        const START: &'static str;
+        const END: &'static str;
+        fn literal(text: &str) -> String;
+        /// One character of `class`.
+        fn class(class: &ClassUnicode) -> String;
+        /// What may trail a character without being one.
+        const TRAILING: &'static str = "";
+    }
+
+    pub(in crate::sql::dialect) fn write<S: Syntax>(tree: &Hir) -> String {
+        let all = |parts: &[Hir], separator| parts.iter().map(write::<S>).collect::<Vec<_>>().join(separator);
+        match tree.kind() {
+            HirKind::Empty => "(?:)".to_owned(),
+            HirKind::Literal(literal) => S::literal(&String::from_utf8_lossy(&literal.0)),
+            HirKind::Class(Class::Unicode(class)) => S::class(class) + S::TRAILING,
+            HirKind::Class(Class::Bytes(class)) => {
+                S::class(&class.to_unicode_class().unwrap_or_else(ClassUnicode::empty)) + S::TRAILING
+            }
+            HirKind::Look(Look::Start) => S::START.to_owned(),
+            HirKind::Look(Look::End) => S::END.to_owned(),
+            HirKind::Look(boundary) => {
+                let ascii = [('0', '9'), ('A', 'Z'), ('_', '_'), ('a', 'z')];
+                let word = S::class(&ClassUnicode::new(ascii.map(|(first, last)| ClassUnicodeRange::new(first, last))));
+                let (after_word, after_other) = if *boundary == Look::WordAscii { ('!', '=') } else { ('=', '!') };
+                format!("(?:(?<={word})(?{after_word}{word})|(?<!{word})(?{after_other}{word}))")
+            }
+            HirKind::Capture(group) => write::<S>(&group.sub),
+            HirKind::Concat(parts) => all(parts, ""),
+            HirKind::Alternation(parts) => format!("(?:{})", all(parts, "|")),
+            HirKind::Repetition(repeat) => {
+                let max = repeat.max.map(|max| max.to_string()).unwrap_or_default();
+                format!("(?:{}){{{},{max}}}", write::<S>(&repeat.sub), repeat.min)
+            }
+        }
+    }
+}

@@ -1,0 +1,231 @@
+//! Diesel's own connections.
+
+use std::future::ready;
+
+use diesel::{
+    QueryResult, RunQueryDsl,
+    connection::{AnsiTransactionManager, DefaultLoadingMode, LoadConnection, TransactionManager},
+    expression::QueryMetadata,
+    result::Error,
+    sql_types::Untyped,
+};
+
+use super::{
+    Database, Link, Loaded, Pending, Table, Take, Timer,
+    decode::{Loadable, RowOf, Values},
+};
+use crate::sql::{Backend, fragment::Statement, model::Model};
+
+/// A Diesel connection, bare or from an r2d2 pool, that the grid `R` can be read from.
+#[diagnostic::on_unimplemented(
+    message = "the grid `{R}` cannot be read from a `{Self}`",
+    note = "turn on datagrid's feature for this database: `sqlite`, `postgres`, `mysql` or `mariadb`",
+    note = "`{R}` needs `#[derive(HasQuery, DataGrid)]` and `#[diesel(table_name = ...)]`, and fields that Diesel can load from this database"
+)]
+pub trait Connection<R> {
+    /// The connection's Diesel backend.
+    type Backend: Backend;
+
+    #[doc(hidden)]
+    fn __open(&mut self) -> Database<'_>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<R, C, DB> Connection<R> for C
+where
+    C: diesel::Connection<Backend = DB, TransactionManager: Unpool<C, Bare: Bare<Backend = DB>>>,
+    DB: Backend + QueryMetadata<Untyped> + Hooks<<C::TransactionManager as Unpool<C>>::Bare>,
+    R: Loadable<DB>,
+{
+    type Backend = DB;
+
+    fn __open(&mut self) -> Database<'_> {
+        let link = Blocking { connection: C::TransactionManager::bare(self), load: load::<R, _>, timer: None };
+        Database { model: Model::of::<R, DB>(), link: Box::new(link) }
+    }
+}
+
+pub trait Bare: LoadConnection<TransactionManager = AnsiTransactionManager> + 'static {}
+
+impl<C: LoadConnection<TransactionManager = AnsiTransactionManager> + 'static> Bare for C {}
+
+/// Reaches the connection inside a pool's guard. It goes by the transaction manager because a
+/// blanket impl for connections would overlap one for the guard.
+pub trait Unpool<C> {
+    type Bare;
+    fn bare(connection: &mut C) -> &mut Self::Bare;
+}
+
+impl<C> Unpool<C> for AnsiTransactionManager {
+    type Bare = C;
+
+    fn bare(connection: &mut C) -> &mut C {
+        connection
+    }
+}
+
+#[cfg(feature = "r2d2")]
+impl<M: diesel::r2d2::ManageConnection, T> Unpool<diesel::r2d2::PooledConnection<M>>
+    for diesel::r2d2::PoolTransactionManager<T>
+{
+    type Bare = M::Connection;
+
+    fn bare(connection: &mut diesel::r2d2::PooledConnection<M>) -> &mut M::Connection {
+        connection
+    }
+}
+
+/// What a backend does on the connection itself rather than in SQL.
+pub trait Hooks<C> {
+    fn watch(_connection: &mut C, _timer: &Timer) {}
+
+    fn unwatch(_connection: &mut C) {}
+
+    /// Whether the statement that failed is now worth running again.
+    fn mend(_connection: &mut C, _error: &Error) -> bool {
+        false
+    }
+}
+
+#[cfg(feature = "postgres")]
+impl<C> Hooks<C> for diesel::pg::Pg {}
+
+#[cfg(feature = "mysql")]
+impl<C> Hooks<C> for diesel::mysql::Mysql {}
+
+#[cfg(feature = "mariadb")]
+impl<C> Hooks<C> for diesel::mariadb::Mariadb {}
+
+#[cfg(feature = "sqlite")]
+impl Hooks<diesel::SqliteConnection> for diesel::sqlite::Sqlite {
+    fn watch(connection: &mut diesel::SqliteConnection, timer: &Timer) {
+        use std::{num::NonZeroU32, sync::atomic::Ordering::Relaxed, time::Instant};
+
+        use diesel::sqlite::ProgressDecision;
+
+        const STEPS_BETWEEN_CHECKS: NonZeroU32 = NonZeroU32::new(2_000).unwrap();
+        let (timer, mut started) = (timer.clone(), Instant::now());
+        connection.on_progress(STEPS_BETWEEN_CHECKS, move || {
+            if timer.restart.swap(false, Relaxed) {
+                started = Instant::now();
+            }
+            if started.elapsed() > timer.limit { ProgressDecision::Interrupt } else { ProgressDecision::Continue }
+        });
+    }
+
+    fn unwatch(connection: &mut diesel::SqliteConnection) {
+        connection.remove_progress_handler();
+    }
+
+    fn mend(connection: &mut diesel::SqliteConnection, error: &Error) -> bool {
+        matches!(error, Error::DatabaseError(_, info) if info.message().starts_with("no such function: datagrid_"))
+            && crate::sql::dialect::sqlite_functions::register(connection).is_ok()
+    }
+}
+
+/// A connection with everything that the functions below need.
+pub(super) trait Usable: Bare<Backend: Backend + QueryMetadata<Untyped> + Hooks<Self>> {}
+
+impl<C: Bare<Backend: Backend + QueryMetadata<Untyped> + Hooks<C>>> Usable for C {}
+
+/// The only part that is compiled for each grid.
+pub(super) type Load<C> = fn(&mut C, Statement, &mut Take<'_>) -> QueryResult<()>;
+
+pub(super) fn load<R: Loadable<C::Backend>, C: Usable>(
+    connection: &mut C,
+    statement: Statement,
+    take: &mut Take<'_>,
+) -> QueryResult<()> {
+    for row in statement.load_iter::<RowOf<R>, DefaultLoadingMode>(connection)? {
+        if !take(row?.0) {
+            break;
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn begin<C: Usable>(connection: &mut C, timer: &Timer) -> QueryResult<()> {
+    let transaction = C::Backend::__DIALECT.0.transaction(timer.limit);
+    match AnsiTransactionManager::begin_transaction_sql(connection, &transaction.begin) {
+        Err(Error::AlreadyInTransaction) => {
+            AnsiTransactionManager::begin_transaction(connection)?;
+            if let Some(Err(error)) = transaction.nested.map(|settings| connection.batch_execute(&settings)) {
+                let _ = AnsiTransactionManager::rollback_transaction(connection);
+                return Err(error);
+            }
+        }
+        begun => begun?,
+    }
+    C::Backend::watch(connection, timer);
+    Ok(())
+}
+
+pub(super) fn end<C: Usable>(connection: &mut C, timer: &Timer) -> QueryResult<()> {
+    C::Backend::unwatch(connection);
+    let rolled_back = AnsiTransactionManager::rollback_transaction(connection);
+    let reset = C::Backend::__DIALECT.0.transaction(timer.limit).reset;
+    rolled_back.and(reset.map_or(Ok(()), |reset| connection.batch_execute(reset)))
+}
+
+fn mending<C: Usable, T>(
+    connection: &mut C,
+    statement: Statement,
+    mut run: impl FnMut(&mut C, Statement) -> QueryResult<T>,
+) -> QueryResult<T> {
+    match run(connection, statement.clone()) {
+        Err(error) if C::Backend::mend(connection, &error) => run(connection, statement),
+        result => result,
+    }
+}
+
+pub(super) fn values<C: Usable>(connection: &mut C, statement: Statement) -> QueryResult<Table> {
+    let rows = mending(connection, statement, |connection, statement| statement.load::<Values>(connection))?;
+    Ok(rows.into_iter().map(|row| row.0).collect())
+}
+
+pub(super) fn rows<C: Usable>(connection: &mut C, load: Load<C>, statement: Statement) -> QueryResult<Vec<Loaded>> {
+    let mut rows = Vec::new();
+    let mut take = |row| {
+        rows.push(row);
+        true
+    };
+    mending(connection, statement, |connection, statement| load(connection, statement, &mut take))?;
+    Ok(rows)
+}
+
+struct Blocking<'c, C: Usable> {
+    connection: &'c mut C,
+    load: Load<C>,
+    /// Set while the transaction is open.
+    timer: Option<Timer>,
+}
+
+impl<C: Usable> Link for Blocking<'_, C> {
+    fn begin(&mut self, timer: Timer) -> Pending<'_, ()> {
+        Box::pin(ready(begin(self.connection, &timer).map(|()| self.timer = Some(timer))))
+    }
+
+    fn end(&mut self) -> Pending<'_, ()> {
+        Box::pin(ready(self.timer.take().map_or(Ok(()), |timer| end(self.connection, &timer))))
+    }
+
+    fn values(&mut self, statement: Statement) -> Pending<'_, Table> {
+        Box::pin(ready(values(self.connection, statement)))
+    }
+
+    fn rows(&mut self, statement: Statement) -> Pending<'_, Vec<Loaded>> {
+        Box::pin(ready(rows(self.connection, self.load, statement)))
+    }
+
+    fn step(&mut self, statement: Statement, take: &mut Take<'_>) -> Option<QueryResult<()>> {
+        let load = self.load;
+        Some(mending(self.connection, statement, |connection, statement| load(connection, statement, take)))
+    }
+}
+
+/// A panic in the application's `FromSql` must not leave the transaction open.
+impl<C: Usable> Drop for Blocking<'_, C> {
+    fn drop(&mut self) {
+        drop(self.end());
+    }
+}

@@ -1,0 +1,265 @@
+//! What the derive's Diesel glue calls. The expressions come from `Selectable`, so the grid cannot
+//! disagree with Diesel about a `column_name` or a `select_expression`.
+
+use std::{any::TypeId, marker::PhantomData};
+
+use diesel::{
+    Expression, QueryResult, dsl,
+    query_builder::{AstPass, QueryFragment, QueryId},
+    query_dsl::methods::{FilterDsl, SelectDsl},
+    serialize::ToSql,
+    sql_types::{HasSqlType, IntoNotNullable},
+};
+
+use super::Selected;
+use crate::{
+    column::{
+        DataGrid,
+        row::Embeddable,
+        value::{ClassOf, FieldValue, GridValue, class},
+    },
+    sql::{
+        Backend,
+        fragment::{Fragment, Sql, sql},
+        storage::Storage,
+    },
+};
+
+/// A struct's SELECT list.
+#[doc(hidden)]
+pub trait Selects<DB>: DataGrid {
+    /// The number of expressions, counting skipped and embedded ones.
+    const WIDTH: usize;
+    fn collect(out: &mut Collector);
+}
+
+/// A struct that has a query and a key of its own.
+#[doc(hidden)]
+pub trait Source<DB>: Selects<DB> {
+    /// The query, before any filter. It is the type that scopes are checked against.
+    type Query;
+    fn select(list: Sql, condition: Option<Sql>) -> Fragment;
+    /// The table whose primary key is the grid's, unless fields are marked as the key.
+    fn keyed_table() -> Option<Fragment> {
+        None
+    }
+}
+
+#[doc(hidden)]
+pub fn fragment<DB: Backend>(fragment: impl QueryFragment<DB> + Send + Sync + 'static) -> Fragment {
+    Fragment::new::<DB>(Box::new(fragment))
+}
+
+/// A query that takes our SELECT list and condition.
+#[doc(hidden)]
+pub trait Extend<DB> {
+    fn extend(self, list: Sql, condition: Option<Sql>) -> Fragment;
+}
+
+impl<DB: Backend, Q> Extend<DB> for Q
+where
+    Q: SelectDsl<Sql, Output: QueryFragment<DB> + Send + Sync + 'static + FilterDsl<Sql>>,
+    dsl::Filter<dsl::Select<Q, Sql>, Sql>: FilterDsl<Sql, Output: QueryFragment<DB> + Send + Sync + 'static>,
+{
+    fn extend(self, list: Sql, condition: Option<Sql>) -> Fragment {
+        let query = self.select(list);
+        match condition {
+            // SQLite counts a table many times faster with no WHERE at all.
+            None => Fragment::new::<DB>(Box::new(query)),
+            // The first filter makes Diesel put the query's own in parentheses. A raw `a OR b`
+            // would otherwise let rows past the scope.
+            Some(condition) => Fragment::new::<DB>(Box::new(query.filter(always()).filter(condition))),
+        }
+    }
+}
+
+fn always() -> Sql {
+    sql!["1=1"]
+}
+
+#[derive(Default)]
+#[doc(hidden)]
+pub struct Collector {
+    pub(super) selected: Vec<Selected>,
+    pub(super) columns: Vec<usize>,
+    /// Where each of the outermost struct's fields starts in `selected`.
+    pub(super) field_starts: Vec<usize>,
+    pub(super) has_window: bool,
+    depth: usize,
+    in_option: bool,
+}
+
+/// What is known of an expression from its type.
+struct Facts {
+    type_id: TypeId,
+    sql_type: TypeId,
+    bare_sql_type: TypeId,
+    is_window: bool,
+}
+
+type Bare<E> = <<E as Expression>::SqlType as IntoNotNullable>::NotNullable;
+
+/// One column's expression.
+pub trait Single<DB: Backend>:
+    Expression<SqlType: IntoNotNullable<NotNullable: 'static> + 'static>
+    + QueryFragment<DB>
+    + QueryId
+    + Send
+    + Sync
+    + 'static
+{
+}
+
+impl<DB: Backend, E> Single<DB> for E where
+    E: Expression<SqlType: IntoNotNullable<NotNullable: 'static> + 'static>
+        + QueryFragment<DB>
+        + QueryId
+        + Send
+        + Sync
+        + 'static
+{
+}
+
+impl Collector {
+    fn push<DB: Backend, E: Single<DB>>(&mut self, expression: E, is_column: bool, variants: Vec<Fragment>) {
+        let facts = Facts {
+            type_id: const { TypeId::of::<E>() },
+            sql_type: const { TypeId::of::<E::SqlType>() },
+            bare_sql_type: const { TypeId::of::<Bare<E>>() },
+            is_window: E::IS_WINDOW_FUNCTION,
+        };
+        self.record(Fragment::new::<DB>(Box::new(expression)), &facts, is_column, variants);
+    }
+
+    fn record(&mut self, expression: Fragment, facts: &Facts, is_column: bool, variants: Vec<Fragment>) {
+        self.start_field();
+        self.columns.extend(is_column.then_some(self.selected.len()));
+        self.has_window |= facts.is_window;
+        self.selected.push(Selected {
+            expression: sql![&expression],
+            storage: Storage::of(facts.bare_sql_type),
+            nullable: self.in_option || facts.sql_type != facts.bare_sql_type,
+            type_id: facts.type_id,
+            variants,
+        });
+    }
+
+    fn start_field(&mut self) {
+        self.field_starts.extend((self.depth == 0).then_some(self.selected.len()));
+    }
+
+    fn embed(&mut self, optional: bool, collect: fn(&mut Self)) {
+        self.start_field();
+        let outer = (self.depth, self.in_option);
+        (self.depth, self.in_option) = (self.depth + 1, self.in_option || optional);
+        collect(self);
+        (self.depth, self.in_option) = outer;
+    }
+}
+
+/// How one field maps to its expression `E`.
+#[doc(hidden)]
+pub trait Shape<DB, E> {
+    const WIDTH: usize = 1;
+    fn collect(expression: E, out: &mut Collector);
+}
+
+/// A field of type `T`.
+pub struct Plain<T>(PhantomData<T>);
+/// A field of type `T` with `deserialize_as = Stored`.
+pub struct Converted<T, Stored>(PhantomData<(T, Stored)>);
+/// A converted field that is shown and sorted, but never compared with a value.
+pub struct Opaque;
+#[doc(hidden)]
+pub struct Skipped;
+#[doc(hidden)]
+pub struct Embedded<T>(PhantomData<T>);
+
+impl<DB: Backend, E: Single<DB>, T: FieldValue> Shape<DB, E> for Plain<T>
+where
+    ClassOf<T>: Variants<T::Value, T::Value, Bare<E>, DB>,
+{
+    fn collect(expression: E, out: &mut Collector) {
+        out.push(expression, true, ClassOf::<T>::stored());
+    }
+}
+
+impl<DB: Backend, E: Single<DB>, T: FieldValue, Stored> Shape<DB, E> for Converted<T, Stored>
+where
+    ClassOf<T>: Variants<T::Value, Stored, Bare<E>, DB>,
+{
+    fn collect(expression: E, out: &mut Collector) {
+        out.push(expression, true, ClassOf::<T>::stored());
+    }
+}
+
+impl<DB: Backend, E: Single<DB>> Shape<DB, E> for Opaque {
+    fn collect(expression: E, out: &mut Collector) {
+        out.push(expression, true, Vec::new());
+    }
+}
+
+impl<DB: Backend, E: Single<DB>> Shape<DB, E> for Skipped {
+    fn collect(expression: E, out: &mut Collector) {
+        out.push(expression, false, Vec::new());
+    }
+}
+
+impl<DB: Backend, E, T: Embeddable<Row: Selects<DB>>> Shape<DB, E> for Embedded<T> {
+    const WIDTH: usize = T::Row::WIDTH;
+
+    fn collect(_: E, out: &mut Collector) {
+        out.embed(T::OPTIONAL, T::Row::collect);
+    }
+}
+
+/// Only an enum is bound through its own `ToSql`. Every other value is bound by its SQL type.
+pub trait Variants<T, Stored, SqlType, DB> {
+    fn stored() -> Vec<Fragment> {
+        Vec::new()
+    }
+}
+
+macro_rules! without_variants {
+    ($($class:ident $(<$param:ident>)?),*) => {$(
+        impl<T, Stored, SqlType, DB $(, $param)?> Variants<T, Stored, SqlType, DB> for class::$class $(<$param>)? {}
+    )*};
+}
+
+without_variants!(
+    Text,
+    Integer<N>,
+    Float<N>,
+    Decimal,
+    Boolean,
+    Date,
+    Time,
+    DateTime,
+    Timestamp,
+    Uuid,
+    List,
+    Json,
+    Binary
+);
+
+impl<T, Stored, SqlType, DB> Variants<T, Stored, SqlType, DB> for class::Enum
+where
+    T: GridValue,
+    Stored: From<T> + ToSql<SqlType, DB> + Send + Sync + 'static,
+    SqlType: 'static,
+    DB: Backend + HasSqlType<SqlType>,
+{
+    fn stored() -> Vec<Fragment> {
+        let bind =
+            |variant| Fragment::new::<DB>(Box::new(Variant::<Stored, SqlType>(Stored::from(variant), PhantomData)));
+        T::__variants().into_iter().map(bind).collect()
+    }
+}
+
+struct Variant<T, SqlType>(T, PhantomData<fn() -> SqlType>);
+
+impl<DB: Backend + HasSqlType<SqlType>, T: ToSql<SqlType, DB>, SqlType> QueryFragment<DB> for Variant<T, SqlType> {
+    fn walk_ast<'b>(&'b self, mut out: AstPass<'_, 'b, DB>) -> QueryResult<()> {
+        out.push_bind_param::<SqlType, T>(&self.0)
+    }
+}

@@ -1,0 +1,33 @@
+//! What a request ran.
+
+use std::{fmt, time::Duration};
+
+use crate::sql::{dialect::Rendered, link::Table};
+
+/// The statements that a request ran, each with its strategy, time, SQL, bound values and plan.
+///
+/// Print it to read it. It names skipped columns and holds the scope's values, so it is for
+/// developers only. The layout may change.
+#[derive(Clone, Debug, Default)]
+pub struct Explanation(String);
+
+impl Explanation {
+    pub(super) fn ran(&mut self, purpose: &str, statement: &Rendered, elapsed: Duration, plan: &Table) {
+        let (Rendered { text, binds }, milliseconds) = (statement, elapsed.as_secs_f64() * 1e3);
+        self.0 += &format!("== {purpose}: {milliseconds:.2} ms\n{text}{binds}\n");
+        for line in plan.iter().filter_map(|row| row.last()?.as_deref()).flat_map(str::lines) {
+            self.0 += &format!("    {line}\n");
+        }
+        self.0.push('\n');
+    }
+
+    pub(super) fn cached(&mut self, purpose: &str) {
+        self.0 += &format!("== {purpose}: cached\n\n");
+    }
+}
+
+impl fmt::Display for Explanation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}

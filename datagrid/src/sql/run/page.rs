@@ -1,0 +1,220 @@
+//! Reads both counts and the page, by the strategy that [`plan`] chooses.
+
+use std::collections::HashSet;
+
+use super::{
+    execute::{Executor, count_in},
+    plan::{self, Facts, MANY, Method},
+};
+use crate::{
+    error::{Error, Result},
+    query::{
+        Node,
+        store::{Answer, Question, Row},
+    },
+    sql::{
+        build::{Builder, Ordering, Window},
+        fragment::{Sql, sql},
+        index,
+        link::Loaded,
+    },
+};
+
+/// A filter as a condition, and the same behind a search index's shortlist.
+pub(super) struct Filter {
+    pub(super) plain: Sql,
+    pub(super) indexed: Sql,
+}
+
+impl Filter {
+    pub(super) async fn new(executor: &mut Executor<'_>, builder: &Builder<'_>, filter: &Node) -> Result<Self> {
+        let plain = builder.condition(filter);
+        let mut shortlist = sql![];
+        if let Some(found) = executor.settings.search_index.then(|| index::shortlist(builder, filter)).flatten() {
+            if count_in(executor.values("find search index", found.is_present).await?.first())? == 1 {
+                shortlist = found.condition;
+            } else {
+                tracing::warn!("the search index is missing, so the table is scanned: apply `Grid::index_advice`");
+            }
+        }
+        Ok(Self { indexed: shortlist.and(&plain), plain })
+    }
+}
+
+pub(super) async fn read(
+    executor: &mut Executor<'_>,
+    builder: &Builder<'_>,
+    question: &Question<'_>,
+    filter: &Filter,
+) -> Result<Answer<'static>> {
+    let mut pager = Pager { executor, builder, ordering: builder.ordering(&question.selection.order) };
+    let total = pager.count("total", &sql![]).await?;
+    let (filtered, rows) = pager.read(question, filter, total).await?;
+    let rows: Vec<Row<'_>> = rows.into_iter().map(|loaded| Row::Loaded(loaded.row)).collect();
+    if !builder.model.key_is_certain {
+        check_key(&rows, question)?;
+    }
+    Ok(Answer { total, filtered, rows, ..Answer::default() })
+}
+
+struct Pager<'p, 'a> {
+    executor: &'p mut Executor<'a>,
+    builder: &'p Builder<'p>,
+    ordering: Ordering,
+}
+
+/// Rows that are read in one order, and how many there are.
+struct Run<'r> {
+    condition: Sql,
+    ordering: &'r Ordering,
+    rows: u64,
+}
+
+impl Pager<'_, '_> {
+    async fn count(&mut self, purpose: &'static str, condition: &Sql) -> Result<u64> {
+        self.executor.cached_count(purpose, self.builder.count(condition)).await
+    }
+
+    async fn read(&mut self, question: &Question<'_>, filter: &Filter, total: u64) -> Result<(u64, Vec<Loaded>)> {
+        let (node, offset) = (&question.selection.filter, question.selection.offset);
+        let longest = question.selection.limit.unwrap_or(u64::MAX).min(question.most_rows);
+        if node.is_nothing() {
+            return Ok((0, Vec::new()));
+        }
+        let is_sparse = node.reads_text() && self.is_sparse(&filter.plain, total).await?;
+        if is_sparse && longest > 0 && !(self.executor.caches() && offset >= MANY) {
+            let rows = self.sort_matches(&filter.indexed, Window { offset, limit: longest }).await?;
+            let filtered = match rows.first() {
+                Some(row) => count_in(Some(&row.extra))?,
+                None if offset == 0 => 0,
+                None => self.count("count", &filter.indexed).await?,
+            };
+            question.length(filtered)?;
+            return Ok((filtered, rows));
+        }
+
+        let filtered = if node.is_everything() { total } else { self.count("count", &filter.indexed).await? };
+        let window = Window { offset, limit: question.length(filtered)? };
+        // A cached count may be old, and rows are always read live.
+        if window.limit == 0 || (offset >= filtered && !self.executor.caches()) {
+            return Ok((filtered, Vec::new()));
+        }
+        let sorted_instead = is_sparse.then_some(&filter.indexed);
+        Ok((filtered, self.walk(&filter.plain, filtered, window, sorted_instead).await?))
+    }
+
+    async fn is_sparse(&mut self, condition: &Sql, total: u64) -> Result<bool> {
+        // A subquery runs whole however few rows are taken from it, so it should run once.
+        if total <= 2 * MANY || self.builder.model.is_subquery {
+            return Ok(true);
+        }
+        self.executor.cached_count("sample", self.builder.sample(condition, plan::SAMPLE)).await.map(plan::is_sparse)
+    }
+
+    async fn sort_matches(&mut self, condition: &Sql, window: Window) -> Result<Vec<Loaded>> {
+        self.executor.rows("one scan", self.builder.counted_page(condition, &self.ordering, window)).await
+    }
+
+    /// Reads in index order. Where no ordinary index has NULL in the right place, or a seek would
+    /// step over it, the rows with and without NULL are read apart.
+    async fn walk(
+        &mut self,
+        condition: &Sql,
+        rows: u64,
+        mut window: Window,
+        sorted_instead: Option<&Sql>,
+    ) -> Result<Vec<Loaded>> {
+        let ordering = self.ordering.clone();
+        let may_seek = self.executor.caches() && self.facts(rows, window).is_remote();
+        let worth_dividing = rows > MANY && !self.builder.model.is_subquery && sorted_instead.is_none();
+        let halves =
+            self.builder.halves(&ordering).filter(|halves| worth_dividing && (may_seek || !halves.is_indexable_whole));
+        let Some(halves) = halves else {
+            return self
+                .read_run(&Run { condition: condition.clone(), ordering: &ordering, rows }, window, sorted_instead)
+                .await;
+        };
+
+        let with_null = condition.and(&halves.nulls.condition);
+        let nulls = self.count("count nulls", &with_null).await?;
+        let mut runs = [
+            Run { condition: with_null, ordering: &halves.nulls.ordering, rows: nulls },
+            Run {
+                condition: condition.and(&halves.values.condition),
+                ordering: &halves.values.ordering,
+                rows: rows.saturating_sub(nulls),
+            },
+        ];
+        if !halves.nulls_first {
+            runs.reverse();
+        }
+        let mut page = Vec::new();
+        for run in &runs {
+            let may_have_grown = self.executor.caches() && window.offset == 0;
+            if window.limit > 0 && (window.offset < run.rows || may_have_grown) {
+                let found = self.read_run(run, window, None).await?;
+                window.limit -= found.len() as u64;
+                page.extend(found);
+            }
+            window.offset = window.offset.saturating_sub(run.rows);
+        }
+        Ok(page)
+    }
+
+    fn facts(&self, rows: u64, window: Window) -> Facts {
+        let model = self.builder.model;
+        // IN finds no NULL, and a repeated key would bring back extra rows unnoticed.
+        let is_sound = model.key.iter().all(|at| !model.selected[*at].nullable)
+            && (model.key_is_certain || !self.builder.view.schema.key.is_empty());
+        let can_defer = is_sound && !model.is_subquery;
+        Facts { rows, window, can_defer }
+    }
+
+    async fn read_run(&mut self, run: &Run<'_>, window: Window, sorted_instead: Option<&Sql>) -> Result<Vec<Loaded>> {
+        let (builder, facts) = (self.builder, self.facts(run.rows, window));
+        let mut anchors = None;
+        if facts.is_remote() && run.ordering.can_seek() {
+            anchors =
+                self.executor.anchors(|| builder.anchors(&run.condition, run.ordering, plan::stride(run.rows))).await;
+        }
+        let anchors = anchors.as_deref().map_or(&[][..], Vec::as_slice);
+        if let Some(condition) = sorted_instead.filter(|_| anchors.is_empty()) {
+            return self.sort_matches(condition, window).await;
+        }
+
+        let plan = facts.plan(anchors.len());
+        let ordering = if plan.reversed { &run.ordering.reversed() } else { run.ordering };
+        let statement = match plan.method {
+            Method::Offset => builder.page(&run.condition, ordering, plan.window),
+            Method::Deferred => builder.deferred_page(&run.condition, ordering, plan.window),
+            Method::Seek(anchor) => {
+                builder.page(&run.condition.and(&builder.after(ordering, &anchors[anchor])), ordering, plan.window)
+            }
+        };
+        let mut rows = self.executor.rows(plan.name(), statement).await?;
+        if plan.reversed {
+            rows.reverse();
+        }
+        Ok(rows)
+    }
+}
+
+/// A to-many join repeats rows and inflates both counts. That must not pass for an answer.
+fn check_key(rows: &[Row<'_>], question: &Question<'_>) -> Result<()> {
+    let view = question.view;
+    let (mut seen, mut cells) = (HashSet::new(), Vec::new());
+    let is_unique = view.schema.key.is_empty()
+        || rows.iter().all(|row| {
+            row.get().read(&mut cells);
+            let part =
+                |index: &usize| (!cells[*index].is_null()).then(|| view.style.show(&cells[*index], None).into_owned());
+            seen.insert(view.schema.key.iter().map(part).collect::<Vec<_>>())
+        });
+    if is_unique {
+        return Ok(());
+    }
+    Err(Error::internal(format!(
+        "two rows of `{}` have the same key: select to-many data with a subquery or `datagrid::list`, or mark every field that identifies a row with `#[datagrid(key)]`",
+        view.schema.name
+    )))
+}

@@ -1,0 +1,9 @@
+//! Rules about text that every source and every output share.
+
+mod fold;
+mod html;
+pub(crate) mod unfold;
+
+pub(crate) use fold::{fold, strip_accents};
+pub use html::Html;
+pub(crate) use html::{ENTITIES, escape, strip_markup, unescape};
