@@ -1,0 +1,110 @@
+//! Streams a file from the thread that writes it to the client.
+
+use std::{io, mem, time::Duration};
+
+use actix_web::{
+    HttpResponse,
+    http::{
+        StatusCode,
+        header::{ContentDisposition, DispositionParam, DispositionType},
+    },
+    web::Bytes,
+};
+use datagrid::{__private::AnyScope, Error, Format, Request};
+use futures_lite::{StreamExt, future::block_on, stream};
+use tokio::sync::mpsc;
+
+use crate::{
+    job::Task,
+    mounted::Mounted,
+    response::{log, private},
+};
+
+const CHUNK: usize = 64 << 10;
+/// A client that reads nothing for this many statement timeouts is holding a connection for nothing.
+const PATIENCE: u32 = 3;
+/// A proxy that speaks HTTP/1.0 to us cannot see the stream break, so the file says so too.
+const BROKEN: &str = "\r\nERROR: the export failed here, and this file is incomplete.\r\n";
+
+/// Blocks while the client is behind, and fails once it has left, which ends the query.
+pub(crate) struct Chunks {
+    buffer: Vec<u8>,
+    sender: mpsc::Sender<Bytes>,
+    patience: Duration,
+    /// Once given up on, the client is not waited for again.
+    gave_up: bool,
+}
+
+impl Chunks {
+    pub(crate) fn take_rest(&mut self) -> Vec<u8> {
+        mem::take(&mut self.buffer)
+    }
+
+    pub(crate) fn gave_up(&self) -> bool {
+        self.gave_up
+    }
+}
+
+impl io::Write for Chunks {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.buffer.extend_from_slice(bytes);
+        if !self.gave_up && self.buffer.len() >= CHUNK {
+            let chunk = self.take_rest().into();
+            self.gave_up = block_on(self.sender.send_timeout(chunk, self.patience)).is_err();
+        }
+        if self.gave_up { Err(io::ErrorKind::BrokenPipe.into()) } else { Ok(bytes.len()) }
+    }
+
+    /// Writers also flush when they are dropped after a failure, so the rest waits for the outcome.
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+pub(crate) async fn export(
+    mounted: &Mounted,
+    scope: AnyScope,
+    request: Request,
+    format: Format,
+) -> Result<HttpResponse, Error> {
+    let (sender, mut receiver) = mpsc::channel(4);
+    let patience = mounted
+        .grid
+        .limits()
+        .timeout
+        .saturating_mul(PATIENCE)
+        .clamp(Duration::from_secs(1), Duration::from_secs(3_600));
+    let chunks = Chunks { buffer: Vec::new(), sender, patience, gave_up: false };
+    let finished = mounted.start(scope, Task::Export(request, format, chunks)).await?;
+
+    let mut response = private(StatusCode::OK, format.media_type());
+    response.insert_header(attachment(&mounted.path, format));
+    // The status waits for the first chunk, so an early failure still gets its own.
+    let Some(first) = receiver.recv().await else { return Ok(response.body(finished.await?)) };
+
+    let middle = stream::poll_fn(move |context| receiver.poll_recv(context));
+    let end = stream::once_future(finished).flat_map(|outcome| {
+        stream::iter(match outcome {
+            Ok(rest) => vec![Ok(Bytes::from(rest))],
+            // The error makes actix close the connection without the final chunk.
+            Err(error) => {
+                log(&error);
+                vec![Ok(Bytes::from_static(BROKEN.as_bytes())), Err(error)]
+            }
+        })
+    });
+    // Yielding lets actix send each piece before it sees the next.
+    let end = end.then(|piece| async {
+        tokio::task::yield_now().await;
+        piece
+    });
+    Ok(response.streaming(stream::once(first).chain(middle).map(Ok).chain(end)))
+}
+
+fn attachment(path: &str, format: Format) -> ContentDisposition {
+    let is_plain = |segment: &&str| {
+        !segment.is_empty() && segment.chars().all(|c| c.is_ascii_alphanumeric() || c == '-' || c == '_')
+    };
+    let name = format!("{}.{}", path.rsplit('/').find(is_plain).unwrap_or("export"), format.extension());
+    ContentDisposition { disposition: DispositionType::Attachment, parameters: vec![DispositionParam::Filename(name)] }
+}

@@ -1,0 +1,75 @@
+//! Keeps grids from taking a whole pool.
+
+use std::{
+    any::TypeId,
+    sync::{Arc, Mutex, PoisonError, Weak},
+    time::Duration,
+};
+
+use datagrid::Error;
+use tokio::{
+    sync::{OwnedSemaphorePermit, Semaphore},
+    time::timeout,
+};
+
+/// Bounds the connections that grids hold at once, so that slow searches and exports leave some
+/// for the rest of the application. A request that waits too long for its turn gets status 503.
+///
+/// By default grids may hold three quarters of their pool, and exports half of that, and a request
+/// waits five seconds. A pool has no identity to go by, so all grids whose pools have the same type
+/// and size share one gate. With several such pools, give each [its own](crate::GridService::gate).
+#[derive(Clone, Debug)]
+pub struct Gate(Arc<Lanes>);
+
+#[derive(Debug)]
+struct Lanes {
+    all: Arc<Semaphore>,
+    long: Arc<Semaphore>,
+    wait: Duration,
+}
+
+/// Held for as long as the connection is.
+pub(crate) struct Pass {
+    _permits: (Option<OwnedSemaphorePermit>, OwnedSemaphorePermit),
+}
+
+/// A pool's type and size.
+pub(crate) type PoolKind = (TypeId, usize);
+
+impl Gate {
+    /// Lets `connections` requests run at once, of which `exports` may be exports. Others `wait`
+    /// that long for their turn, and again that long for the pool. Clones share the bound.
+    pub fn new(connections: usize, exports: usize, wait: Duration) -> Self {
+        let lane = |permits: usize| Arc::new(Semaphore::new(permits.min(Semaphore::MAX_PERMITS)));
+        Self(Arc::new(Lanes { all: lane(connections), long: lane(exports), wait }))
+    }
+
+    pub(crate) fn shared_by(kind: PoolKind) -> Self {
+        static GATES: Mutex<Vec<(PoolKind, Weak<Lanes>)>> = Mutex::new(Vec::new());
+        let mut gates = GATES.lock().unwrap_or_else(PoisonError::into_inner);
+        gates.retain(|(_, gate)| gate.strong_count() > 0);
+        if let Some(lanes) = gates.iter().find(|(known, _)| *known == kind).and_then(|(_, gate)| gate.upgrade()) {
+            return Self(lanes);
+        }
+        let connections = (kind.1 * 3 / 4).max(1);
+        let gate = Self::new(connections, (connections / 2).max(1), Duration::from_secs(5));
+        gates.push((kind, Arc::downgrade(&gate.0)));
+        gate
+    }
+
+    pub(crate) fn wait(&self) -> Duration {
+        self.0.wait
+    }
+
+    pub(crate) async fn enter(&self, is_long: bool) -> Result<Pass, Error> {
+        let permits = async {
+            let long = if is_long { Some(self.0.long.clone().acquire_owned().await.ok()?) } else { None };
+            Some(Pass { _permits: (long, self.0.all.clone().acquire_owned().await.ok()?) })
+        };
+        timeout(self.0.wait, permits)
+            .await
+            .ok()
+            .flatten()
+            .ok_or_else(|| Error::unavailable("grids hold their whole share of the pool"))
+    }
+}

@@ -1,0 +1,109 @@
+//! A service's settings without its types, and how it gets a job done off the worker's thread.
+
+use std::sync::{
+    Arc,
+    atomic::{AtomicBool, Ordering::SeqCst},
+};
+
+use actix_web::{HttpRequest, rt, web::Bytes};
+use datagrid::{
+    __private::{AnyGrid, AnyScope},
+    Error, PageOptions,
+};
+use futures_lite::future::{BoxedLocal, block_on};
+use tracing::{Instrument, Span};
+
+use crate::{
+    Gate,
+    job::{Job, Outcome, Task},
+    response::log,
+    source::Runner,
+};
+
+pub(crate) type ScopeFn = Arc<dyn Fn(&HttpRequest, Bytes) -> BoxedLocal<actix_web::Result<AnyScope>> + Send + Sync>;
+pub(crate) type TokenFn = Arc<dyn Fn(&HttpRequest) -> Option<String> + Send + Sync>;
+
+#[derive(Clone)]
+pub(crate) struct Mounted {
+    pub(crate) path: String,
+    /// The name of the main route, by which a fragment finds its URL.
+    pub(crate) route_name: String,
+    pub(crate) grid: Arc<AnyGrid>,
+    pub(crate) runner: Runner,
+    pub(crate) gate: Gate,
+    pub(crate) scopes: Vec<ScopeFn>,
+    pub(crate) page_options: PageOptions,
+    pub(crate) csrf: Option<(String, TokenFn)>,
+    pub(crate) has_page: bool,
+    pub(crate) has_export: bool,
+    /// The index advice to show, if the route is on.
+    pub(crate) explain: Option<String>,
+    pub(crate) is_warming: Arc<AtomicBool>,
+}
+
+impl Mounted {
+    pub(crate) async fn scope(&self, http: &HttpRequest, body: &Bytes) -> actix_web::Result<AnyScope> {
+        let mut all = AnyScope::default();
+        // Services that share a cache may read different databases.
+        all.cache_key(self.path.clone());
+        for scope in &self.scopes {
+            all = all.and(scope(http, body.clone()).await?);
+        }
+        Ok(all)
+    }
+
+    pub(crate) async fn run(&self, scope: AnyScope, task: Task) -> Outcome {
+        let outcome = self.start(scope, task).await?.await;
+        self.warm();
+        outcome
+    }
+
+    /// The job runs in a task of its own, so it ends its transaction even if the client has left.
+    pub(crate) async fn start(
+        &self,
+        scope: AnyScope,
+        task: Task,
+    ) -> Result<impl Future<Output = Outcome> + use<>, Error> {
+        let pass = self.gate.enter(task.is_long()).await?;
+        // An export writes by blocking, whatever it reads from.
+        let blocks = matches!(task, Task::Export(..));
+        let job = Job { grid: self.grid.clone(), scope, task, wait: self.gate.wait() };
+        let span = Span::current();
+        let handle = match self.runner.clone() {
+            Runner::Async(run) if !blocks => rt::spawn(async move { (run(job).await, pass).0 }.instrument(span)),
+            Runner::Async(run) => rt::task::spawn_blocking(move || (span.in_scope(|| block_on(run(job))), pass).0),
+            Runner::Blocking(run) => rt::task::spawn_blocking(move || (span.in_scope(|| run(job)), pass).0),
+        };
+        Ok(async { handle.await.map_err(Error::internal)? })
+    }
+
+    fn warm(&self) {
+        if !self.grid.wants_warming() || self.is_warming.swap(true, SeqCst) {
+            return;
+        }
+        let mounted = self.clone();
+        rt::spawn(async move {
+            let warmed = async { mounted.start(AnyScope::default(), Task::Warm).await?.await };
+            warmed.await.err().iter().for_each(log);
+            mounted.is_warming.store(false, SeqCst);
+        });
+    }
+
+    /// The table's HTML, for the page that `http` asks for.
+    pub(crate) async fn table(&self, http: &HttpRequest, url: &str) -> actix_web::Result<datagrid::Html> {
+        let scope = self.scope(http, &Bytes::new()).await?;
+        let mut options = self.page_options.clone();
+        if self.has_export {
+            options = options.export_buttons();
+        }
+        if let Some((name, token)) = &self.csrf
+            && let Some(token) = token(http)
+        {
+            options = options.header(name, token);
+        }
+        let task =
+            Task::Table { options: Box::new(options), url: url.to_owned(), page_query: http.query_string().to_owned() };
+        let markup = self.run(scope, task).await.map_err(crate::GridError::outside_datatables)?;
+        Ok(datagrid::Html::trusted(String::from_utf8_lossy(&markup)))
+    }
+}

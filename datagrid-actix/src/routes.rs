@@ -1,0 +1,98 @@
+//! The routes of a mounted grid.
+
+use std::rc::Rc;
+
+use actix_web::{
+    HttpRequest, HttpResponse, Resource, Result,
+    http::{StatusCode, header},
+    web::{self, Payload},
+};
+use datagrid::{__private::AnyScope, Error, Format, Request};
+
+use crate::{
+    GridError, GridRequest, export,
+    job::Task,
+    mounted::Mounted,
+    response::{JSON, private},
+};
+
+#[derive(Clone, Copy)]
+enum Route {
+    Rows,
+    Columns,
+    Asset,
+    Page,
+    Export(Format),
+    Explain,
+}
+
+/// Separate resources rather than a scope, which would hide the application's `/people/{id}`.
+pub(crate) fn resources(mounted: Mounted, path: &str) -> Vec<Resource> {
+    let mut routes = vec![(Route::Columns, "columns".to_owned()), (Route::Asset, "assets/{datagrid_asset}".to_owned())];
+    routes.extend(mounted.has_page.then(|| (Route::Page, "view".to_owned())));
+    routes.extend(mounted.explain.is_some().then(|| (Route::Explain, "explain".to_owned())));
+    if mounted.has_export {
+        routes.extend(
+            Format::ALL.iter().map(|format| (Route::Export(*format), format!("export.{}", format.extension()))),
+        );
+    }
+    let mounted = Rc::new(mounted);
+    let resource = |route: Route, path: &str| {
+        let mounted = mounted.clone();
+        let handler = move |http, payload| handle(mounted.clone(), route, http, payload);
+        let resource = web::resource(path).get(handler.clone());
+        if matches!(route, Route::Rows | Route::Export(_) | Route::Explain) { resource.post(handler) } else { resource }
+    };
+    let below = routes.iter().map(|(route, name)| resource(*route, &format!("{}/{name}", path.trim_end_matches('/'))));
+    [resource(Route::Rows, path).name(&mounted.route_name)].into_iter().chain(below).collect()
+}
+
+async fn handle(mounted: Rc<Mounted>, route: Route, http: HttpRequest, payload: Payload) -> Result<HttpResponse> {
+    let ok = |media_type| private(StatusCode::OK, media_type);
+    match route {
+        Route::Asset => asset(&mounted, &http).await,
+        Route::Page => {
+            let url = http.path().strip_suffix("/view").filter(|url| !url.is_empty()).unwrap_or("/");
+            // A grid mounted at a path with a final slash answers only with it.
+            let url = &format!("{url}{}", if mounted.path.ends_with('/') && url != "/" { "/" } else { "" });
+            let table = mounted.table(&http, url).await?;
+            Ok(ok("text/html; charset=utf-8").body(mounted.page_options.document(url, &table).into_string()))
+        }
+        Route::Columns => {
+            let (_, scope) = read(&mounted, &http, payload).await?;
+            Ok(ok(JSON).body(mounted.grid.columns_json(&scope).map_err(GridError::from)?))
+        }
+        Route::Rows => {
+            let (request, scope) = read(&mounted, &http, payload).await?;
+            let reply = mounted.run(scope, Task::Reply(request.clone())).await;
+            Ok(ok(JSON).body(reply.map_err(|error| GridError::from(request.fail(error)))?))
+        }
+        Route::Export(format) => {
+            let (request, scope) = read(&mounted, &http, payload).await?;
+            let response = export::export(&mounted, scope, request.clone(), format).await;
+            Ok(response.map_err(|error| GridError::outside_datatables(request.fail(error)))?)
+        }
+        Route::Explain => {
+            let (request, scope) = read(&mounted, &http, payload).await?;
+            let mut text = mounted.run(scope, Task::Explain(request)).await.map_err(GridError::outside_datatables)?;
+            text.extend(format!("== index advice\n{}", mounted.explain.as_deref().unwrap_or_default()).bytes());
+            Ok(ok("text/plain; charset=utf-8").body(text))
+        }
+    }
+}
+
+async fn read(mounted: &Mounted, http: &HttpRequest, payload: Payload) -> Result<(Request, AnyScope)> {
+    let (request, body) = GridRequest::read(http, payload.into_inner(), mounted.grid.limits()).await?;
+    Ok((request.into_inner(), mounted.scope(http, &body).await?))
+}
+
+async fn asset(mounted: &Mounted, http: &HttpRequest) -> Result<HttpResponse> {
+    let (options, name) = (mounted.page_options.clone(), http.match_info().query("datagrid_asset").to_owned());
+    let found = web::block(move || options.asset(&name)).await.map_err(GridError::from)?;
+    let Some(asset) = found.map_err(|error| GridError::from(Error::internal(error)))? else {
+        return Ok(HttpResponse::NotFound().finish());
+    };
+    // Its URL changes with its version.
+    let kept = (header::CACHE_CONTROL, "private, max-age=86400");
+    Ok(private(StatusCode::OK, asset.media_type).insert_header(kept).body(asset.bytes.into_owned()))
+}

@@ -1,0 +1,154 @@
+//! Where a service gets its rows: a pool, or memory.
+
+use std::{
+    any::TypeId,
+    sync::{Arc, PoisonError, RwLock},
+};
+
+use datagrid::{__private::Rows, Connection, DataGrid, Error, Grid, InMemory, IndexAdvice, Loadable};
+use diesel::r2d2::{ManageConnection, Pool};
+use futures_lite::future::Boxed;
+
+use crate::{
+    gate::PoolKind,
+    job::{Job, Outcome},
+};
+
+/// What a [`GridService`](crate::GridService) reads `R`s from:
+///
+/// - an r2d2 pool of Diesel connections
+/// - a deadpool or bb8 pool of diesel-async connections, with the feature of that name
+/// - a `Vec<R>`, an `Arc<[R]>`, an `Arc<Vec<R>>` or a `&'static [R]`
+/// - an `Arc<RwLock<Vec<R>>>`, for rows that change
+#[diagnostic::on_unimplemented(
+    message = "the grid `{R}` cannot be served from a `{Self}`",
+    label = "expected a connection pool, or the rows in a `Vec` or an `Arc`",
+    note = "a pool needs datagrid-actix's feature for its database (`sqlite`, `postgres`, `mysql` or `mariadb`), and for `deadpool` or `bb8`",
+    note = "for a pool, `{R}` needs `#[derive(HasQuery, DataGrid)]` and `#[diesel(table_name = ...)]`, and fields that Diesel can load from that database"
+)]
+pub trait Source<R> {
+    /// The Diesel backend, or [`InMemory`].
+    type Backend: 'static;
+
+    #[doc(hidden)]
+    fn __into_origin(self) -> Origin;
+
+    #[doc(hidden)]
+    fn __advise(_grid: &Grid<R>) -> IndexAdvice {
+        IndexAdvice::default()
+    }
+}
+
+/// A [`Source`] without its types, so that the routes are compiled once.
+#[derive(Clone)]
+pub struct Origin {
+    pub(crate) kind: PoolKind,
+    pub(crate) runner: Runner,
+}
+
+#[derive(Clone)]
+pub(crate) enum Runner {
+    Blocking(Arc<dyn Fn(Job) -> Outcome + Send + Sync>),
+    #[cfg_attr(not(any(feature = "deadpool", feature = "bb8")), allow(dead_code))]
+    Async(Arc<dyn Fn(Job) -> Boxed<Outcome> + Send + Sync>),
+}
+
+/// The one step that depends on the row type.
+type Open<C> = for<'c> fn(&'c mut C) -> datagrid::__private::Database<'c>;
+
+#[diagnostic::do_not_recommend]
+impl<R, M> Source<R> for Pool<M>
+where
+    M: ManageConnection<Connection: Connection<R>>,
+    R: Loadable<<M::Connection as Connection<R>>::Backend>,
+{
+    type Backend = <M::Connection as Connection<R>>::Backend;
+
+    fn __into_origin(self) -> Origin {
+        r2d2(self, Connection::<R>::__open)
+    }
+
+    fn __advise(grid: &Grid<R>) -> IndexAdvice {
+        grid.index_advice::<Self::Backend>()
+    }
+}
+
+fn r2d2<M: ManageConnection>(pool: Pool<M>, open: Open<M::Connection>) -> Origin {
+    let kind = (TypeId::of::<M>(), pool.max_size() as usize);
+    let run = move |job: Job| {
+        let mut connection = pool.get_timeout(job.wait.min(pool.connection_timeout())).map_err(Error::unavailable)?;
+        job.run_blocking(Rows::Database(open(&mut connection)))
+    };
+    Origin { kind, runner: Runner::Blocking(Arc::new(run)) }
+}
+
+#[cfg(any(feature = "deadpool", feature = "bb8"))]
+macro_rules! async_pool {
+    ($function:ident, $pool:ty, $manager:path, $connection:ident, $size:expr) => {
+        #[diagnostic::do_not_recommend]
+        impl<R, M: $manager + 'static> Source<R> for $pool
+        where
+            M::$connection: datagrid::AsyncConnection<R>,
+            R: Loadable<<M::$connection as datagrid::AsyncConnection<R>>::Backend>,
+        {
+            type Backend = <M::$connection as datagrid::AsyncConnection<R>>::Backend;
+
+            fn __into_origin(self) -> Origin {
+                $function(self, datagrid::AsyncConnection::<R>::__open)
+            }
+
+            fn __advise(grid: &Grid<R>) -> IndexAdvice {
+                grid.index_advice::<Self::Backend>()
+            }
+        }
+
+        fn $function<M: $manager + 'static>(pool: $pool, open: Open<M::$connection>) -> Origin {
+            let size: fn(&$pool) -> usize = $size;
+            let kind = (TypeId::of::<$pool>(), size(&pool));
+            let run = move |job: Job| -> Boxed<Outcome> {
+                let pool = pool.clone();
+                Box::pin(async move {
+                    let waited = tokio::time::timeout(job.wait, pool.get()).await.map_err(Error::unavailable)?;
+                    let mut connection = waited.map_err(|error| Error::unavailable(format!("{error:?}")))?;
+                    job.run(Rows::Database(open(&mut connection))).await
+                })
+            };
+            Origin { kind, runner: Runner::Async(Arc::new(run)) }
+        }
+    };
+}
+
+#[cfg(feature = "deadpool")]
+async_pool!(from_deadpool, deadpool::managed::Pool<M>, deadpool::managed::Manager<Error: std::fmt::Debug>, Type, |pool| pool.status().max_size);
+#[cfg(feature = "bb8")]
+async_pool!(from_bb8, bb8::Pool<M>, bb8::ManageConnection, Connection, |pool| pool.config().max_size as usize);
+
+/// Rows in memory are searched on a blocking thread too, since there may be many.
+fn memory(run: impl Fn(Job) -> Outcome + Send + Sync + 'static) -> Origin {
+    const AT_ONCE: usize = 32;
+    Origin { kind: (TypeId::of::<InMemory>(), AT_ONCE), runner: Runner::Blocking(Arc::new(run)) }
+}
+
+macro_rules! slices {
+    ($($rows:ty),*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<R: DataGrid> Source<R> for $rows {
+            type Backend = InMemory;
+
+            fn __into_origin(self) -> Origin {
+                memory(move |job| job.run_blocking(Rows::memory(self.iter())))
+            }
+        }
+    )*};
+}
+
+slices!(Vec<R>, Arc<[R]>, Arc<Vec<R>>, &'static [R]);
+
+#[diagnostic::do_not_recommend]
+impl<R: DataGrid> Source<R> for Arc<RwLock<Vec<R>>> {
+    type Backend = InMemory;
+
+    fn __into_origin(self) -> Origin {
+        memory(move |job| job.run_blocking(Rows::memory(self.read().unwrap_or_else(PoisonError::into_inner).iter())))
+    }
+}
