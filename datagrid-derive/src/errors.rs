@@ -25,9 +25,10 @@ impl Errors {
 /// "did you mean" the nearest of `known`, or else all of them.
 pub(crate) fn suggest(typed: &str, known: &[impl AsRef<str>]) -> String {
     let known = || known.iter().map(AsRef::as_ref);
-    let nearest = known().map(|name| (strsim::damerau_levenshtein(&typed.to_lowercase(), name), name)).min();
-    match nearest.filter(|(distance, name)| *distance <= name.len().div_ceil(3)) {
-        Some((_, name)) => format!("did you mean `{name}`?"),
+    let typed = typed.to_lowercase();
+    let is_close = |name: &&str| strsim::damerau_levenshtein(&typed, name) <= name.len().div_ceil(3);
+    match known().filter(is_close).max_by(|a, b| strsim::jaro(&typed, a).total_cmp(&strsim::jaro(&typed, b))) {
+        Some(name) => format!("did you mean `{name}`?"),
         None => format!("expected one of {}", known().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ")),
     }
 }

@@ -92,9 +92,28 @@ mod text;
 #[path = "private.rs"]
 pub mod __private;
 
-#[doc = include_str!("derive_data_grid.md")]
+#[doc = include_str!("attributes.md")]
 pub use datagrid_derive::DataGrid;
-#[doc = include_str!("derive_grid_value.md")]
+/// Makes a newtype, or an enum without data, a column's type.
+///
+/// A newtype behaves as the type inside it. An enum is shown, searched, sorted and offered as a
+/// facet by its labels, whether it is stored as an integer, as text or as a Postgres enum. A label
+/// is the variant's name as a sentence, unless `#[datagrid(label = "...")]` sets it.
+///
+/// ```
+/// #[derive(datagrid::GridValue)]
+/// struct Email(String);
+///
+/// #[derive(datagrid::GridValue)]
+/// enum Status {
+///     OnHold, // "On hold"
+///     #[datagrid(label = "On its way")]
+///     Shipped,
+/// }
+/// ```
+///
+/// From a database, an enum needs Diesel's `FromSql` and `ToSql`, which `#[derive(diesel::types::Enum)]`
+/// provides. With `#[diesel(deserialize_as = T)]` it needs conversions from and to `T` instead.
 pub use datagrid_derive::GridValue;
 
 #[cfg(feature = "cache")]

@@ -2,7 +2,7 @@
 //! the span of the token to blame.
 
 use proc_macro2::{Span, TokenStream};
-use quote::{format_ident, quote, quote_spanned};
+use quote::{quote, quote_spanned};
 use syn::{Ident, ext::IdentExt, spanned::Spanned};
 
 use crate::model::{Field, Grid};
@@ -10,24 +10,24 @@ use crate::model::{Field, Grid};
 pub(super) fn expand(grid: &Grid) -> TokenStream {
     let abilities = grid.columns().filter(|field| field.embed().is_none()).flat_map(|field| abilities(grid, field));
     let against_diesel = grid.is_diesel().then(|| against_diesel(grid));
-    let handles = grid.columns().map(|field| &field.ident);
-    let ident = &grid.ident;
     quote! {
         fn _check<__DB: __private::diesel::backend::Backend>() {
             use __private::check::Unsupported as _;
-            // Reading each handle keeps the unused ones from being reported as dead code.
-            let __fields = <#ident as __datagrid::DataGrid>::fields();
-            let _ = (#(&__fields.#handles,)* __private::check::Probe::<()>(::core::marker::PhantomData).parts());
             #(#abilities)*
             #against_diesel
         }
     }
 }
 
-/// The field's type in a variable, so that an error about it points at `span` alone.
-fn parts(field: &Field, span: Span) -> (TokenStream, Ident) {
-    let (ty, variable) = (&field.ty, Ident::new("__parts", span));
-    (quote!(let #variable = __private::check::Probe::<#ty>(::core::marker::PhantomData).parts();), variable)
+fn parts(field: &Field) -> TokenStream {
+    let ty = &field.ty;
+    quote!(__private::check::Probe::<#ty>(::core::marker::PhantomData).parts())
+}
+
+/// Passes `value` to each of `functions` through a variable, so that an error points at `span` alone.
+fn blame(span: Span, value: TokenStream, functions: &[&str]) -> TokenStream {
+    let functions = functions.iter().map(|function| Ident::new(function, span));
+    quote_spanned!(span=> let __checked = #value; #(__private::check::#functions(__checked);)*)
 }
 
 fn abilities(grid: &Grid, field: &Field) -> Vec<TokenStream> {
@@ -54,10 +54,7 @@ fn abilities(grid: &Grid, field: &Field) -> Vec<TokenStream> {
         in_struct_order.map(|token| ("can_order", token)),
         total,
     ];
-    let check = |(function, token): (&str, &Ident)| {
-        let (function, (declaration, parts)) = (format_ident!("{function}"), parts(field, token.span()));
-        quote!(#declaration __private::check::#function(#parts);)
-    };
+    let check = |(function, token): (&str, &Ident)| blame(token.span(), parts(field), &[function]);
     asked.into_iter().flatten().map(check).collect()
 }
 
@@ -71,23 +68,23 @@ fn against_diesel(grid: &Grid) -> TokenStream {
     let query = has_own_query.then(|| quote!(let __query = #query;));
 
     let checks = grid.fields.iter().zip(&variables).map(|(field, expression)| {
-        let in_query = has_own_query
-            .then(|| quote_spanned!(field.ident.span()=> __private::check::in_query(&__query, &#expression);));
+        let in_query = blame(field.ident.span(), quote!((&__query, &#expression)), &["in_query"]);
+        let in_query = has_own_query.then_some(in_query);
         let functions: &[&str] = match field.diesel.deserialize_as {
             _ if field.skip().is_some() || field.embed().is_some() || field.is_opaque() => &[],
             Some(_) => &["holds_converted"],
             None => &["holds", "takes_null", "needs_option"],
         };
-        let typed = functions.iter().map(|function| {
-            let (function, ty) = (format_ident!("{function}"), &field.ty);
-            let (declaration, parts) = parts(field, ty.span());
-            quote!(#declaration __private::check::#function(#parts, &#expression);)
-        });
-        quote!(let _ = &#expression; #in_query #(#typed)*)
+        let parts = parts(field);
+        let typed = blame(field.ty.span(), quote!(&__private::check::pair(#parts, &#expression)), functions);
+        let typed = (!functions.is_empty()).then_some(typed);
+        quote!(let _ = &#expression; #in_query #typed)
     });
+    let selection = quote!(__private::check::Selection<__DB>);
+    let expressions = quote_spanned!(ident.span()=> <#ident as #selection>::expressions());
     quote! {
         #query
-        let (#(#variables,)*) = <#ident as __private::diesel::Selectable<__DB>>::construct_selection();
+        let (#(#variables,)*) = #expressions;
         #(#checks)*
     }
 }

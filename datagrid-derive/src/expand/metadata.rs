@@ -1,7 +1,7 @@
 //! The `DataGrid` impl, and the struct of typed fields.
 
 use heck::{ToSnakeCase, ToUpperCamelCase};
-use proc_macro2::TokenStream;
+use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::{Expr, Ident, ext::IdentExt, spanned::Spanned};
 
@@ -10,7 +10,7 @@ use crate::model::{Field, Grid, Setting};
 pub(super) fn expand(grid: &Grid) -> TokenStream {
     let Grid { ident, visibility, .. } = grid;
     let name = ident.unraw().to_string();
-    let fields_struct = format_ident!("{}Fields", ident.unraw());
+    let fields_struct = format_ident!("__{}Fields", ident.unraw());
     let specs = grid.fields.iter().map(|field| spec(grid, field));
     let order = order(grid).into_iter().map(|(at, descending)| quote!((#at, #descending)));
     let primary_key = option(
@@ -25,16 +25,19 @@ pub(super) fn expand(grid: &Grid) -> TokenStream {
     let (mut plain_columns, mut embedded_widths) = (0_usize, Vec::new());
     for (at, field) in grid.fields.iter().enumerate().filter(|(_, field)| field.skip().is_none()) {
         let Field { ident, visibility, ty, .. } = field;
+        // Marked as the macro's own, or a handle that is never used would be reported as dead code.
+        let mut handle = ident.clone();
+        handle.set_span(Span::call_site().located_at(ident.span()));
         let column = quote!(__first + #plain_columns #(+ #embedded_widths)*);
         let visit = if field.embed().is_some() {
             let row = quote_spanned!(ty.span()=> <<#ty as __private::Embeddable>::Row as __datagrid::DataGrid>);
-            declarations.push(quote!(#visibility #ident: #row::Fields<__Root>));
+            declarations.push(quote!(#visibility #handle: #row::Fields<__Root>));
             handles.push(quote!(#ident: #row::__fields(#column)));
             embedded_widths.push(quote!(#row::__WIDTH));
             quote!(embed)
         } else {
             let compared_as = if field.is_opaque() { quote!(__private::Opaque) } else { ty.to_token_stream() };
-            declarations.push(quote!(#visibility #ident: __datagrid::Field<__Root, #compared_as>));
+            declarations.push(quote!(#visibility #handle: __datagrid::Field<__Root, #compared_as>));
             handles.push(quote!(#ident: __datagrid::Field::__new(#column)));
             plain_columns += 1;
             quote!(field)

@@ -106,7 +106,11 @@ fn settings(attributes: &[syn::Attribute], errors: &mut Errors) -> Settings {
         let read = match item.name.to_string().as_str() {
             "skip" => item.flag().map(|token| all.skip = Some(token)),
             "embed" => item.flag().map(|token| all.embed = Some(token)),
-            "key" => item.flag().map(|token| all.key = Some(token)),
+            "key" => {
+                // Even if misspelt, so that "no key" is not reported as well.
+                all.key = Some(item.name.clone());
+                item.flag().map(drop)
+            }
             "hidden" => item.flag().map(|token| all.hidden = Some(token)),
             "html" => item.flag().map(|token| all.html = Some(token)),
             "facet" => item.flag().map(|token| all.facet = Some(token)),

@@ -118,6 +118,7 @@ pub(crate) mod class {
     pub struct Time;
     pub struct DateTime;
     pub struct Timestamp;
+    #[allow(unreachable_pub, reason = "no type has it without the `uuid` feature")]
     pub struct Uuid;
     pub struct Enum;
     pub struct List;

@@ -50,18 +50,19 @@ mod tree {
         fn literal(text: &str) -> String;
         /// One character of `class`.
         fn class(class: &ClassUnicode) -> String;
-        /// What may trail a character without being one.
-        const TRAILING: &'static str = "";
+        /// An accent that may trail a character without being one, if the subject still has them.
+        const MARK: Option<&'static str> = None;
     }
 
     pub(in crate::sql::dialect) fn write<S: Syntax>(tree: &Hir) -> String {
         let all = |parts: &[Hir], separator| parts.iter().map(write::<S>).collect::<Vec<_>>().join(separator);
+        let marks = S::MARK.map(|mark| format!("{mark}*")).unwrap_or_default();
         match tree.kind() {
             HirKind::Empty => "(?:)".to_owned(),
             HirKind::Literal(literal) => S::literal(&String::from_utf8_lossy(&literal.0)),
-            HirKind::Class(Class::Unicode(class)) => S::class(class) + S::TRAILING,
+            HirKind::Class(Class::Unicode(class)) => S::class(class) + &marks,
             HirKind::Class(Class::Bytes(class)) => {
-                S::class(&class.to_unicode_class().unwrap_or_else(ClassUnicode::empty)) + S::TRAILING
+                S::class(&class.to_unicode_class().unwrap_or_else(ClassUnicode::empty)) + &marks
             }
             HirKind::Look(Look::Start) => S::START.to_owned(),
             HirKind::Look(Look::End) => S::END.to_owned(),
@@ -69,7 +70,12 @@ mod tree {
                 let ascii = [('0', '9'), ('A', 'Z'), ('_', '_'), ('a', 'z')];
                 let word = S::class(&ClassUnicode::new(ascii.map(|(first, last)| ClassUnicodeRange::new(first, last))));
                 let (after_word, after_other) = if *boundary == Look::WordAscii { ('!', '=') } else { ('=', '!') };
-                format!("(?:(?<={word})(?{after_word}{word})|(?<!{word})(?{after_other}{word}))")
+                // A lookbehind cannot repeat, so it sees past two accents at most.
+                let (here, behind) = match S::MARK {
+                    Some(mark) => (format!("(?!{mark})"), format!("{word}|{word}{mark}|{word}{mark}{mark}")),
+                    None => (String::new(), word.clone()),
+                };
+                format!("{here}(?:(?<={behind})(?{after_word}{word})|(?<!{behind})(?{after_other}{word}))")
             }
             HirKind::Capture(group) => write::<S>(&group.sub),
             HirKind::Concat(parts) => all(parts, ""),

@@ -84,7 +84,7 @@ pub(super) struct Unfolded;
 impl super::regex::Syntax for Unfolded {
     const START: &'static str = START;
     const END: &'static str = PCRE_END;
-    const TRAILING: &'static str = MARKS;
+    const MARK: Option<&'static str> = Some("[\u{300}-\u{36f}]");
 
     fn literal(text: &str) -> String {
         Needle { chars: &text.chars().collect::<Vec<_>>(), anchor: Anchor::Contains }.pattern()

@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 
 use diesel::{
-    Expression,
+    Expression, Selectable,
     query_builder::{Query, QueryFragment},
     query_dsl::methods::{FilterDsl, SelectDsl},
     sql_types::{self as types, IntoNotNullable, SqlType, is_nullable},
@@ -37,37 +37,53 @@ pub trait Unsupported<T> {
 
 impl<T> Unsupported<T> for Probe<T> {}
 
+/// A field beside its column. The checks take both at once: given the field first, the compiler
+/// would infer the column's type from the one impl that fits, and report a mismatch instead.
+pub struct Pair<Field, Class, Presence, SqlType, IsNull>(PhantomData<(Field, Class, Presence, SqlType, IsNull)>);
+
 type Bare<E> = <<E as Expression>::SqlType as IntoNotNullable>::NotNullable;
+type IsNull<E> = <<E as Expression>::SqlType as SqlType>::IsNull;
 
-pub fn holds<Field, Class, Presence, E>(_: Parts<Field, Class, Presence>, _: &E)
+pub fn pair<F, C, P, E>(_: Parts<F, C, P>, _: &E) -> Pair<F, C, P, Bare<E>, IsNull<E>>
 where
-    E: Expression<SqlType: IntoNotNullable>,
-    Class: Holds<Bare<E>, Field>,
+    E: Expression<SqlType: IntoNotNullable + SqlType>,
 {
+    Pair(PhantomData)
 }
 
-pub fn holds_converted<Field, Class, Presence, E>(_: Parts<Field, Class, Presence>, _: &E)
-where
-    E: Expression<SqlType: IntoNotNullable>,
-    Class: HoldsConverted<Bare<E>, Field>,
-{
+pub fn holds<F, C: Holds<S, F>, P, S, N>(_: &Pair<F, C, P, S, N>) {}
+pub fn holds_converted<F, C: HoldsConverted<S, F>, P, S, N>(_: &Pair<F, C, P, S, N>) {}
+pub fn takes_null<F, C: TakesNull<N, P, F>, P, S, N>(_: &Pair<F, C, P, S, N>) {}
+pub fn needs_option<F, C, P: NeedsOption<N, F>, S, N>(_: &Pair<F, C, P, S, N>) {}
+
+pub fn can_search<F, C: can::Search<F>, P>(_: Parts<F, C, P>) {}
+pub fn can_order<F, C: can::Order<F>, P>(_: Parts<F, C, P>) {}
+pub fn can_facet<F, C: can::Facet<F>, P>(_: Parts<F, C, P>) {}
+pub fn can_sum<F, C: can::Sum<F>, P>(_: Parts<F, C, P>) {}
+pub fn can_compare<F, C: can::Compare<F>, P>(_: Parts<F, C, P>) {}
+pub fn can_scale<F, C: can::Scale<F>, P>(_: Parts<F, C, P>) {}
+pub fn can_html<F, C: can::Html<F>, P>(_: Parts<F, C, P>) {}
+pub fn can_be_null<F, C: MayBeNull<P, F>, P>(_: Parts<F, C, P>) {}
+
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` names a Diesel table, but Diesel cannot select it",
+    label = "add `HasQuery` to this struct's derives"
+)]
+pub trait Selection<DB> {
+    type Expressions;
+    fn expressions() -> Self::Expressions;
 }
 
-pub fn takes_null<Field, Class, Presence, E>(_: Parts<Field, Class, Presence>, _: &E)
-where
-    E: Expression<SqlType: SqlType>,
-    Class: TakesNull<<E::SqlType as SqlType>::IsNull, Presence, Field>,
-{
+#[diagnostic::do_not_recommend]
+impl<DB: diesel::backend::Backend, R: Selectable<DB>> Selection<DB> for R {
+    type Expressions = R::SelectExpression;
+
+    fn expressions() -> Self::Expressions {
+        R::construct_selection()
+    }
 }
 
-pub fn needs_option<Field, Class, Presence, E>(_: Parts<Field, Class, Presence>, _: &E)
-where
-    E: Expression<SqlType: SqlType>,
-    Presence: NeedsOption<<E::SqlType as SqlType>::IsNull, Field>,
-{
-}
-
-pub fn in_query<Q, E: InQuery<Q>>(_: &Q, _: &E) {}
+pub fn in_query<Q, E: InQuery<Q>>(_: (&Q, &E)) {}
 
 #[diagnostic::on_unimplemented(
     message = "a field of type `{Field}` cannot hold a `{SqlType}` column",
@@ -204,30 +220,22 @@ where
     message = "a field of type `{Field}` is never NULL",
     label = "`nulls` needs an `Option`: remove this, or put it on the field that embeds this struct"
 )]
-pub trait MayBeNull<Field> {}
+pub trait MayBeNull<Presence, Field> {}
 
 #[diagnostic::do_not_recommend]
-impl<Field, Class> MayBeNull<Field> for (Class, Optional) {}
+impl<Class, Field> MayBeNull<Optional, Field> for Class {}
 
 #[diagnostic::do_not_recommend]
-impl<Field> MayBeNull<Field> for (class::List, Required) {}
+impl<Field> MayBeNull<Required, Field> for class::List {}
 
 #[diagnostic::do_not_recommend]
-impl<Field> MayBeNull<Field> for (Unknown, Unknown) {}
+impl<Field> MayBeNull<Unknown, Field> for Unknown {}
 
-pub fn can_be_null<Field, Class, Presence>(_: Parts<Field, Class, Presence>)
-where
-    (Class, Presence): MayBeNull<Field>,
-{
-}
-
-macro_rules! abilities {
-    ($($function:ident: $ability:ident),*) => {$(
+macro_rules! unknown_can {
+    ($($ability:ident)*) => {$(
         #[diagnostic::do_not_recommend]
         impl<Field> can::$ability<Field> for Unknown {}
-
-        pub fn $function<Field, Class: can::$ability<Field>, Presence>(_: Parts<Field, Class, Presence>) {}
     )*};
 }
 
-abilities!(can_search: Search, can_order: Order, can_facet: Facet, can_sum: Sum, can_compare: Compare, can_scale: Scale, can_html: Html);
+unknown_can!(Search Order Facet Sum Compare Scale Html);

@@ -1,0 +1,77 @@
+mod planets;
+
+use std::{env, error::Error};
+
+use actix_web::{App, HttpResponse, HttpServer, Result, error::ErrorNotFound, get, post, web};
+use datagrid::{DataGrid, Grid, PageOptions, Scope};
+use datagrid_actix::{GridError, GridRequest, GridResponse};
+
+use crate::planets::{PLANETS, Planet};
+
+/// What `static/table.js` adds to the table's requests.
+#[derive(serde::Deserialize)]
+struct Controls {
+    #[serde(default)]
+    inner_only: bool,
+}
+
+#[post("/planets")]
+async fn rows(request: GridRequest, grid: web::Data<Grid<Planet>>) -> Result<GridResponse, GridError> {
+    let mut scope = Scope::new();
+    if request.extra::<Controls>()?.inner_only {
+        scope = scope.filter(Planet::fields().distance.lt(2.0));
+    }
+    // Eight rows take no time. With many, or with a database, do this inside `web::block`.
+    Ok(grid.with_rows(&PLANETS).scope(scope).reply(&request)?.into())
+}
+
+#[get("/")]
+async fn page(grid: web::Data<Grid<Planet>>) -> web::Html {
+    let columns = datagrid::Html::from(grid.columns_json());
+    web::Html::new(format!(
+        include_str!("../static/index.html"),
+        client = PageOptions::new().head("/"),
+        columns = columns
+    ))
+}
+
+#[get("/table.js")]
+async fn script() -> HttpResponse {
+    HttpResponse::Ok().content_type("text/javascript").body(include_str!("../static/table.js"))
+}
+
+/// The files that `PageOptions::head` links to. Script tags of your own work as well.
+#[get("/assets/{name}")]
+async fn asset(name: web::Path<String>) -> Result<HttpResponse> {
+    let found =
+        web::block(move || PageOptions::new().asset(&name)).await??.ok_or_else(|| ErrorNotFound("No such file."))?;
+    Ok(HttpResponse::Ok().content_type(found.media_type).body(found.bytes.into_owned()))
+}
+
+fn routes(config: &mut web::ServiceConfig) {
+    config.app_data(web::Data::new(Grid::<Planet>::new())).service((rows, page, script, asset));
+}
+
+#[actix_web::main]
+async fn main() -> Result<(), Box<dyn Error>> {
+    env_logger::init_from_env(env_logger::Env::new().default_filter_or("warn"));
+    let port = env::var("PORT").map_or(Ok(8080), |port| port.parse())?;
+    let server = HttpServer::new(|| App::new().configure(routes)).bind(("127.0.0.1", port))?;
+    println!("Open http://{}/", server.addrs()[0]);
+    Ok(server.run().await?)
+}
+
+#[cfg(test)]
+mod tests {
+    use actix_web::test::{TestRequest, call_and_read_body, init_service};
+
+    use super::*;
+
+    #[actix_web::test]
+    async fn the_checkbox_narrows_the_search() {
+        let app = init_service(App::new().configure(routes)).await;
+        let request = TestRequest::post().uri("/planets").set_payload("draw=1&search[value]=us&inner_only=true");
+        let reply = call_and_read_body(&app, request.to_request()).await;
+        assert!(reply.starts_with(br#"{"draw":1,"recordsTotal":8,"recordsFiltered":1,"data":[{"name":"Venus""#));
+    }
+}

@@ -1,0 +1,2 @@
+DROP TABLE order_lines, orders, customers, sessions;
+DROP TYPE order_status;

@@ -1,0 +1,7 @@
+CREATE TABLE parcels (
+  id INTEGER PRIMARY KEY NOT NULL,
+  code TEXT NOT NULL,
+  destination TEXT NOT NULL,
+  grams INTEGER NOT NULL,
+  sent DATE NOT NULL
+);

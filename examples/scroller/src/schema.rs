@@ -1,0 +1,9 @@
+diesel::table! {
+    parcels {
+        id -> Integer,
+        code -> Text,
+        destination -> Text,
+        grams -> Integer,
+        sent -> Date,
+    }
+}

@@ -1,0 +1,96 @@
+//! Mounting, statuses, and the extractor and responder under the service.
+
+use std::sync::{Arc, RwLock};
+
+use actix_web::{error::ErrorImATeapot, guard, middleware::DefaultHeaders, test::TestRequest, web};
+use datagrid_actix::{GridConfig, GridError, GridRequest, GridResponse};
+
+use crate::support::*;
+
+fn service(path: &str) -> GridService<Person, datagrid::InMemory> {
+    GridService::<Person>::new(path, six_people()).page().export()
+}
+
+#[test]
+fn mounts_inside_scopes_with_middleware_and_guards() {
+    let client = Client::of(
+        web::scope("/{tenant}")
+            .guard(guard::Header("pass", "yes"))
+            .wrap(DefaultHeaders::new().add(("wrapped", "yes")))
+            .service(service("/people")),
+    );
+    assert_eq!(client.get("/acme/people").status, 404);
+    let get = |url| client.send(TestRequest::with_uri(url).insert_header(("pass", "yes")));
+    assert_eq!((ids(&get("/acme/people").reply()).len(), get("/acme/people/columns").header("wrapped")), (6, "yes"));
+    assert!(get("/acme/people/view").text().contains("/acme/people/assets/datagrid.js"));
+
+    let client = Client::of(service("/people").into_scope().wrap(DefaultHeaders::new().add(("wrapped", "yes"))));
+    assert_eq!((client.get("/people").status, client.get("/people/export.csv").header("wrapped")), (200, "yes"));
+}
+
+#[test]
+fn leaves_the_applications_own_routes_alone() {
+    let client = Client::new(Box::new(|config| {
+        config
+            .service(GridService::<Person>::new("/people", six_people()))
+            .route("/people/{id}", web::get().to(async || "own"));
+    }));
+    for route in ["/people/7", "/people/view", "/people/export.csv", "/people/explain"] {
+        assert_eq!(client.get(route).text(), "own", "{route}");
+    }
+    assert_eq!(client.send(TestRequest::delete().uri("/people")).status, 405);
+}
+
+#[test]
+fn a_request_that_no_client_sends_is_named_in_a_400() {
+    let client = Client::of(service("/grid"));
+    for (query, parameter) in [
+        ("start=-1", "start"),
+        ("length=ten", "length"),
+        ("columns[0][data]=id&order[0][column]=1", "order[0][column]"),
+        ("order[0][column]=0&order[0][dir]=sideways", "order[0][dir]"),
+        ("columns[0][data]=id&columns[0][searchable]=maybe", "columns[0][searchable]"),
+        ("search[value][]=a", "search[value]"),
+    ] {
+        let response = client.get(&format!("/grid?draw=4&{query}"));
+        assert!(response.error(400).contains(parameter), "{query}");
+        assert_eq!(response.json()["draw"], 4);
+    }
+    assert!(client.get("/grid?draw=%3Cb%3E").json().get("draw").is_none());
+}
+
+fn a_database_fault_tells_the_client_nothing(db: &Db) {
+    let response = serve!(db, Person).get("/grid?draw=3");
+    assert_eq!((response.error(500).as_str(), &response.json()["draw"]), ("The table could not be read.", &json!(3)));
+}
+
+on_every_database!(a_database_fault_tells_the_client_nothing);
+
+#[test]
+fn shared_rows_are_read_as_they_are_now() {
+    let rows = Arc::new(RwLock::new(six_people()));
+    let client = Client::of(GridService::<Person>::new("/grid", rows.clone()));
+    rows.write().unwrap().truncate(2);
+    assert_eq!(client.find(&people_table()), [1, 2]);
+    let slice: Arc<[Person]> = six_people().into();
+    assert_eq!(Client::of(GridService::<Person>::new("/grid", slice)).find(&people_table().search("zoe")), [3]);
+}
+
+async fn own_handler(request: GridRequest) -> Result<GridResponse, GridError> {
+    Ok(Grid::new().with_rows(&six_people()).reply(&request)?.into())
+}
+
+#[test]
+fn a_handler_of_ones_own() {
+    let with = |config: GridConfig| Client::of(web::resource("/grid").app_data(web::Data::new(config)).to(own_handler));
+    let client = with(GridConfig::default());
+    assert_eq!(client.find(&people_table().search("ann")), [1, 6]);
+    assert!(client.refusal(&table(&["absent"]).column("absent", "x")).contains("absent"));
+
+    let small = || GridConfig::default().limits(limits(|limits| limits.body_bytes = 10));
+    assert!(with(small()).post("/grid", people_table().form()).error(413).contains("10 bytes"));
+    assert_eq!(
+        with(small().error_handler(|error, _| ErrorImATeapot(error))).post("/grid", people_table().form()).status,
+        418
+    );
+}

@@ -1,0 +1,15 @@
+use datagrid::*;
+
+struct Team {
+    name: String,
+}
+
+#[derive(DataGrid)]
+struct Person {
+    #[datagrid(key)]
+    id: i32,
+    #[datagrid(embed)]
+    team: Team,
+}
+
+fn main() {}

@@ -1,0 +1,10 @@
+use datagrid::*;
+
+fn main() {
+    let value = "x";
+    let _ = html!("<a class={}>", value);
+    let _ = html!("<a href=\"{}\">", value);
+    let _ = html!("<a onclick='go(\"{}\")'>", value);
+    let _ = html!("<script>go({})</script>", value);
+    let _ = html!("<b>{:?}</b>", value);
+}

@@ -1,0 +1,23 @@
+use datagrid::*;
+use diesel::prelude::*;
+
+include!("../schema.rs");
+
+#[derive(DataGrid)]
+struct InMemory {
+    name: String,
+}
+
+#[derive(HasQuery, DataGrid)]
+#[diesel(table_name = adults)]
+struct Adult {
+    id: i32,
+}
+
+#[derive(HasQuery, DataGrid)]
+#[diesel(table_name = people, base_query = people::table.distinct())]
+struct Age {
+    age: i32,
+}
+
+fn main() {}

@@ -1,0 +1,16 @@
+use datagrid::*;
+use diesel::prelude::*;
+
+include!("../schema.rs");
+
+#[derive(HasQuery, DataGrid)]
+#[diesel(table_name = people)]
+struct Person {
+    id: i32,
+}
+
+fn main() {
+    let scope = Scope::<Person, diesel::sqlite::Sqlite>::new;
+    let _ = scope().restrict(teams::id.eq(1));
+    let _ = scope().restrict(people::age);
+}
