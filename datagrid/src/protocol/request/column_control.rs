@@ -1,6 +1,6 @@
 //! ColumnControl's search inputs and lists.
 
-use super::{columns::ClientColumn, resolve::Context};
+use super::{columns::ClientColumn, param::Param, resolve::Context};
 use crate::{
     column::row::Anchor,
     error::Result,
@@ -58,10 +58,12 @@ fn masked<'v>(value: &'v str, mask: &str) -> &'v str {
 }
 
 /// The facet columns that show a list. JSON says which. A form drops an empty list, so there a
-/// table with any control is taken to have a list wherever it has no search input.
+/// table with any control is taken to have a list wherever it has no search input. A client
+/// that keeps its options adds `options=false` to every control, which saves a scan for each list.
 pub(super) fn lists(context: &Context<'_>, asked: bool) -> Option<Vec<(String, usize)>> {
     let control = |column: &ClientColumn<'_>, part: &str| column.param.get("columnControl").get(part).exists();
-    let in_use = context.columns.iter().any(|column| column.param.get("columnControl").exists());
+    let wants_options = |control: Param<'_>| control.exists() && control.get("options").flag(true).unwrap_or(true);
+    let in_use = context.columns.iter().any(|column| wants_options(column.param.get("columnControl")));
     let has_list = |column: &&ClientColumn<'_>| asked || control(column, "list") || !control(column, "search");
     (asked || in_use).then(|| {
         let keyed = context
