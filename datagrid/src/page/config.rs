@@ -16,8 +16,9 @@ pub(super) fn config(state: &State<'_>, presentation: &Presentation<'_>, limits:
         .iter()
         .map(|sort| json!([position(sort.column), if sort.descending { "desc" } else { "asc" }]))
         .collect();
-    let totals =
-        view.columns().filter_map(|(_, column)| Some((column.key().to_owned(), total_label(column.total()?).into())));
+    let totals = view
+        .columns()
+        .filter_map(|(_, column)| Some((column.key().to_owned(), total_label(column.total()?).to_lowercase().into())));
     let formats = if options.exports { Format::ALL } else { &[] };
     let export = |format: &Format| json!({"extension": format.extension(), "url": state.route(&format!("/export.{}", format.extension()), &[])});
     let markup = view.columns().filter(|(_, column)| column.is_html()).map(|(_, column)| column.key());
@@ -30,6 +31,7 @@ pub(super) fn config(state: &State<'_>, presentation: &Presentation<'_>, limits:
         "search": state.search,
         "start": state.start(limits),
         "length": state.length(limits),
+        "linked": state.is_linked(),
         "mostRows": limits.rows,
         "totals": Value::Object(totals.collect()),
         "exports": formats.iter().map(export).collect::<Vec<_>>(),

@@ -201,6 +201,10 @@ fn tag(url: &str, query: &str, attributes: &str) -> String {
     let target = escape(url);
     match url.ends_with(".css") {
         true => format!("<link rel=\"stylesheet\" href=\"{target}{query}\"{attributes}>\n"),
+        // A module is deferred too, and keeps its names to itself.
+        false if url.ends_with("/datagrid.js") => {
+            format!("<script type=\"module\" src=\"{target}{query}\"></script>\n")
+        }
         false => format!("<script defer src=\"{target}{query}\"{attributes}></script>\n"),
     }
 }

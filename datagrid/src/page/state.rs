@@ -70,6 +70,11 @@ impl<'a> State<'a> {
         }))
     }
 
+    /// Whether the URL asks for anything, which then counts for more than a saved state.
+    pub(super) fn is_linked(&self) -> bool {
+        !self.search.is_empty() || !self.sort.is_empty() || self.page > 1
+    }
+
     fn direction(&self) -> &'static str {
         if self.descending { "desc" } else { "asc" }
     }

@@ -30,10 +30,12 @@ pub(crate) fn table(
     let table = Table { state, presentation, answer: answered.as_ref().unwrap_or(&nothing), columns };
     let title = state.options.title_for(state.url);
     html!(
-        "<div class=\"datagrid\" data-datagrid=\"{}\">\n<div class=\"datagrid-bar datagrid-static\">{}{}</div>\n\
+        "<div class=\"{}\" data-datagrid=\"{}\">\n<div class=\"datagrid-bar datagrid-static\">{}{}</div>\n\
          <p class=\"datagrid-error\" role=\"alert\">{}</p>\n\
-         <div class=\"datagrid-scroll\" role=\"region\" tabindex=\"0\" aria-label=\"{}\"><table id=\"{}\" aria-label=\"{}\">\n\
+         <div class=\"datagrid-scroll datagrid-static\" role=\"region\" tabindex=\"0\" aria-label=\"{}\">\
+         <table id=\"{}\" class=\"datagrid-table\" aria-label=\"{}\">\n\
          <thead><tr>{}</tr></thead>\n<tbody>\n{}</tbody>\n{}</table></div>\n{}</div>\n",
+        if answered.is_ok() { "datagrid" } else { "datagrid datagrid-failed" },
         config(state, presentation, limits),
         table.search_form(),
         table.export_links(),
@@ -61,6 +63,13 @@ fn alignment(column: &Column) -> &'static str {
     if column.kind.is_number() || column.kind.is_temporal() { "datagrid-figure" } else { "datagrid-text" }
 }
 
+fn grouped(count: u64, separator: &str) -> String {
+    match count {
+        ..1_000 => count.to_string(),
+        _ => format!("{}{separator}{:03}", grouped(count / 1_000, separator), count % 1_000),
+    }
+}
+
 /// Our own URLs are relative or built from the grid's, so their scheme needs no check.
 fn link(url: &str, attributes: Html, label: Html) -> Html {
     Html::trusted(format!("<a href=\"{}\"{attributes}>{label}</a>", Html::from(url)))
@@ -83,11 +92,13 @@ impl Table<'_> {
         let label = self.phrase("/search", "Search").replace("_INPUT_", "");
         let label = label.trim_end_matches([':', ' ']);
         html!(
-            "<form method=\"get\" role=\"search\">{}<input type=\"search\" name=\"{}\" value=\"{}\" aria-label=\"{}\"><button>{}</button></form>",
+            "<form method=\"get\" role=\"search\">{}<input type=\"search\" name=\"{}\" value=\"{}\" aria-label=\"{}\" placeholder=\"{}\">\
+             <button class=\"datagrid-button\">{}</button></form>",
             hidden,
             self.state.name("q"),
             self.state.search,
             label,
+            self.phrase("/searchPlaceholder", ""),
             label,
         )
     }
@@ -211,11 +222,18 @@ impl Table<'_> {
             ("_PAGES_", last_page),
             ("_PAGE_", page),
         ];
-        let template =
-            self.phrase("/info", "Showing _START_ to _END_ of _TOTAL_ entries").replace("_ENTRIES-TOTAL_", "entries");
-        let info = counts.iter().fold(template, |info, (token, count)| info.replace(token, &count.to_string()));
+        let entries = match self.answer.filtered {
+            1 => self.phrase("/entries/1", "entry"),
+            _ => self.phrase("/entries/_", "entries"),
+        };
+        let template = self.phrase("/info", "Showing _START_ to _END_ of _TOTAL_ _ENTRIES-TOTAL_");
+        let tokens = ["_ENTRIES-TOTAL_", "_ENTRIES-MAX_", "_ENTRIES_"];
+        let template = tokens.iter().fold(template.to_owned(), |info, token| info.replace(token, entries));
+        let thousands = self.phrase("/thousands", ",");
+        let info =
+            counts.iter().fold(template, |info, (token, count)| info.replace(token, &grouped(*count, thousands)));
         html!(
-            "<div class=\"datagrid-bar datagrid-static\"><p>{}</p><nav aria-label=\"{}\">{}</nav></div>\n",
+            "<div class=\"datagrid-bar datagrid-static\"><p class=\"dt-info\">{}</p><nav aria-label=\"{}\">{}</nav></div>\n",
             info,
             format!("{}: pages", self.state.options.title_for(self.state.url)),
             links.into_iter().collect::<Html>(),
