@@ -2,9 +2,11 @@ import js from "@eslint/js";
 import globals from "globals";
 
 export default [
-  { ignores: ["**/target/", "tests/bench/"] },
+  { ignores: ["**/target/"] },
   js.configs.recommended,
   { files: ["datagrid/**/*.js"], languageOptions: { globals: globals.browser } },
+  { files: ["examples/**/*.js"], languageOptions: { globals: { ...globals.browser, DataTable: "readonly" } } },
+  { files: ["tests/bench/**/*.js"], languageOptions: { globals: globals.node } },
   {
     // Parts of a test run in the page.
     files: ["tests/browser/**/*.js"],

@@ -11,7 +11,7 @@ mod validate;
 mod value;
 
 use proc_macro::TokenStream;
-use syn::{DeriveInput, LitStr, parse_macro_input};
+use syn::{DeriveInput, parse_macro_input};
 
 use crate::errors::Errors;
 
@@ -41,8 +41,6 @@ pub fn derive_grid_value(input: TokenStream) -> TokenStream {
 
 #[doc(hidden)]
 #[proc_macro]
-pub fn check_template(input: TokenStream) -> TokenStream {
-    let literal = parse_macro_input!(input as LitStr);
-    let error = template::check(&literal.value()).err().map(|message| syn::Error::new(literal.span(), message));
-    error.map(syn::Error::into_compile_error).unwrap_or_default().into()
+pub fn html(input: TokenStream) -> TokenStream {
+    syn::parse::Parser::parse(template::expand, input).unwrap_or_else(syn::Error::into_compile_error).into()
 }

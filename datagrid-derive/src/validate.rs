@@ -103,7 +103,7 @@ fn order_names_columns(grid: &Grid, errors: &mut Errors) {
     for (at, (name, _)) in order.value.iter().enumerate() {
         match grid.fields.iter().find(|field| field.ident.unraw() == name.unraw()) {
             None => errors.at(name, format!("`{}` has no field `{name}`: {}", grid.ident, suggest(&name.to_string(), &names))),
-            Some(field) if field.skip().is_some() => errors.at(name, format!("`{name}` is skipped, and an order would reveal it: mark it `hidden` instead, or order by another field")),
+            Some(field) if field.skip().is_some() => errors.at(name, format!("`{name}` is skipped, and an order would reveal it: order by another field, or if it is no secret, make it `hidden`, which sends it")),
             Some(field) if field.embed().is_some() => errors.at(name, format!("`{name}` embeds several columns: order by a field of this struct")),
             Some(_) if order.value[..at].iter().any(|(earlier, _)| earlier == name) => errors.at(name, format!("`{name}` is in the order twice: remove one")),
             Some(_) => {}

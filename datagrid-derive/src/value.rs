@@ -11,7 +11,7 @@ pub(crate) fn derive(input: &DeriveInput, errors: &mut Errors) -> TokenStream {
     let mut krate: Path = parse_quote!(::datagrid);
     for item in attribute::own(&input.attrs, errors) {
         let read =
-            if item.name == "crate" { item.path().map(|path| krate = path) } else { Err(item.unknown(&["crate"])) };
+            if item.name == "crate" { item.path().map(|path| krate = path) } else { Err(item.error(format!("`{}` is not for the type itself: only `crate` is, and `label` belongs on a variant", item.name))) };
         read.unwrap_or_else(|error| errors.push(error));
     }
     let body = match &input.data {

@@ -6,8 +6,8 @@ pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a request got no rows.
 ///
-/// [`Display`](fmt::Display) gives a message that is safe to show to the client. The detail of a
-/// server fault is only in [`source`](StdError::source).
+/// [`Display`](fmt::Display) gives a message for the client. It is plain text that may repeat the
+/// client's input, so escape it for HTML. The detail of a server fault is only in [`source`](StdError::source).
 #[derive(Clone, Debug)]
 pub struct Error {
     kind: ErrorKind,

@@ -126,7 +126,7 @@ pub use crate::{
     limits::Limits,
     page::{Asset, PageOptions},
     protocol::{Reply, Request},
-    query::{Field, Filter, Operand, Order, Query},
+    query::{Columns, Field, Filter, Operand, Order, Query},
     sql::{
         Backend,
         index::IndexAdvice,
@@ -139,23 +139,24 @@ pub use crate::{
 #[cfg(feature = "async")]
 pub use crate::{grid::AsyncReader, sql::link::asynchronous::AsyncConnection};
 
-/// Builds [`Html`] like `format!`, escaping every value that is not itself `Html`.
+/// Builds [`Html`] like `format!`, escaping each value for the place where it stands.
 ///
-/// Placeholders are `{}`, filled in order. One that could let a value out of its place does not
-/// compile: in a tag but outside quotes, in `<script>` or `<style>`, in an `on…` handler, or at
-/// the start of a URL, for which there is [`Html::link`].
+/// | A `{}` in | Takes |
+/// |---|---|
+/// | text | Anything that displays, escaped. `Html` goes in as it is |
+/// | a quoted `title`, `class`, `id`, `value`, `data-…`, `aria-…` or the like | Anything that displays, escaped |
+/// | a quoted `href`, `src` or `action`, after `/`, `?`, `#` or `https://host/` | One path segment or query value, percent-encoded |
+///
+/// Anywhere else does not compile. For a whole URL there is [`Html::link`].
 ///
 /// ```
-/// let (id, name) = (7, "<Ann>");
+/// let (id, name) = ("a/7", "<Ann>");
 /// let link = datagrid::html!(r#"<a href="/people/{}">{}</a>"#, id, name);
-/// assert_eq!(link.as_str(), r#"<a href="/people/7">&lt;Ann&gt;</a>"#);
+/// assert_eq!(link.as_str(), r#"<a href="/people/a%2F7">&lt;Ann&gt;</a>"#);
 /// ```
 #[macro_export]
 macro_rules! html {
-    ($template:literal $(, $value:expr)* $(,)?) => {{
-        #[allow(unused_imports)]
-        use $crate::__private::AsText as _;
-        $crate::__private::check_template!($template);
-        $crate::Html::trusted(::std::format!(::std::concat!($template) $(, $crate::__private::Insert(&$value).markup())*))
-    }};
+    ($($template_and_values:tt)*) => {
+        $crate::__private::html!($crate, $($template_and_values)*)
+    };
 }

@@ -80,7 +80,7 @@ fn against_diesel(grid: &Grid) -> TokenStream {
         let typed = (!functions.is_empty()).then_some(typed);
         quote!(let _ = &#expression; #in_query #typed)
     });
-    let selection = quote!(__private::check::Selection<__DB>);
+    let selection = quote!(__private::check::Selection<__DB, _>);
     let expressions = quote_spanned!(ident.span()=> <#ident as #selection>::expressions());
     quote! {
         #query

@@ -55,7 +55,16 @@ pub(super) fn expand(grid: &Grid) -> TokenStream {
         #[doc(hidden)]
         #visibility struct #fields_struct<__Root> {
             #(#declarations,)*
-            __root: ::core::marker::PhantomData<fn() -> __Root>,
+            __first: __datagrid::Field<__Root, ()>,
+        }
+
+        #[automatically_derived]
+        #[diagnostic::do_not_recommend]
+        impl<__Root> __datagrid::Columns<__Root> for #fields_struct<__Root> {
+            fn __range(&self) -> ::core::ops::Range<::core::primitive::usize> {
+                let __first = __datagrid::Columns::__range(&self.__first).start;
+                __first..__first + <#ident as __datagrid::DataGrid>::__WIDTH
+            }
         }
 
         #[automatically_derived]
@@ -72,7 +81,7 @@ pub(super) fn expand(grid: &Grid) -> TokenStream {
             };
 
             fn __fields<__Root>(__first: ::core::primitive::usize) -> Self::Fields<__Root> {
-                #fields_struct { #(#handles,)* __root: ::core::marker::PhantomData }
+                #fields_struct { #(#handles,)* __first: __datagrid::Field::__new(__first) }
             }
 
             fn __visit<'__row>(__row: ::core::option::Option<&'__row Self>, __visitor: &mut __private::Visitor<'__row, '_>) {

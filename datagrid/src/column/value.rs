@@ -155,6 +155,8 @@ pub(crate) mod can {
         Text, Boolean, Date, Time, DateTime, Timestamp, Uuid, Enum, List);
     ability!(Facet, "a field of type `{Field}` cannot be a facet", "lists, JSON and bytes have no options to offer: remove this":
         Text, Boolean, Date, Time, DateTime, Timestamp, Uuid, Enum);
+    ability!(Equal, "a field of type `{Field}` cannot be compared as a whole", "for an item of a list, use `eq_folded`":
+        Text, Boolean, Date, Time, DateTime, Timestamp, Uuid, Enum);
     ability!(Sum, "a field of type `{Field}` cannot be added up", "`sum` and `avg` need a number":);
     ability!(Compare, "a field of type `{Field}` has no least or greatest value", "this needs a number, a date or a time":
         Date, Time, DateTime, Timestamp);
@@ -165,7 +167,7 @@ pub(crate) mod can {
     ability!(Match, "a field of type `{Field}` is not text", "this needs text, an enum, a UUID or a list":
         Text, Uuid, Enum, List);
 
-    numbers!(Search Order Facet Sum Compare);
+    numbers!(Search Order Facet Equal Sum Compare);
 
     #[diagnostic::do_not_recommend]
     impl<Field, T> Scale<Field> for Float<T> {}

@@ -2,7 +2,7 @@
 
 use std::{io::Write, pin::Pin, time::Instant};
 
-use jiff::fmt::temporal::DateTimeParser;
+use jiff::{fmt::temporal::DateTimeParser, tz::TimeZone};
 use tracing::{Instrument, Span, field::Empty};
 
 use super::{AnyGrid, AnyScope};
@@ -190,11 +190,8 @@ impl<'c> Context<'c> {
             withheld: &scope.withheld,
             style: Style { binary_decimals, ..Style::default() },
         };
-        let shows_instants = view.columns().any(|(_, column)| column.kind == Kind::Timestamp);
-        let zone = scope.time_zone.clone().map_or_else(|| request.time_zone(), Ok)?;
-        if shows_instants && !zone.is_empty() {
-            let unknown = |_| Error::refused(format!("The server does not know the time zone {}.", quoted(&zone)));
-            view.style.zone = DateTimeParser::new().parse_time_zone(&zone).map_err(unknown)?;
+        if view.columns().any(|(_, column)| column.kind == Kind::Timestamp) {
+            view.style.zone = time_zone(scope, request)?;
         }
         Ok(Self { grid, scope, view })
     }
@@ -244,5 +241,17 @@ impl<'c> Context<'c> {
         };
         Span::current().record("rows", answer.rows.len()).record("filtered", answer.filtered);
         Ok(answer)
+    }
+}
+
+/// A browser can name a zone that this machine lacks, and its viewer cannot mend that. The table
+/// then shows UTC, and says so with the `Z` on each timestamp.
+fn time_zone(scope: &AnyScope, request: &Request) -> Result<TimeZone> {
+    let parse = |name: &str| DateTimeParser::new().parse_time_zone(name);
+    match &scope.time_zone {
+        Some(name) => {
+            parse(name).map_err(|_| Error::internal(format!("the scope's time zone {} is unknown", quoted(name))))
+        }
+        None => Ok(parse(&request.time_zone()?).unwrap_or(TimeZone::UTC)),
     }
 }

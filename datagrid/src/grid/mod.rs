@@ -160,7 +160,7 @@ impl<R: DataGrid> Grid<R> {
         &self.0.schema.columns
     }
 
-    /// The columns of the unique key. None if a part of the key is skipped or not selected.
+    /// The columns of the unique key. Empty if a part of the key is skipped or not selected.
     pub fn key(&self) -> impl Iterator<Item = &Column> {
         self.0.schema.key.iter().map(|index| &self.0.schema.columns[*index])
     }

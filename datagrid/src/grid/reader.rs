@@ -66,7 +66,7 @@ impl<'a, R: DataGrid, DB: Backend> Reader<'a, R, DB> {
 
     /// Builds the seek anchors that earlier requests found missing from the [cache](crate::Grid::cache).
     ///
-    /// No request waits for them, so call this from a background task. `datagrid-actix` does.
+    /// No request waits for them, so call this from a background task. `GridService` does.
     #[cfg(feature = "cache")]
     pub fn warm(self) -> Result<()> {
         block_on(self.0.warm())

@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use super::hook;
 use crate::{
-    Backend, DataGrid, Field, Filter,
+    Backend, Columns, DataGrid, Filter,
     protocol::reply::Hook,
     query::typed::Condition,
     sql::{fragment::Fragment, model::check},
@@ -98,7 +98,7 @@ pub trait Restriction<R, B> {
 }
 
 #[diagnostic::do_not_recommend]
-impl<R, DB: Backend, P: diesel::Expression + check::Condition<R, DB>> Restriction<R, DB> for P {
+impl<R, DB: Backend, P: check::Condition<R, DB>> Restriction<R, DB> for P {
     fn __apply(self, scope: &mut AnyScope) {
         scope.on_tables.push(Fragment::new::<DB>(Box::new(self)));
     }
@@ -138,9 +138,10 @@ impl<R, B> Scope<R, B> {
         self
     }
 
-    /// Makes a column as unobservable as a skipped one. The grid's own closures still see the field.
-    pub fn withhold<T>(mut self, field: Field<R, T>) -> Self {
-        self.0.withheld.push(field.column);
+    /// Makes a column, or all of an embedded struct's, as unobservable as a skipped one. The grid's
+    /// own closures still see the field.
+    pub fn withhold(mut self, field: impl Columns<R>) -> Self {
+        self.0.withheld.extend(field.__range());
         self
     }
 
@@ -152,7 +153,8 @@ impl<R, B> Scope<R, B> {
     }
 
     /// The zone in which timestamps are shown and filtered: `Europe/Oslo` or `+02:00`. Without it,
-    /// the request's `timeZone` parameter counts, and else UTC.
+    /// the request's `timeZone` parameter counts, and else UTC. A zone that this machine does
+    /// not know makes the request fail.
     pub fn time_zone(mut self, zone: impl Into<String>) -> Self {
         self.0.time_zone = Some(zone.into());
         self

@@ -20,7 +20,7 @@ pub(crate) use compare::{Operator, between, compare, one_of};
 pub(crate) use filter::{Node, Test};
 pub(crate) use matching::{empty, matching};
 pub(crate) use search::Searcher;
-pub use typed::{Field, Filter, Operand, Order, Query};
+pub use typed::{Columns, Field, Filter, Operand, Order, Query};
 pub(crate) use view::View;
 
 use crate::column::Sort;

@@ -25,6 +25,20 @@ pub struct Field<R, T> {
     types: PhantomData<fn() -> (R, T)>,
 }
 
+/// One of [`DataGrid::fields`](crate::DataGrid::fields): a [`Field`], or an embedded struct's fields.
+#[diagnostic::on_unimplemented(message = "this is not a field of `{R}`", label = "expected one of `{R}::fields()`")]
+pub trait Columns<R> {
+    #[doc(hidden)]
+    fn __range(&self) -> std::ops::Range<usize>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<R, T> Columns<R> for Field<R, T> {
+    fn __range(&self) -> std::ops::Range<usize> {
+        self.column..self.column + 1
+    }
+}
+
 /// A value that a field of type `T` can be compared with: a `T`, a `&str` for a `String`, or an
 /// `i64` for a `BigDecimal`.
 #[diagnostic::on_unimplemented(
@@ -76,10 +90,10 @@ impl<R, T> Field<R, T> {
 }
 
 impl<R, T: FieldValue> Field<R, T> {
-    /// Exactly this value. Text minds case and accents here; see [`matches`](Self::matches).
+    /// Exactly this value. Text minds case and accents here; see [`eq_folded`](Self::eq_folded).
     pub fn eq(self, value: impl Operand<T::Value>) -> Filter<R>
     where
-        ClassOf<T>: can::Facet<T>,
+        ClassOf<T>: can::Equal<T>,
     {
         self.is_in([value])
     }
@@ -87,7 +101,7 @@ impl<R, T: FieldValue> Field<R, T> {
     /// Anything but this value, NULL included.
     pub fn ne(self, value: impl Operand<T::Value>) -> Filter<R>
     where
-        ClassOf<T>: can::Facet<T>,
+        ClassOf<T>: can::Equal<T>,
     {
         !self.eq(value)
     }
@@ -95,7 +109,7 @@ impl<R, T: FieldValue> Field<R, T> {
     /// Exactly one of these values.
     pub fn is_in(self, values: impl IntoIterator<Item: Operand<T::Value>>) -> Filter<R>
     where
-        ClassOf<T>: can::Facet<T>,
+        ClassOf<T>: can::Equal<T>,
     {
         self.test(Test::In(values.into_iter().map(|value| value.__cell()).collect()))
     }
@@ -175,7 +189,7 @@ impl<R, T: FieldValue> Field<R, T> {
     }
 
     /// Is this text as a whole, whatever the case and accents.
-    pub fn matches(self, text: impl Into<String>) -> Filter<R>
+    pub fn eq_folded(self, text: impl Into<String>) -> Filter<R>
     where
         ClassOf<T>: can::Match<T>,
     {
@@ -314,8 +328,14 @@ impl<R> Query<R> {
         self
     }
 
-    /// Sorts by `order`, after any order given before. The unique key breaks ties.
+    /// Sorts by `order`, in place of any order given before. The unique key breaks ties.
     pub fn order_by(mut self, order: Order<R>) -> Self {
+        self.parts.order.clear();
+        self.then_order_by(order)
+    }
+
+    /// Sorts by `order` where the orders given before tie.
+    pub fn then_order_by(mut self, order: Order<R>) -> Self {
         self.parts.order.push(order.0);
         self
     }

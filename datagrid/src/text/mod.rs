@@ -2,6 +2,7 @@
 
 mod fold;
 mod html;
+pub(crate) mod insert;
 pub(crate) mod unfold;
 
 pub(crate) use fold::{fold, strip_accents};

@@ -105,6 +105,10 @@ fn options_are_bounded_and_cost_nothing_unless_shown(db: &Db) {
     let client =
         serve!(db, Person, |service| service.grid(Grid::new().limits(limits(|limits| limits.facet_options = 2))));
     assert!(!client.explain(&people_table().search("ann")).contains("facet"));
+    let mut building = people_table().builder("id", ">", &["1"]);
+    assert!(client.explain(&building).contains("facet"));
+    building.0["searchBuilder"]["options"] = false.into();
+    assert!(!client.explain(&building).contains("facet"), "the client has kept its options");
 
     let reply = client.ask(&people_table().set("facets", "searchBuilder,columnControl"));
     assert_eq!(

@@ -10,7 +10,7 @@ fn cases() -> Vec<(Filter<Person>, Vec<i64>)> {
     vec![
         (person.city.eq("Oslo"), vec![1, 4]),
         (person.city.eq("oslo"), vec![]),
-        (person.city.matches("oslo"), vec![1, 4]),
+        (person.city.eq_folded("oslo"), vec![1, 4]),
         (person.city.ne("Oslo"), vec![2, 3, 5, 6]),
         (person.city.is_null(), vec![2, 6]),
         (person.city.is_not_null().and(person.active.eq(false)), vec![5]),
@@ -42,7 +42,7 @@ fn filters_sorts_and_pages(db: &Db) {
     let query = Query::new()
         .filter(person.active.eq(true))
         .order_by(person.salary.desc())
-        .order_by(person.hired.asc())
+        .then_order_by(person.hired.asc())
         .offset(1)
         .limit(2);
     let page = read!(db, grid, load(&query)).unwrap();

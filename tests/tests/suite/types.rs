@@ -291,7 +291,7 @@ fn check_zoned(client: &Client) {
     assert_eq!(client.find(&ask().search("2021-03-29")), [3]);
     assert_eq!(client.find(&ask().column("at", ">=2021-03-27T23:00:00Z")), [2, 3]);
     assert_eq!(client.find(&table(&["at"]).column("at", "=2021-03-27")), [1, 2]);
-    assert!(client.refusal(&ask().set("timeZone", "Mars/Olympus")).contains("time zone"));
+    assert_eq!(cells(&client.ask(&ask().set("timeZone", "Mars/Olympus")), "at")[2], "2021-03-28T22:00:00Z");
     options_find_their_rows(client, &ask(), "at");
 
     assert_eq!(cells(&client.ask(&ask()), "detail")[0], "{&quot;a&quot;:&quot;&lt;&quot;}");

@@ -13,4 +13,5 @@ fn main() {
     let scope = Scope::<Person, diesel::sqlite::Sqlite>::new;
     let _ = scope().restrict(teams::id.eq(1));
     let _ = scope().restrict(people::age);
+    let _ = scope().withhold(people::age);
 }

@@ -5,6 +5,7 @@ struct Person {
     #[datagrid(key)]
     id: i32,
     name: String,
+    tags: List,
     #[datagrid(skip)]
     secret: String,
 }
@@ -21,6 +22,7 @@ fn main() {
     let _ = person.secret.eq("x");
     let _ = person.id.eq("7");
     let _ = person.id.contains("7");
+    let _ = person.tags.eq(List::default());
     let _ = person.name.gt("A");
     let _ = Query::<Person>::new().filter(Team::fields().id.eq(7));
 }

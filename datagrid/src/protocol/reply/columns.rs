@@ -32,7 +32,7 @@ pub(crate) fn describe(presentation: &Presentation<'_>) -> Vec<Value> {
     let display = presentation.display.iter().map(|column| {
         json!({
             "key": column.key,
-            "data": column.key.replace('.', "\\."),
+            "data": column.key,
             "name": column.key,
             "title": title(&column.title),
             "kind": "display",

@@ -72,13 +72,14 @@ pub(crate) fn resolve(request: &Request, searcher: &Searcher<'_>, own: Node) -> 
     let asked = |extension: &str| asked.split(',').any(|name| name.trim() == extension);
     let has_panes =
         asked("searchPanes") || root.get("searchPanes_options").exists() || root.get("searchPanes").exists();
+    let builder = root.get("searchBuilder");
+    let has_builder = asked("searchBuilder") || (builder.exists() && builder.get("options").flag(true)?);
     let wanted = Wanted {
         rows_as_arrays: context.columns.iter().any(|column| column.array_index.is_some())
             && !context.columns.iter().any(|column| column.reads_by_key),
         indexes: context.columns.iter().filter_map(|column| Some((column.array_index?, column.searched))).collect(),
         search_panes: has_panes.then(|| context.facets_by_data()),
-        search_builder: (asked("searchBuilder") || root.get("searchBuilder").exists())
-            .then(|| context.facets_by_data()),
+        search_builder: has_builder.then(|| context.facets_by_data()),
         column_control: column_control::lists(&context, asked("columnControl")),
     };
     let facets = facet_questions(&wanted, |column| panes.counting(column, &filter));

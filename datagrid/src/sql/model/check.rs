@@ -69,16 +69,13 @@ pub fn can_be_null<F, C: MayBeNull<P, F>, P>(_: Parts<F, C, P>) {}
     message = "`{Self}` names a Diesel table, but Diesel cannot select it",
     label = "add `HasQuery` to this struct's derives"
 )]
-pub trait Selection<DB> {
-    type Expressions;
-    fn expressions() -> Self::Expressions;
+pub trait Selection<DB, Expressions> {
+    fn expressions() -> Expressions;
 }
 
 #[diagnostic::do_not_recommend]
-impl<DB: diesel::backend::Backend, R: Selectable<DB>> Selection<DB> for R {
-    type Expressions = R::SelectExpression;
-
-    fn expressions() -> Self::Expressions {
+impl<DB: diesel::backend::Backend, R: Selectable<DB, SelectExpression = E>, E> Selection<DB, E> for R {
+    fn expressions() -> E {
         R::construct_selection()
     }
 }
@@ -87,9 +84,17 @@ pub fn in_query<Q, E: InQuery<Q>>(_: (&Q, &E)) {}
 
 #[diagnostic::on_unimplemented(
     message = "a field of type `{Field}` cannot hold a `{SqlType}` column",
-    label = "give the field the Rust type that Diesel loads this column as"
+    label = "change this type to match the column",
+    note = "`Text` is `String`; `SmallInt`, `Integer` and `BigInt` are `i16`, `i32` and `i64`; `Float` and `Double` are `f32` and `f64`",
+    note = "`Numeric` is `BigDecimal`; `Bool` is `bool`; `Date`, `Time` and `Timestamp` are the types of `chrono`, `time` or `jiff`"
 )]
 pub trait Holds<SqlType, Field> {}
+
+/// Apart from the two traits that report it, so that their errors do not list its impls.
+pub trait Fits<SqlType> {}
+
+#[diagnostic::do_not_recommend]
+impl<Class: Fits<SqlType>, SqlType, Field> Holds<SqlType, Field> for Class {}
 
 #[diagnostic::on_unimplemented(
     message = "a field of type `{Field}` cannot be searched in a `{SqlType}` column",
@@ -98,17 +103,16 @@ pub trait Holds<SqlType, Field> {}
 pub trait HoldsConverted<SqlType, Field> {}
 
 #[diagnostic::do_not_recommend]
-impl<Class: Holds<SqlType, Field>, SqlType, Field> HoldsConverted<SqlType, Field> for Class {}
+impl<Class: Fits<SqlType>, SqlType, Field> HoldsConverted<SqlType, Field> for Class {}
 
-macro_rules! holds {
+macro_rules! fits {
     ($($(#[$cfg:meta])* $class:ty => $type:ty),* $(,)?) => {$(
         $(#[$cfg])*
-        #[diagnostic::do_not_recommend]
-        impl<Field> Holds<$type, Field> for $class {}
+        impl Fits<$type> for $class {}
     )*};
 }
 
-holds! {
+fits! {
     class::Text => types::Text,
     class::Integer<i8> => types::TinyInt,
     class::Integer<i16> => types::SmallInt,
@@ -132,20 +136,20 @@ holds! {
 }
 
 #[cfg(feature = "postgres")]
-holds! {
+fits! {
     class::Text => types::Citext,
     class::DateTime => types::Timestamptz,
     class::Timestamp => types::Timestamptz,
 }
 
 #[cfg(feature = "sqlite")]
-holds! {
+fits! {
     class::DateTime => types::TimestamptzSqlite,
     class::Timestamp => types::TimestamptzSqlite,
 }
 
 #[cfg(any(feature = "mysql", feature = "mariadb"))]
-holds! {
+fits! {
     class::DateTime => types::Datetime,
     class::Timestamp => types::Datetime,
     class::Integer<u8> => types::Unsigned<types::TinyInt>,
@@ -155,11 +159,9 @@ holds! {
 }
 
 /// An enum's own `FromSql` and `ToSql` say what it can be stored as.
-#[diagnostic::do_not_recommend]
-impl<SqlType, Field> Holds<SqlType, Field> for class::Enum {}
+impl<SqlType> Fits<SqlType> for class::Enum {}
 
-#[diagnostic::do_not_recommend]
-impl<SqlType, Field> Holds<SqlType, Field> for Unknown {}
+impl<SqlType> Fits<SqlType> for Unknown {}
 
 #[diagnostic::on_unimplemented(
     message = "this column can be NULL, but `{Field}` cannot",
@@ -207,12 +209,12 @@ pub trait InQuery<Q> {}
 impl<E: Expression, Q: SelectDsl<E>> InQuery<Q> for E {}
 
 /// A condition on the tables of `R`'s query.
-pub trait Condition<R, DB: Backend>: QueryFragment<DB> + Send + Sync + 'static {}
+pub trait Condition<R, DB: Backend>: Expression + QueryFragment<DB> + Send + Sync + 'static {}
 
 impl<R, DB: Backend, P> Condition<R, DB> for P
 where
     R: Source<DB, Query: FilterDsl<P, Output: Query>>,
-    P: QueryFragment<DB> + Send + Sync + 'static,
+    P: Expression + QueryFragment<DB> + Send + Sync + 'static,
 {
 }
 

@@ -9,7 +9,7 @@ use crate::column::row::KeyPart;
 /// A table, as against a view. `Arity` is inferred: without it, the impl for one column would
 /// overlap those for tuples.
 #[diagnostic::on_unimplemented(
-    message = "this grid has no unique key, because `{Self}` has no primary key",
+    message = "this grid has no unique key, because a view has no primary key",
     label = "mark the field or fields that identify a row with `#[datagrid(key)]`"
 )]
 pub trait Keyed<Arity> {

@@ -1,0 +1,46 @@
+//! A value for `html!`, made safe for its place.
+
+use std::fmt::Display;
+
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+
+use super::Html;
+
+const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.').remove(b'~').remove(b'@');
+
+/// In text, the inherent method takes markup and [`AsText`] everything else.
+#[doc(hidden)]
+pub struct Insert<'a, T: ?Sized>(pub &'a T);
+
+impl Insert<'_, Html> {
+    pub fn in_text(&self) -> Html {
+        self.0.clone()
+    }
+}
+
+impl Insert<'_, &Html> {
+    pub fn in_text(&self) -> Html {
+        (*self.0).clone()
+    }
+}
+
+#[doc(hidden)]
+pub trait AsText {
+    fn in_text(&self) -> Html;
+}
+
+impl<T: Display + ?Sized> AsText for Insert<'_, T> {
+    fn in_text(&self) -> Html {
+        self.in_attribute()
+    }
+}
+
+impl<T: Display + ?Sized> Insert<'_, T> {
+    pub fn in_attribute(&self) -> Html {
+        self.0.to_string().into()
+    }
+
+    pub fn in_url(&self) -> Html {
+        utf8_percent_encode(&self.0.to_string(), RESERVED).to_string().into()
+    }
+}
