@@ -6,6 +6,9 @@ use serde_json::Value;
 
 use crate::error::{Error, Result};
 
+/// More bytes than a message shows. Each item of a list copies its name, so that must stay short.
+const LONGEST_NAME: usize = 256;
+
 /// A place in the request. An absent parameter reads as empty.
 #[derive(Clone)]
 pub(super) struct Param<'a> {
@@ -20,9 +23,11 @@ impl<'a> Param<'a> {
     }
 
     fn child(&self, key: &str, value: Option<&'a Value>) -> Self {
+        let key = &key[..key.floor_char_boundary(LONGEST_NAME)];
         let name = match value {
             None => String::new(),
             Some(_) if self.name.is_empty() => key.to_owned(),
+            Some(_) if self.name.len() > LONGEST_NAME => self.name.clone(),
             Some(_) => [&self.name, "[", key, "]"].concat(),
         };
         Self { value, name }
