@@ -1,20 +1,23 @@
 //! A service's settings without its types, and how it gets a job done off the worker's thread.
 
-use std::sync::{
-    Arc,
-    atomic::{AtomicBool, Ordering::SeqCst},
+use std::{
+    panic::AssertUnwindSafe,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering::SeqCst},
+    },
 };
 
-use actix_web::{HttpRequest, rt, web::Bytes};
+use actix_web::{HttpMessage, HttpRequest, rt, web::Bytes};
 use datagrid::{
     __private::{AnyGrid, AnyScope},
     Error, PageOptions,
 };
-use futures_lite::future::{BoxedLocal, block_on};
+use futures_lite::future::{BoxedLocal, FutureExt, block_on};
 use tracing::{Instrument, Span};
 
 use crate::{
-    Gate,
+    Gate, GridError, GridRequest,
     job::{Job, Outcome, Task},
     response::log,
     source::Runner,
@@ -47,7 +50,9 @@ impl Mounted {
         // Services that share a cache may read different databases.
         all.cache_key(self.path.clone());
         for scope in &self.scopes {
-            all = all.and(scope(http, body.clone()).await?);
+            // Otherwise the connection would close with no reply, and nothing in the log.
+            let scoped = AssertUnwindSafe(async { scope(http, body.clone()).await }).catch_unwind().await;
+            all = all.and(scoped.map_err(|_| panicked(http))??);
         }
         Ok(all)
     }
@@ -103,7 +108,15 @@ impl Mounted {
         }
         let task =
             Task::Table { options: Box::new(options), url: url.to_owned(), page_query: http.query_string().to_owned() };
-        let markup = self.run(scope, task).await.map_err(crate::GridError::outside_datatables)?;
+        let markup = self.run(scope, task).await.map_err(GridError::outside_datatables)?;
         Ok(datagrid::Html::trusted(String::from_utf8_lossy(&markup)))
+    }
+}
+
+fn panicked(http: &HttpRequest) -> GridError {
+    let error = Error::internal("a scope panicked");
+    match http.extensions().get::<GridRequest>() {
+        Some(request) => request.fail(error).into(),
+        None => error.into(),
     }
 }

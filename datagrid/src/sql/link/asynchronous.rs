@@ -131,7 +131,9 @@ mod network {
 /// diesel-async runs SQLite on blocking threads, and so the blocking code serves.
 #[cfg(feature = "sqlite")]
 mod sqlite {
-    use diesel::{SqliteConnection, sqlite::Sqlite};
+    use std::panic::{AssertUnwindSafe, catch_unwind};
+
+    use diesel::{SqliteConnection, result::Error, sqlite::Sqlite};
     use diesel_async::sync_connection_wrapper::SyncConnectionWrapper;
 
     use super::AsyncConnection;
@@ -174,7 +176,11 @@ mod sqlite {
 
         fn rows(&mut self, statement: Statement) -> Pending<'_, Vec<Loaded>> {
             let load = self.load;
-            self.connection.spawn_blocking(move |connection| blocking::rows(connection, load, statement))
+            self.connection.spawn_blocking(move |connection| {
+                // diesel-async would report a panic in the application's `FromSql` as a lost connection.
+                catch_unwind(AssertUnwindSafe(|| blocking::rows(connection, load, statement)))
+                    .unwrap_or_else(|_| Err(Error::DeserializationError("reading a row panicked".into())))
+            })
         }
     }
 }
