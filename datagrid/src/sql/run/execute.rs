@@ -2,7 +2,7 @@
 
 use std::{
     sync::{Arc, atomic::Ordering::Relaxed},
-    time::Instant,
+    time::{Duration, Instant},
 };
 
 use diesel::result::{DatabaseErrorKind, Error as DieselError};
@@ -60,7 +60,7 @@ impl<'a> Executor<'a> {
         rows: usize,
     ) -> Result<()> {
         let elapsed = started.elapsed();
-        tracing::debug!(purpose, rows, elapsed_ms = elapsed.as_secs_f64() * 1e3, "statement");
+        trace(purpose, rows, elapsed);
         if let Some(statement) = statement {
             let explain = self.start(sql![self.dialect.traits().explain, &statement]);
             let plan = self.link.values(explain).await.map_err(|error| sorted(error, self.dialect))?;
@@ -92,13 +92,16 @@ impl<'a> Executor<'a> {
     /// Passes rows on as they are read. The time limit is on the wait for each. `None` if the
     /// connection cannot do that.
     pub(super) fn step(&mut self, statement: Sql, sink: &mut dyn Sink) -> Option<Result<()>> {
-        let (statement, mut pushed) = (self.start(statement), Ok(()));
+        let (statement, started) = (self.start(statement), Instant::now());
+        let (mut pushed, mut rows) = (Ok(()), 0);
         let read = self.link.step(statement, &mut |loaded| {
+            rows += 1;
             pushed = sink.push(&*loaded.row);
             self.timer.restart.store(true, Relaxed);
             pushed.is_ok()
         })?;
         self.strategies.push("stream");
+        trace("stream", rows, started.elapsed());
         Some(pushed.and(read.map_err(|error| sorted(error, self.dialect))))
     }
 
@@ -142,6 +145,10 @@ impl<'a> Executor<'a> {
     }
 }
 
+fn trace(purpose: &'static str, rows: usize, elapsed: Duration) {
+    tracing::debug!(purpose, rows, elapsed_ms = elapsed.as_secs_f64() * 1e3, "statement");
+}
+
 pub(super) fn count_in(values: Option<&Vec<Option<String>>>) -> Result<u64> {
     let count = values.and_then(|values| values.first()?.as_ref()?.parse().ok());
     count.ok_or_else(|| Error::internal("a count gave no number"))
@@ -151,6 +158,7 @@ fn sorted(error: DieselError, dialect: &dyn Dialect) -> Error {
     let fault = match &error {
         DieselError::DatabaseError(DatabaseErrorKind::ClosedConnection | DatabaseErrorKind::UnableToSendCommand, _)
         | DieselError::BrokenTransactionManager => Fault::Transient,
+        DieselError::DatabaseError(_, info) if is_broken_socket(info.message()) => Fault::Transient,
         DieselError::DatabaseError(_, info) => dialect.fault(&**info),
         _ => Fault::Other,
     };
@@ -163,4 +171,9 @@ fn sorted(error: DieselError, dialect: &dyn Dialect) -> Error {
         Fault::Transient => Error::unavailable(error),
         Fault::Other => Error::internal(error),
     }
+}
+
+/// diesel-async's MySQL and MariaDB connections tell this in words only.
+fn is_broken_socket(message: &str) -> bool {
+    message.starts_with("Input/output error") || message.contains("Connection to the server is closed")
 }
