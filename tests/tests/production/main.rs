@@ -1,0 +1,17 @@
+//! What a grid does at its limits, under faults, and on more than one machine.
+
+#[macro_use]
+mod support;
+
+#[cfg(feature = "postgres")]
+mod cluster;
+mod exports;
+mod faults;
+mod gate;
+mod largest;
+mod limits;
+mod observability;
+mod read_only;
+#[cfg(any(feature = "postgres", feature = "mariadb"))]
+mod restarts;
+mod timeouts;
