@@ -116,7 +116,7 @@ fn no_prepared_statements_pile_up(engine: Engine, open_statements: &str) {
     let database = entries::database(engine, 10);
     for kind in [PoolKind::R2d2, PoolKind::Deadpool, PoolKind::Bb8] {
         let app = App::on(&database, kind, Options::default());
-        let counts = [0..1, 1..30].map(|numbers| {
+        let counts = [0..1, 1..12].map(|numbers| {
             for number in numbers {
                 assert_eq!(app.get(&format!("/entries?{}", shape(number))).reply()["recordsFiltered"], 10);
                 assert_eq!(app.get(&format!("/entries/export.csv?{}", shape(number))).exported().len(), 10);

@@ -177,7 +177,8 @@ fn the_heaviest_filters_run(engine: Engine) {
 fn the_costliest_patterns_run(engine: Engine) {
     let cell = repeated("ó", 200);
     let table = Table::new(engine, &[&cell]);
-    let patterns: [(&str, fn(usize) -> String); 8] = [
+    type OfSize = fn(usize) -> String;
+    let patterns: [(&str, OfSize); 8] = [
         ("letters", |size| format!("^{}.?", "o".repeat(size))),
         ("any character", |size| ".".repeat(size)),
         ("word characters", |size| r"\w".repeat(size)),
