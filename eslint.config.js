@@ -4,8 +4,7 @@ import globals from "globals";
 export default [
   { ignores: ["**/target/"] },
   js.configs.recommended,
-  { files: ["datagrid/**/*.js"], languageOptions: { globals: globals.browser } },
-  { files: ["examples/**/*.js"], languageOptions: { globals: { ...globals.browser, DataTable: "readonly" } } },
+  { files: ["datagrid/**/*.js", "examples/**/*.js"], languageOptions: { globals: globals.browser } },
   { files: ["tests/bench/**/*.js"], languageOptions: { globals: globals.node } },
   {
     // Parts of a test run in the page.

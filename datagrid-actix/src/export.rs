@@ -1,6 +1,6 @@
 //! Streams a file from the thread that writes it to the client.
 
-use std::{io, mem, time::Duration};
+use std::time::Duration;
 
 use actix_web::{
     HttpResponse,
@@ -11,55 +11,21 @@ use actix_web::{
     web::Bytes,
 };
 use datagrid::{__private::AnyScope, Error, Format, Request};
-use futures_lite::{StreamExt, future::block_on, stream};
+use futures_lite::{StreamExt, stream};
 use tokio::sync::mpsc;
 
 use crate::{
+    chunks::Chunks,
     job::Task,
     mounted::Mounted,
     response::{log, private},
 };
 
-const CHUNK: usize = 64 << 10;
 /// A client that reads nothing for this many statement timeouts is holding a connection for nothing.
 const PATIENCE: u32 = 3;
 /// A proxy that speaks HTTP/1.0 to us cannot see the stream break, so the file says so too.
+/// `datagrid.js` looks for this line.
 const BROKEN: &str = "\r\nERROR: the export failed here, and this file is incomplete.\r\n";
-
-/// Blocks while the client is behind, and fails once it has left, which ends the query.
-pub(crate) struct Chunks {
-    buffer: Vec<u8>,
-    sender: mpsc::Sender<Bytes>,
-    patience: Duration,
-    /// Once given up on, the client is not waited for again.
-    gave_up: bool,
-}
-
-impl Chunks {
-    pub(crate) fn take_rest(&mut self) -> Vec<u8> {
-        mem::take(&mut self.buffer)
-    }
-
-    pub(crate) fn gave_up(&self) -> bool {
-        self.gave_up
-    }
-}
-
-impl io::Write for Chunks {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.buffer.extend_from_slice(bytes);
-        if !self.gave_up && self.buffer.len() >= CHUNK {
-            let chunk = self.take_rest().into();
-            self.gave_up = block_on(self.sender.send_timeout(chunk, self.patience)).is_err();
-        }
-        if self.gave_up { Err(io::ErrorKind::BrokenPipe.into()) } else { Ok(bytes.len()) }
-    }
-
-    /// Writers also flush when they are dropped after a failure, so the rest waits for the outcome.
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
 
 pub(crate) async fn export(
     mounted: &Mounted,
@@ -74,7 +40,7 @@ pub(crate) async fn export(
         .timeout
         .saturating_mul(PATIENCE)
         .clamp(Duration::from_secs(1), Duration::from_secs(3_600));
-    let chunks = Chunks { buffer: Vec::new(), sender, patience, gave_up: false };
+    let chunks = Chunks::new(sender, patience);
     let finished = mounted.start(scope, Task::Export(request, format, chunks)).await?;
 
     let mut response = private(StatusCode::OK, format.media_type());

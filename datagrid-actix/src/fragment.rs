@@ -46,9 +46,12 @@ impl Fragment {
     fn url(&self, request: &HttpRequest) -> Result<String, GridError> {
         let url = request.url_for_iter(&self.0.route_name, request.match_info().iter());
         let unknown = |error| {
-            Error::internal(format!("no URL for the grid at {}: mount it with `App::service` ({error})", self.0.path))
+            Error::internal(format!(
+                "no URL for the grid at {}: mount it, and take its fragment after its scopes ({error})",
+                self.0.path
+            ))
         };
-        Ok(url.map_err(unknown)?.path().to_owned())
+        Ok([&self.0.url_prefix, url.map_err(unknown)?.path()].concat())
     }
 }
 

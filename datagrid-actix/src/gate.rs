@@ -19,12 +19,15 @@ use tokio::{
 /// waits five seconds. A pool has no identity to go by, so all grids whose pools have the same type
 /// and size share one gate. With several such pools, give each [its own](crate::GridService::gate).
 #[derive(Clone, Debug)]
+#[must_use]
 pub struct Gate(Arc<Lanes>);
 
 #[derive(Debug)]
 struct Lanes {
     all: Arc<Semaphore>,
     long: Arc<Semaphore>,
+    connections: usize,
+    exports: usize,
     wait: Duration,
 }
 
@@ -37,11 +40,24 @@ pub(crate) struct Pass {
 pub(crate) type PoolKind = (TypeId, usize);
 
 impl Gate {
-    /// Lets `connections` requests run at once, of which `exports` may be exports. Others `wait`
-    /// that long for their turn, and again that long for the pool. Clones share the bound.
-    pub fn new(connections: usize, exports: usize, wait: Duration) -> Self {
+    /// Lets this many requests hold a connection at once. Clones of the finished gate share the bound.
+    pub fn new(connections: usize) -> Self {
+        Self::build(connections, (connections / 2).max(1), Duration::from_secs(5))
+    }
+
+    /// How many of them may be exports: half by default.
+    pub fn exports(self, exports: usize) -> Self {
+        Self::build(self.0.connections, exports, self.0.wait)
+    }
+
+    /// How long a request waits for its turn, and then again for the pool: five seconds by default.
+    pub fn wait(self, wait: Duration) -> Self {
+        Self::build(self.0.connections, self.0.exports, wait)
+    }
+
+    fn build(connections: usize, exports: usize, wait: Duration) -> Self {
         let lane = |permits: usize| Arc::new(Semaphore::new(permits.min(Semaphore::MAX_PERMITS)));
-        Self(Arc::new(Lanes { all: lane(connections), long: lane(exports), wait }))
+        Self(Arc::new(Lanes { all: lane(connections), long: lane(exports), connections, exports, wait }))
     }
 
     pub(crate) fn shared_by(kind: PoolKind) -> Self {
@@ -51,13 +67,17 @@ impl Gate {
         if let Some(lanes) = gates.iter().find(|(known, _)| *known == kind).and_then(|(_, gate)| gate.upgrade()) {
             return Self(lanes);
         }
-        let connections = (kind.1 * 3 / 4).max(1);
-        let gate = Self::new(connections, (connections / 2).max(1), Duration::from_secs(5));
+        let gate = Self::new((kind.1 * 3 / 4).max(1));
         gates.push((kind, Arc::downgrade(&gate.0)));
         gate
     }
 
-    pub(crate) fn wait(&self) -> Duration {
+    /// Whether background work would leave a connection for requests.
+    pub(crate) fn has_spare(&self) -> bool {
+        self.0.connections > 1
+    }
+
+    pub(crate) fn patience(&self) -> Duration {
         self.0.wait
     }
 

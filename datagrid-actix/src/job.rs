@@ -7,7 +7,7 @@ use datagrid::{
     Error, ErrorKind, Format, PageOptions, Request,
 };
 
-use crate::export::Chunks;
+use crate::chunks::Chunks;
 
 pub(crate) struct Job {
     pub(crate) grid: Arc<AnyGrid>,

@@ -21,6 +21,7 @@
 //! [`GridService`] lists the routes. For a handler of your own there are [`GridRequest`] and
 //! [`GridResponse`]. Each feature of this crate turns on `datagrid`'s feature of the same name.
 
+mod chunks;
 mod export;
 mod fragment;
 mod gate;

@@ -31,6 +31,7 @@ pub(crate) struct Mounted {
     pub(crate) path: String,
     /// The name of the main route, by which a fragment finds its URL.
     pub(crate) route_name: String,
+    pub(crate) url_prefix: String,
     pub(crate) grid: Arc<AnyGrid>,
     pub(crate) runner: Runner,
     pub(crate) gate: Gate,
@@ -45,14 +46,19 @@ pub(crate) struct Mounted {
 }
 
 impl Mounted {
+    /// Services that share a cache may read different databases.
+    fn own_scope(&self) -> AnyScope {
+        let mut scope = AnyScope::default();
+        scope.cache_key(self.path.clone());
+        scope
+    }
+
     pub(crate) async fn scope(&self, http: &HttpRequest, body: &Bytes) -> actix_web::Result<AnyScope> {
-        let mut all = AnyScope::default();
-        // Services that share a cache may read different databases.
-        all.cache_key(self.path.clone());
+        let mut all = self.own_scope();
         for scope in &self.scopes {
             // Otherwise the connection would close with no reply, and nothing in the log.
             let scoped = AssertUnwindSafe(async { scope(http, body.clone()).await }).catch_unwind().await;
-            all = all.and(scoped.map_err(|_| panicked(http))??);
+            all.narrow(scoped.map_err(|_| panicked(http))??);
         }
         Ok(all)
     }
@@ -72,7 +78,7 @@ impl Mounted {
         let pass = self.gate.enter(task.is_long()).await?;
         // An export writes by blocking, whatever it reads from.
         let blocks = matches!(task, Task::Export(..));
-        let job = Job { grid: self.grid.clone(), scope, task, wait: self.gate.wait() };
+        let job = Job { grid: self.grid.clone(), scope, task, wait: self.gate.patience() };
         let span = Span::current();
         let handle = match self.runner.clone() {
             Runner::Async(run) if !blocks => rt::spawn(async move { (run(job).await, pass).0 }.instrument(span)),
@@ -83,12 +89,12 @@ impl Mounted {
     }
 
     fn warm(&self) {
-        if !self.grid.wants_warming() || self.is_warming.swap(true, SeqCst) {
+        if !self.grid.wants_warming(&self.own_scope()) || !self.gate.has_spare() || self.is_warming.swap(true, SeqCst) {
             return;
         }
         let mounted = self.clone();
         rt::spawn(async move {
-            let warmed = async { mounted.start(AnyScope::default(), Task::Warm).await?.await };
+            let warmed = async { mounted.start(mounted.own_scope(), Task::Warm).await?.await };
             warmed.await.err().iter().for_each(log);
             mounted.is_warming.store(false, SeqCst);
         });

@@ -58,7 +58,8 @@ impl GridError {
         self.error
     }
 
-    pub(crate) fn outside_datatables(error: Error) -> Self {
+    /// For an export or a page of your own: what DataTables would get with status 200 gets 422.
+    pub fn outside_datatables(error: Error) -> Self {
         Self { for_datatables: false, ..error.into() }
     }
 }

@@ -54,7 +54,11 @@ async fn handle(mounted: Rc<Mounted>, route: Route, http: HttpRequest, payload: 
         Route::Page => {
             let url = http.path().strip_suffix("/view").filter(|url| !url.is_empty()).unwrap_or("/");
             // A grid mounted at a path with a final slash answers only with it.
-            let url = &format!("{url}{}", if mounted.path.ends_with('/') && url != "/" { "/" } else { "" });
+            let url = &format!(
+                "{}{url}{}",
+                mounted.url_prefix,
+                if mounted.path.ends_with('/') && url != "/" { "/" } else { "" }
+            );
             let table = mounted.table(&http, url).await?;
             Ok(ok("text/html; charset=utf-8").body(mounted.page_options.document(url, &table).into_string()))
         }

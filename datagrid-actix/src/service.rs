@@ -29,8 +29,11 @@ use crate::{Fragment, Gate, Source, mounted::Mounted, routes, source::Origin};
 /// | `GET`, `POST {path}/explain` | A request's SQL and plans, with [`explain`](Self::explain) |
 /// | `GET {path}/assets/…` | The page's scripts and styles |
 ///
-/// Mount it before a route such as `{path}/{id}`, which would match these too. Queries never run
-/// on a worker's own thread. `B` is the source's backend, and is inferred.
+/// Mount it before a route such as `{path}/{id}`, which would match these too. No query blocks a
+/// worker. With an async pool the grid's own closures run on one, so they must not block either.
+///
+/// `B` is the source's backend. Name it only where you write the type out: `GridService<Person, Pg>`,
+/// or `GridService<Planet, InMemory>`.
 #[must_use]
 pub struct GridService<R, B = ()> {
     mounted: Mounted,
@@ -52,11 +55,16 @@ impl<R: DataGrid> GridService<R> {
     }
 }
 
+fn route_name() -> String {
+    static NAMES: AtomicUsize = AtomicUsize::new(0);
+    format!("datagrid:{}", NAMES.fetch_add(1, Relaxed))
+}
+
 fn mounted(path: &str, grid: &AnyGrid, origin: Origin) -> Mounted {
-    static SERVICES: AtomicUsize = AtomicUsize::new(0);
     Mounted {
         path: path.to_owned(),
-        route_name: format!("datagrid:{}", SERVICES.fetch_add(1, Relaxed)),
+        route_name: route_name(),
+        url_prefix: String::new(),
         grid: Arc::new(grid.clone()),
         runner: origin.runner,
         gate: Gate::shared_by(origin.kind),
@@ -103,6 +111,8 @@ impl<R: DataGrid, B: 'static> GridService<R, B> {
         F: Handler<Args, Output = actix_web::Result<Scope<R, B>>> + Send + Sync,
         Args: FromRequest + 'static,
     {
+        // A fragment that was taken earlier lacks this scope, and must no longer find the route.
+        self.mounted.route_name = route_name();
         self.mounted.scopes.push(Arc::new(move |http, body| {
             let (arguments, scope) = (Args::from_request(http, &mut Payload::from(body)), scope.clone());
             Box::pin(async move { Ok(scope.call(arguments.await.map_err(Into::into)?).await?.__into_any()) })
@@ -144,6 +154,12 @@ impl<R: DataGrid, B: 'static> GridService<R, B> {
         self
     }
 
+    /// What a proxy in front removes from the path, such as `/app`. The page puts it back in its URLs.
+    pub fn url_prefix(mut self, prefix: &str) -> Self {
+        self.mounted.url_prefix = prefix.trim_end_matches('/').to_owned();
+        self
+    }
+
     /// Replaces the default bound on the connections that grids hold at once.
     pub fn gate(mut self, gate: Gate) -> Self {
         self.mounted.gate = gate;
@@ -156,7 +172,7 @@ impl<R: DataGrid, B: 'static> GridService<R, B> {
     }
 
     /// This grid's table, for a page of your own. It has the settings and scopes given so far, so
-    /// call it last.
+    /// call it last. One taken before a [`scope`](Self::scope) fails rather than show too much.
     pub fn fragment(&self) -> Fragment {
         Fragment(Arc::new(self.mounted.clone()))
     }

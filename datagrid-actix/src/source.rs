@@ -5,7 +5,7 @@ use std::{
     sync::{Arc, PoisonError, RwLock},
 };
 
-use datagrid::{__private::Rows, Connection, DataGrid, Error, Grid, InMemory, IndexAdvice, Loadable};
+use datagrid::{__private::Rows, DataGrid, Error, Grid, GridConnection, InMemory, IndexAdvice, Loadable};
 use diesel::r2d2::{ManageConnection, Pool};
 use futures_lite::future::Boxed;
 
@@ -19,10 +19,12 @@ use crate::{
 /// - an r2d2 pool of Diesel connections
 /// - a deadpool or bb8 pool of diesel-async connections, with the feature of that name
 /// - a `Vec<R>`, an `Arc<[R]>`, an `Arc<Vec<R>>` or a `&'static [R]`
-/// - an `Arc<RwLock<Vec<R>>>`, for rows that change
+/// - an `Arc<RwLock<Arc<Vec<R>>>>`, for rows that change. A request holds the lock only to clone the
+///   inner `Arc`, so write through `Arc::make_mut`
 #[diagnostic::on_unimplemented(
     message = "the grid `{R}` cannot be served from a `{Self}`",
-    label = "expected a connection pool, or the rows in a `Vec` or an `Arc`",
+    label = "see the notes",
+    note = "a source is a connection pool, or the rows in a `Vec` or an `Arc`",
     note = "a pool needs datagrid-actix's feature for its database (`sqlite`, `postgres`, `mysql` or `mariadb`), and for `deadpool` or `bb8`",
     note = "for a pool, `{R}` needs `#[derive(HasQuery, DataGrid)]` and `#[diesel(table_name = ...)]`, and fields that Diesel can load from that database"
 )]
@@ -59,13 +61,13 @@ type Open<C> = for<'c> fn(&'c mut C) -> datagrid::__private::Database<'c>;
 #[diagnostic::do_not_recommend]
 impl<R, M> Source<R> for Pool<M>
 where
-    M: ManageConnection<Connection: Connection<R>>,
-    R: Loadable<<M::Connection as Connection<R>>::Backend>,
+    M: ManageConnection<Connection: GridConnection<R>>,
+    R: Loadable<<M::Connection as GridConnection<R>>::Backend>,
 {
-    type Backend = <M::Connection as Connection<R>>::Backend;
+    type Backend = <M::Connection as GridConnection<R>>::Backend;
 
     fn __into_origin(self) -> Origin {
-        r2d2(self, Connection::<R>::__open)
+        r2d2(self, GridConnection::<R>::__open)
     }
 
     fn __advise(grid: &Grid<R>) -> IndexAdvice {
@@ -88,13 +90,13 @@ macro_rules! async_pool {
         #[diagnostic::do_not_recommend]
         impl<R, M: $manager + 'static> Source<R> for $pool
         where
-            M::$connection: datagrid::AsyncConnection<R>,
-            R: Loadable<<M::$connection as datagrid::AsyncConnection<R>>::Backend>,
+            M::$connection: datagrid::AsyncGridConnection<R>,
+            R: Loadable<<M::$connection as datagrid::AsyncGridConnection<R>>::Backend>,
         {
-            type Backend = <M::$connection as datagrid::AsyncConnection<R>>::Backend;
+            type Backend = <M::$connection as datagrid::AsyncGridConnection<R>>::Backend;
 
             fn __into_origin(self) -> Origin {
-                $function(self, datagrid::AsyncConnection::<R>::__open)
+                $function(self, datagrid::AsyncGridConnection::<R>::__open)
             }
 
             fn __advise(grid: &Grid<R>) -> IndexAdvice {
@@ -145,10 +147,13 @@ macro_rules! slices {
 slices!(Vec<R>, Arc<[R]>, Arc<Vec<R>>, &'static [R]);
 
 #[diagnostic::do_not_recommend]
-impl<R: DataGrid> Source<R> for Arc<RwLock<Vec<R>>> {
+impl<R: DataGrid> Source<R> for Arc<RwLock<Arc<Vec<R>>>> {
     type Backend = InMemory;
 
     fn __into_origin(self) -> Origin {
-        memory(move |job| job.run_blocking(Rows::memory(self.read().unwrap_or_else(PoisonError::into_inner).iter())))
+        memory(move |job| {
+            let rows = self.read().unwrap_or_else(PoisonError::into_inner).clone();
+            job.run_blocking(Rows::memory(rows.iter()))
+        })
     }
 }

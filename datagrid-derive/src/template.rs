@@ -7,9 +7,24 @@ use proc_macro2::{TokenStream, TokenTree};
 use quote::{format_ident, quote};
 use syn::{Expr, LitStr, Token, parse::ParseStream, punctuated::Punctuated};
 
-const PLAIN_ATTRIBUTES: [&str; 14] =
-    ["alt", "class", "colspan", "datetime", "download", "for", "form", "id", "label", "lang", "name", "placeholder", "title", "value"];
-const URL_ATTRIBUTES: [&str; 9] = ["href", "src", "action", "formaction", "hx-get", "hx-post", "hx-put", "hx-patch", "hx-delete"];
+const PLAIN_ATTRIBUTES: [&str; 14] = [
+    "alt",
+    "class",
+    "colspan",
+    "datetime",
+    "download",
+    "for",
+    "form",
+    "id",
+    "label",
+    "lang",
+    "name",
+    "placeholder",
+    "title",
+    "value",
+];
+const URL_ATTRIBUTES: [&str; 9] =
+    ["href", "src", "action", "formaction", "hx-get", "hx-post", "hx-put", "hx-patch", "hx-delete"];
 /// Their content is code, or they load it, or they point the page elsewhere.
 const CLOSED_ELEMENTS: [&str; 12] =
     ["script", "style", "iframe", "object", "embed", "base", "link", "meta", "noscript", "textarea", "title", "xmp"];
@@ -36,7 +51,8 @@ pub(crate) fn expand(input: ParseStream<'_>) -> syn::Result<TokenStream> {
 /// For each placeholder, the method of `Insert` that makes a value safe there.
 fn places(template: &str) -> Result<Vec<&'static str>, String> {
     // One character for each placeholder, and none that matters for a literal brace.
-    let marked = template.to_ascii_lowercase().replace('\0', " ").replace("{{", "(").replace("{}", "\0").replace("}}", ")");
+    let marked =
+        template.to_ascii_lowercase().replace('\0', " ").replace("{{", "(").replace("{}", "\0").replace("}}", ")");
     if marked.contains(['{', '}']) {
         return Err("`html!` takes only `{}`, with the values after the template".to_owned());
     }
@@ -52,7 +68,9 @@ fn places(template: &str) -> Result<Vec<&'static str>, String> {
 /// Reads from after a `<`, and returns what follows the `>`.
 fn read_tag<'a>(tag: &'a str, places: &mut Vec<&'static str>) -> Result<&'a str, String> {
     let malformed = || "`html!` takes whole tags, with each value in a quoted attribute: `<a title=\"{}\">`".to_owned();
-    let split_name = |text: &'a str| text.split_at(text.find(|c: char| !c.is_ascii_alphanumeric() && !"-_:.@".contains(c)).unwrap_or(text.len()));
+    let split_name = |text: &'a str| {
+        text.split_at(text.find(|c: char| !c.is_ascii_alphanumeric() && !"-_:.@".contains(c)).unwrap_or(text.len()))
+    };
     let (element, mut rest) = split_name(tag.strip_prefix('/').unwrap_or(tag));
     if !element.starts_with(|c: char| c.is_ascii_alphabetic()) {
         return Err(malformed());
@@ -90,7 +108,8 @@ fn in_attribute(name: &str, before: &str) -> Result<&'static str, String> {
         return if is_settled { Ok("in_url") } else { Err(unsettled.to_owned()) };
     }
     // Script libraries run some `data-` attributes.
-    let is_data = name.starts_with("data-") && !["data-hx-", "data-on", "data-x-", "data-ng-", "data-bind"].iter().any(|code| name.starts_with(code));
+    let is_data = name.starts_with("data-")
+        && !["data-hx-", "data-on", "data-x-", "data-ng-", "data-bind"].iter().any(|code| name.starts_with(code));
     if is_data || name.starts_with("aria-") || PLAIN_ATTRIBUTES.contains(&name) {
         return Ok("in_attribute");
     }

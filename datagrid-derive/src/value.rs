@@ -10,8 +10,14 @@ use crate::{errors::Errors, parse::attribute};
 pub(crate) fn derive(input: &DeriveInput, errors: &mut Errors) -> TokenStream {
     let mut krate: Path = parse_quote!(::datagrid);
     for item in attribute::own(&input.attrs, errors) {
-        let read =
-            if item.name == "crate" { item.path().map(|path| krate = path) } else { Err(item.error(format!("`{}` is not for the type itself: only `crate` is, and `label` belongs on a variant", item.name))) };
+        let read = if item.name == "crate" {
+            item.path().map(|path| krate = path)
+        } else {
+            Err(item.error(format!(
+                "`{}` is not for the type itself: only `crate` is, and `label` belongs on a variant",
+                item.name
+            )))
+        };
         read.unwrap_or_else(|error| errors.push(error));
     }
     let body = match &input.data {

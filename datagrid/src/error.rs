@@ -68,6 +68,10 @@ impl Error {
         Self::new(ErrorKind::Refused, message)
     }
 
+    pub(crate) fn timed_out() -> Self {
+        Self::new(ErrorKind::TimedOut, "This took too long. Narrow the search, or sort by another column.")
+    }
+
     pub(crate) fn bad_request(parameter: &str, problem: impl fmt::Display) -> Self {
         Self::new(ErrorKind::BadRequest, format!("The parameter {} {problem}.", quoted(parameter)))
     }

@@ -122,7 +122,7 @@ pub use crate::{
     column::{Column, DataGrid, GridValue, Kind, List},
     error::{Error, ErrorKind},
     export::Format,
-    grid::{Grid, InMemory, Page, Reader, Restriction, Scope},
+    grid::{Found, Grid, InMemory, Reader, Restriction, Scope},
     limits::Limits,
     page::{Asset, PageOptions},
     protocol::{Reply, Request},
@@ -130,14 +130,14 @@ pub use crate::{
     sql::{
         Backend,
         index::IndexAdvice,
-        link::{blocking::Connection, decode::Loadable},
+        link::{blocking::GridConnection, decode::Loadable},
         model::list::list,
         run::Explanation,
     },
     text::Html,
 };
 #[cfg(feature = "async")]
-pub use crate::{grid::AsyncReader, sql::link::asynchronous::AsyncConnection};
+pub use crate::{grid::AsyncReader, sql::link::asynchronous::AsyncGridConnection};
 
 /// Builds [`Html`] like `format!`, escaping each value for the place where it stands.
 ///

@@ -27,4 +27,3 @@ pub use crate::{
 pub const fn type_of<T: 'static>(_: &T) -> TypeId {
     TypeId::of::<T>()
 }
-

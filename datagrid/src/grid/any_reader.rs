@@ -168,7 +168,7 @@ impl<'a> AnyReader<'a> {
                 const PATIENCE: u32 = 6;
                 let timeout = self.grid.limits.timeout.saturating_mul(PATIENCE);
                 let settings = Settings { timeout, restrictions: &[], search_index: false, cache: None };
-                database.warm(&self.grid.backlog, &settings).await?;
+                database.warm(&self.grid.backlog, &self.scope.cache_keys, &settings).await?;
             }
             Ok(())
         })
@@ -216,6 +216,7 @@ impl<'c> Context<'c> {
             most_rows: limits.rows,
             facets,
             most_options: limits.facet_options,
+            timeout: limits.timeout,
         }
     }
 

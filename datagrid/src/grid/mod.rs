@@ -12,11 +12,11 @@ use serde_json::Value;
 pub use self::reader::AsyncReader;
 pub use self::{
     any_reader::{AnyReader, Rows},
-    reader::{Page, Reader},
+    reader::{Found, Reader},
     scope::{AnyScope, InMemory, Restriction, Scope},
 };
 use crate::{
-    Backend, Column, Connection, DataGrid, Html, IndexAdvice, Limits, Loadable,
+    Backend, Column, DataGrid, GridConnection, Html, IndexAdvice, Limits, Loadable,
     column::{Schema, Style, row::AnyRow},
     error::{Error, Result},
     protocol::reply::{self, Decor, DisplayColumn, Hook, Presentation},
@@ -137,13 +137,13 @@ impl<R: DataGrid> Grid<R> {
     }
 
     /// Reads from a Diesel connection. The reader blocks.
-    pub fn with<'a, C: Connection<R>>(&'a self, connection: &'a mut C) -> Reader<'a, R, C::Backend> {
+    pub fn with<'a, C: GridConnection<R>>(&'a self, connection: &'a mut C) -> Reader<'a, R, C::Backend> {
         Reader::new(self.0.reader(Rows::Database(connection.__open())))
     }
 
     /// Reads from a diesel-async connection.
     #[cfg(feature = "async")]
-    pub fn with_async<'a, C: crate::AsyncConnection<R>>(
+    pub fn with_async<'a, C: crate::AsyncGridConnection<R>>(
         &'a self,
         connection: &'a mut C,
     ) -> AsyncReader<'a, R, C::Backend> {
@@ -241,9 +241,9 @@ impl AnyGrid {
     }
 
     /// Whether [`AnyReader::warm`] has work to do.
-    pub fn wants_warming(&self) -> bool {
+    pub fn wants_warming(&self, _scope: &AnyScope) -> bool {
         #[cfg(feature = "cache")]
-        return !self.backlog.is_empty();
+        return self.backlog.has_job(&_scope.cache_keys);
         #[cfg(not(feature = "cache"))]
         false
     }

@@ -55,8 +55,8 @@ impl<'a, R: DataGrid, B> Reader<'a, R, B> {
 
 impl<'a, R: DataGrid, DB: Backend> Reader<'a, R, DB> {
     /// Runs the application's own query.
-    pub fn load(self, query: &Query<R>) -> Result<Page<R>> {
-        block_on(self.0.load(query.parts.clone())).map(|loaded| Page::new(loaded, Row::into_loaded))
+    pub fn load(self, query: &Query<R>) -> Result<Found<R>> {
+        block_on(self.0.load(query.parts.clone())).map(|loaded| Found::new(loaded, Row::into_loaded))
     }
 
     /// Runs `request`, and tells which statements it took.
@@ -75,9 +75,9 @@ impl<'a, R: DataGrid, DB: Backend> Reader<'a, R, DB> {
 
 impl<'a, R: DataGrid> Reader<'a, R, InMemory> {
     /// Runs the application's own query.
-    pub fn load(self, query: &Query<R>) -> Result<Page<&'a R>> {
+    pub fn load(self, query: &Query<R>) -> Result<Found<&'a R>> {
         let borrowed = |row| if let Row::Borrowed(row) = row { (row as &dyn Any).downcast_ref() } else { None };
-        block_on(self.0.load(query.parts.clone())).map(|loaded| Page::new(loaded, borrowed))
+        block_on(self.0.load(query.parts.clone())).map(|loaded| Found::new(loaded, borrowed))
     }
 }
 
@@ -106,8 +106,8 @@ impl<'a, R: DataGrid, DB: Backend> AsyncReader<'a, R, DB> {
     }
 
     /// See [`Reader::load`].
-    pub async fn load(self, query: &Query<R>) -> Result<Page<R>> {
-        self.0.load(query.parts.clone()).await.map(|loaded| Page::new(loaded, Row::into_loaded))
+    pub async fn load(self, query: &Query<R>) -> Result<Found<R>> {
+        self.0.load(query.parts.clone()).await.map(|loaded| Found::new(loaded, Row::into_loaded))
     }
 
     /// See [`Reader::export`]. Writing to `out` blocks the task.
@@ -135,21 +135,21 @@ impl<'a, R: DataGrid, DB: Backend> AsyncReader<'a, R, DB> {
 /// The rows that a [`Query`] found.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Page<T> {
+pub struct Found<T> {
     /// The rows in the window.
     pub rows: Vec<T>,
     /// The number of rows in the scope.
-    pub total: u64,
+    pub unfiltered: u64,
     /// The number of rows that pass the filter.
     pub filtered: u64,
     totals: Vec<(usize, String)>,
 }
 
-impl<T> Page<T> {
+impl<T> Found<T> {
     fn new<'a>((answer, totals): Loaded<'a>, row: impl Fn(Row<'a>) -> Option<T>) -> Self {
         Self {
             rows: answer.rows.into_iter().filter_map(row).collect(),
-            total: answer.total,
+            unfiltered: answer.total,
             filtered: answer.filtered,
             totals,
         }

@@ -60,7 +60,7 @@ impl AnyScope {
     }
 
     /// Both scopes bind. Nothing that this one restricts is let go.
-    pub(super) fn narrow(&mut self, other: Self) {
+    pub fn narrow(&mut self, other: Self) {
         let Self { on_tables, on_rows, on_columns, filters, withheld, withheld_display, time_zone, extra, cache_keys } =
             other;
         self.on_tables.extend(on_tables);
@@ -72,11 +72,6 @@ impl AnyScope {
         self.time_zone = time_zone.or(self.time_zone.take());
         extra.into_iter().for_each(|(name, value)| self.set_extra(name, value));
         self.cache_keys.extend(cache_keys);
-    }
-
-    pub fn and(mut self, other: Self) -> Self {
-        self.narrow(other);
-        self
     }
 
     fn set_extra(&mut self, name: String, value: Value) {
@@ -170,7 +165,8 @@ impl<R, B> Scope<R, B> {
     ///
     /// The cache tells scopes apart by their SQL and the `Debug` text of their values. Set a key
     /// where that is not enough: a value whose `Debug` hides it, or row-level security that goes by
-    /// a connection's settings.
+    /// a connection's settings. Its seek anchors are then built only by a reader's `warm` under a
+    /// scope with the same key, and not by `GridService`.
     pub fn cache_key(mut self, key: impl ToString) -> Self {
         self.0.cache_key(key.to_string());
         self

@@ -1,27 +1,36 @@
 //! The filter tree, applied to one row.
 
-use std::ops::Bound;
+use std::{ops::Bound, time::Instant};
 
 use crate::{
     column::{Cell, row::AnyRow},
-    query::{Node, Test, View},
+    error::{Error, Result},
+    query::{Node, Test, View, store::Question},
     text::fold,
 };
 
-pub(super) fn keep<'rows>(rows: &[&'rows dyn AnyRow], filter: &Node, view: &View<'_>) -> Vec<&'rows dyn AnyRow> {
+pub(super) fn keep<'rows>(
+    rows: &[&'rows dyn AnyRow],
+    filter: &Node,
+    question: &Question<'_>,
+) -> Result<Vec<&'rows dyn AnyRow>> {
     if filter.is_everything() {
-        return rows.to_vec();
+        return Ok(rows.to_vec());
     }
-    let mut cells = Vec::new();
-    let mut kept = rows.to_vec();
-    kept.retain(|&row| {
-        row.read(&mut cells);
-        passes(&cells, filter, view)
-    });
-    kept
+    let (started, mut cells, mut kept) = (Instant::now(), Vec::new(), Vec::new());
+    for batch in rows.chunks(64) {
+        kept.extend(batch.iter().filter(|row| {
+            row.read(&mut cells);
+            passes(&cells, filter, question.view)
+        }));
+        if started.elapsed() >= question.timeout {
+            return Err(Error::timed_out());
+        }
+    }
+    Ok(kept)
 }
 
-pub(super) fn passes(cells: &[Cell<'_>], filter: &Node, view: &View<'_>) -> bool {
+fn passes(cells: &[Cell<'_>], filter: &Node, view: &View<'_>) -> bool {
     let (index, test) = match filter {
         Node::All(parts) => return parts.iter().all(|part| passes(cells, part, view)),
         Node::Any(parts) => return parts.iter().any(|part| passes(cells, part, view)),

@@ -17,8 +17,8 @@ use crate::{
 
 pub(crate) fn read<'rows>(rows: &[&'rows dyn AnyRow], question: &Question<'_>) -> Result<Answer<'rows>> {
     let view = question.view;
-    let in_scope = filter::keep(rows, &question.scope, view);
-    let matches = filter::keep(&in_scope, &question.selection.filter, view);
+    let in_scope = filter::keep(rows, &question.scope, question)?;
+    let matches = filter::keep(&in_scope, &question.selection.filter, question)?;
     let filtered = matches.len() as u64;
     let length = question.length(filtered)?;
     let start = question.selection.offset.min(filtered) as usize;
@@ -26,7 +26,11 @@ pub(crate) fn read<'rows>(rows: &[&'rows dyn AnyRow], question: &Question<'_>) -
     Ok(Answer {
         total: in_scope.len() as u64,
         filtered,
-        facets: question.facets.iter().map(|facet| summary::facet(&in_scope, facet, question)).collect(),
+        facets: question
+            .facets
+            .iter()
+            .map(|facet| summary::facet(&in_scope, facet, question))
+            .collect::<Result<_>>()?,
         totals: question
             .totalled()
             .map(|(index, total)| (index, summary::total(&matches, index, total, view)))
@@ -37,7 +41,7 @@ pub(crate) fn read<'rows>(rows: &[&'rows dyn AnyRow], question: &Question<'_>) -
 
 pub(crate) fn scan(rows: &[&dyn AnyRow], question: &Question<'_>, sink: &mut dyn Sink) -> Result<()> {
     let view = question.view;
-    let matches = filter::keep(&filter::keep(rows, &question.scope, view), &question.selection.filter, view);
+    let matches = filter::keep(&filter::keep(rows, &question.scope, question)?, &question.selection.filter, question)?;
     sink.expect(matches.len() as u64)?;
     first_sorted(&matches, matches.len(), &question.selection.order, view).try_for_each(|row| sink.push(row))
 }

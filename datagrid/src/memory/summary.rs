@@ -4,34 +4,35 @@ use std::{cmp::Reverse, collections::BTreeMap};
 
 use bigdecimal::BigDecimal;
 
-use super::filter::passes;
+use super::filter::keep;
 use crate::{
     column::{
         Cell, decimal_of,
         row::{AnyRow, Total},
     },
+    error::Result,
     query::{
         View,
         store::{Facet, FacetOption, FacetQuestion, Question, summed},
     },
 };
 
-pub(super) fn facet(rows: &[&dyn AnyRow], asked: &FacetQuestion, question: &Question<'_>) -> Facet {
+pub(super) fn facet(rows: &[&dyn AnyRow], asked: &FacetQuestion, question: &Question<'_>) -> Result<Facet> {
     let mut by_text = BTreeMap::new();
     let mut cells = Vec::new();
-    for row in rows {
+    let matches = keep(rows, &asked.filter, question)?;
+    for (row, is_match) in rows.iter().map(|row| (row, false)).chain(matches.iter().map(|row| (row, true))) {
         row.read(&mut cells);
         let cell = &cells[asked.column];
         let option = by_text.entry(question.view.style.show(cell, None).into_owned()).or_insert_with(|| {
             let value = if cell.is_null() { Cell::Null } else { cell.clone().into_owned() };
             FacetOption { value, total: 0, count: 0 }
         });
-        option.total += 1;
-        option.count += u64::from(passes(&cells, &asked.filter, question.view));
+        *(if is_match { &mut option.count } else { &mut option.total }) += 1;
     }
     let mut options: Vec<FacetOption> = by_text.into_values().collect();
     options.sort_by_key(|option| Reverse(option.total));
-    Facet::new(asked.column, options, question.most_options)
+    Ok(Facet::new(asked.column, options, question.most_options))
 }
 
 pub(super) fn total(rows: &[&dyn AnyRow], index: usize, total: Total, view: &View<'_>) -> Cell<'static> {

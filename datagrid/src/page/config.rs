@@ -2,9 +2,10 @@
 
 use serde_json::{Value, json};
 
-use super::{State, table::total_label};
+use super::State;
 use crate::{
     Format, Limits,
+    column::row::Total,
     protocol::reply::{Presentation, describe},
 };
 
@@ -41,4 +42,13 @@ pub(super) fn config(state: &State<'_>, presentation: &Presentation<'_>, limits:
         "headers": options.headers,
         "options": options.options,
     })
+}
+
+pub(super) fn total_label(total: Total) -> &'static str {
+    match total {
+        Total::Sum => "Sum",
+        Total::Avg => "Average",
+        Total::Min => "Min",
+        Total::Max => "Max",
+    }
 }

@@ -2,15 +2,16 @@
 
 use serde_json::Value;
 
-use super::{State, config::config};
+use super::{
+    State,
+    config::{config, total_label},
+};
 use crate::{
-    Column, Format, Html, Limits,
-    column::{Cell, row::Total},
-    error::Result,
-    html,
-    protocol::reply::Presentation,
+    Column, Format, Html, Limits, column::Cell, error::Result, html, protocol::reply::Presentation,
     query::store::Answer,
 };
+
+const BUTTON: &str = " class=\"datagrid-button\"";
 
 struct Table<'a> {
     state: &'a State<'a>,
@@ -50,15 +51,6 @@ pub(crate) fn table(
     )
 }
 
-pub(super) fn total_label(total: Total) -> &'static str {
-    match total {
-        Total::Sum => "Sum",
-        Total::Avg => "Average",
-        Total::Min => "Min",
-        Total::Max => "Max",
-    }
-}
-
 fn alignment(column: &Column) -> &'static str {
     if column.kind.is_number() || column.kind.is_temporal() { "datagrid-figure" } else { "datagrid-text" }
 }
@@ -71,7 +63,7 @@ fn grouped(count: u64, separator: &str) -> String {
 }
 
 /// Our own URLs are relative or built from the grid's, so their scheme needs no check.
-fn link(url: &str, attributes: Html, label: Html) -> Html {
+fn link(url: &str, attributes: &'static str, label: Html) -> Html {
     Html::trusted(format!("<a href=\"{}\"{attributes}>{label}</a>", Html::from(url)))
 }
 
@@ -106,11 +98,7 @@ impl Table<'_> {
     fn export_links(&self) -> Html {
         let formats = if self.state.options.exports { Format::ALL } else { &[] };
         let links = formats.iter().map(|format| {
-            link(
-                &self.state.export_link(format.extension()),
-                html!(" class=\"datagrid-button\""),
-                format.extension().to_uppercase().into(),
-            )
+            link(&self.state.export_link(format.extension()), BUTTON, format.extension().to_uppercase().into())
         });
         html!("<div class=\"datagrid-exports\">{}</div>", links.collect::<Html>())
     }
@@ -121,11 +109,8 @@ impl Table<'_> {
             let sorted = order.first().filter(|sort| sort.column == index).map(|sort| sort.descending);
             let next =
                 State { sort: column.key.clone(), descending: sorted == Some(false), page: 1, ..self.state.clone() };
-            let title = if column.orderable {
-                link(&next.link(), Html::default(), column.title().into())
-            } else {
-                column.title().into()
-            };
+            let title =
+                if column.orderable { link(&next.link(), "", column.title().into()) } else { column.title().into() };
             match sorted.map(|descending| if descending { "descending" } else { "ascending" }) {
                 Some(direction) => html!(
                     "<th scope=\"col\" class=\"{}\" aria-sort=\"{}\">{}</th>",
@@ -206,11 +191,7 @@ impl Table<'_> {
             let label = Html::from(self.phrase(pointer, default));
             match target == page {
                 true => html!("<span class=\"datagrid-button\" aria-disabled=\"true\">{}</span>", label),
-                false => link(
-                    &State { page: target, ..self.state.clone() }.link(),
-                    html!(" class=\"datagrid-button\""),
-                    label,
-                ),
+                false => link(&State { page: target, ..self.state.clone() }.link(), BUTTON, label),
             }
         });
         let (first, last) = if rows == 0 { (0, 0) } else { (start + 1, start + rows) };

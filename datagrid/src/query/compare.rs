@@ -132,12 +132,17 @@ pub(super) fn expression(view: &View<'_>, index: usize, mut text: &str) -> Resul
 pub(super) fn is_respelled(column: &Column, text: &str) -> bool {
     if column.kind.is_number() {
         let foreign = text.contains(|c: char| !c.is_ascii_digit() && !"-. ".contains(c));
-        (foreign || text.matches('.').count() > 1) && number::read(text, false) != Reading::Nonsense
+        match number::read(text, false) {
+            Reading::Nonsense => false,
+            Reading::Value(_) if text.contains(' ') => true,
+            _ => foreign || text.matches('.').count() > 1,
+        }
     } else {
         let reading = moment::read(text, column.kind, &jiff::tz::TimeZone::UTC);
         let date = text.split([' ', 'T', 't']).next().unwrap_or_default();
         let parts: Vec<usize> = date.split('-').map(str::len).collect();
         let foreign = date.contains('/')
+            || (column.kind == Kind::Timestamp && text.contains(' '))
             || date.matches('.').count() > 1
             || matches!(parts[..], [1 | 2, 1 | 2, 4] | [4, 1, 1 | 2]);
         column.kind != Kind::Time && foreign && reading != Reading::Nonsense

@@ -17,6 +17,7 @@ pub(crate) fn matching(view: &View<'_>, index: usize, anchor: Anchor, text: &str
         return node;
     }
     match column.kind {
+        Kind::Timestamp if anchor == Anchor::EndsWith => Node::NOTHING,
         // Its text depends on the zone's rules, which not every database has.
         Kind::Timestamp => moment::shown_prefix(&needle, &view.style.zone)
             .map_or(Node::NOTHING, |period| Node::Test(index, Test::Range(period.from(), period.through()))),

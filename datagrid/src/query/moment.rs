@@ -3,7 +3,7 @@
 use std::ops::Bound;
 
 use jiff::{
-    Span,
+    Span, Timestamp,
     civil::{Date, DateTime, Time},
     tz::{Offset, TimeZone},
 };
@@ -50,37 +50,40 @@ pub(super) fn read(text: &str, kind: Kind, zone: &TimeZone) -> Reading<Period> {
         },
         other => other,
     };
-    match typed.map(|typed| period(&typed, kind, zone)) {
-        Reading::Value(None) => Reading::Nonsense,
-        Reading::Value(Some(period)) => Reading::Value(period),
-        Reading::Unfinished => Reading::Unfinished,
-        Reading::Ambiguous(first, second) => Reading::Ambiguous(first, second),
-        Reading::Nonsense => Reading::Nonsense,
-    }
+    typed.map(|typed| period(&typed, kind, zone))
 }
 
-/// The instants whose text in `zone` starts with the whole units of `needle`.
+/// The instants whose text in `zone` starts with `needle`, to the second.
 pub(super) fn shown_prefix(needle: &str, zone: &TimeZone) -> Option<Period> {
     const SHAPE: &str = "0000-00-00t00:00:00";
     let fits = |(c, shape): (char, char)| if shape == '0' { c.is_ascii_digit() } else { c == shape };
-    if !needle.chars().zip(SHAPE.chars()).all(fits) {
+    if needle.len() < "0000".len() || !needle.chars().zip(SHAPE.chars()).all(fits) {
         return None;
     }
-    let whole_units = [19, 16, 13, 10, 7, 4].into_iter().find(|length| *length <= needle.len())?;
-    match read(&needle[..whole_units], Kind::Timestamp, zone) {
-        Reading::Value(period) => Some(period),
-        _ => None,
+    let whole =
+        |text: &str| if let Reading::Value(period) = read(text, Kind::Timestamp, zone) { Some(period) } else { None };
+    let needle = needle[..needle.len().min(SHAPE.len())].trim_end_matches(['-', 't', ':']);
+    if !SHAPE[needle.len()..].starts_with('0') {
+        return whole(needle);
     }
+    // Half a unit: `2021-1` is October to December.
+    let mut units = ('0'..='9').filter_map(|digit| whole(&format!("{needle}{digit}")));
+    let first = units.next()?;
+    Some(Period { end: units.next_back().map_or(first.end, |last| last.end), start: first.start })
 }
 
-fn period(typed: &Typed, kind: Kind, zone: &TimeZone) -> Option<Period> {
-    let cell = |at: DateTime| match (kind, typed.offset) {
-        (Kind::Date, _) => Some(Cell::Date(at.date())),
-        (Kind::Timestamp, Some(offset)) => offset.to_timestamp(at).ok().map(Cell::Instant),
-        (Kind::Timestamp, None) => zone.to_timestamp(at).ok().map(Cell::Instant),
+fn period(typed: &Typed, kind: Kind, zone: &TimeZone) -> Period {
+    /// 0001-01-01 in UTC. A zone can move a time to before it, and Postgres has no year 0.
+    const EARLIEST: Timestamp = Timestamp::constant(-62_135_596_800, 0);
+    let instant = |at| typed.offset.map_or_else(|| zone.to_timestamp(at), |offset| offset.to_timestamp(at));
+    let cell = |at: DateTime| match kind {
+        Kind::Date => Some(Cell::Date(at.date())),
+        Kind::Timestamp => instant(at).ok().map(|instant| Cell::Instant(instant.max(EARLIEST))),
         _ => Some(Cell::DateTime(at)),
     };
-    Some(Period { start: cell(typed.start)?, end: typed.start.checked_add(typed.length).ok().and_then(cell) })
+    // Instants end a little before the calendar does.
+    let start = cell(typed.start).unwrap_or(Cell::Instant(Timestamp::MAX));
+    Period { start, end: typed.start.checked_add(typed.length).ok().and_then(cell) }
 }
 
 /// `2021`, `2021-06`, `2021/6/30`, `30.06.2021` or `6/30/2021`.
@@ -128,12 +131,11 @@ fn clock(date: Date, text: &str) -> Reading<Typed> {
             Err(_) => return Reading::Unfinished,
         },
     };
-    // Databases keep microseconds.
-    let fraction = parts.get(3).map_or("", |digits| &digits[..digits.len().min(6)]);
+    let fraction = parts.get(3).map_or("", |digits| &digits[..digits.len().min(9)]);
     let length = match parts.len() {
         1 => Span::new().hours(1),
         2 => Span::new().minutes(1),
-        _ => Span::new().microseconds(10_i64.pow(6 - fraction.len() as u32)),
+        _ => Span::new().nanoseconds(10_i64.pow(9 - fraction.len() as u32)),
     };
     let unit = |at: usize| parts.get(at).map_or(Some(0), |part| part.parse().ok());
     let time = || Time::new(unit(0)?, unit(1)?, unit(2)?, format!("{fraction:0<9}").parse().ok()?).ok();

@@ -22,6 +22,8 @@ pub(super) fn read(text: &str, whole: bool) -> Reading<BigDecimal> {
     if !digits.contains(|c: char| c.is_ascii_digit()) {
         return Reading::Unfinished;
     }
+    // In `2,500.` the point that is being typed settles what the comma means.
+    let whole = whole || (digits.contains(',') && digits.ends_with('.'));
     let digits = digits.strip_suffix(is_separator).unwrap_or(digits);
     let as_whole = ungrouped(digits);
     let as_fraction = digits.rfind(['.', ',']).and_then(|at| {
@@ -80,6 +82,7 @@ mod tests {
             ("1234,567", "1234.567"),
             ("1.234", "1.234"),
             ("-$5.", "-5"),
+            ("2,500.", "2500"),
             (".5", "0.5"),
         ] {
             assert_eq!(read(typed, false), Reading::Value(meant.parse().unwrap()), "{typed}");

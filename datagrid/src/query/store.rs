@@ -22,6 +22,8 @@ pub(crate) struct Question<'a> {
     pub(crate) most_rows: u64,
     pub(crate) facets: Vec<FacetQuestion>,
     pub(crate) most_options: usize,
+    /// For one pass over the rows.
+    pub(crate) timeout: std::time::Duration,
 }
 
 pub(crate) struct FacetQuestion {

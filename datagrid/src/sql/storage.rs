@@ -20,6 +20,8 @@ pub(crate) enum Storage {
     Time,
     Timestamp,
     Timestamptz,
+    /// A Postgres array of text.
+    Array,
     /// Its order cannot be continued from a bound value.
     Other,
 }
@@ -52,6 +54,10 @@ impl Storage {
             types::Uuid => Uuid,
             #[cfg(feature = "postgres")]
             types::Timestamptz => Timestamptz,
+            #[cfg(feature = "postgres")]
+            types::Array<types::Text> => Array,
+            #[cfg(feature = "postgres")]
+            types::Array<types::Nullable<types::Text>> => Array,
             #[cfg(feature = "sqlite")]
             types::TimestamptzSqlite => Timestamptz,
         }
@@ -74,7 +80,7 @@ impl Storage {
     pub(super) fn write(self, cell: &Cell<'_>) -> String {
         let moment = |at: civil::DateTime| {
             let zone = if self == Self::Timestamptz { "+00:00" } else { "" };
-            format!("{} {:.6}{zone}", at.date(), at.time())
+            format!("{} {}{zone}", at.date(), at.time())
         };
         match cell {
             Cell::Bool(value) => u8::from(*value).to_string(),
@@ -83,7 +89,7 @@ impl Storage {
             Cell::Decimal(value) => value.to_plain_string(),
             Cell::Text(text) => text.to_string(),
             Cell::Date(date) => date.to_string(),
-            Cell::Time(time) => format!("{time:.6}"),
+            Cell::Time(time) => time.to_string(),
             Cell::DateTime(at) => moment(*at),
             Cell::Instant(instant) => moment(Offset::UTC.to_datetime(*instant)),
             Cell::Null | Cell::Absent | Cell::List(_) | Cell::Json(_) | Cell::Bytes(_) => String::new(),

@@ -27,12 +27,9 @@ async fn rows(request: GridRequest, grid: web::Data<Grid<Planet>>) -> Result<Gri
 
 #[get("/")]
 async fn page(grid: web::Data<Grid<Planet>>) -> web::Html {
-    let columns = datagrid::Html::from(grid.columns_json());
-    web::Html::new(format!(
-        include_str!("../static/index.html"),
-        client = PageOptions::new().head("/"),
-        columns = columns
-    ))
+    let (client, columns) = (PageOptions::new().head("/"), datagrid::Html::from(grid.columns_json()));
+    let page = include_str!("../static/index.html");
+    web::Html::new(page.replace("{client}", client.as_str()).replace("{columns}", columns.as_str()))
 }
 
 #[get("/table.js")]
@@ -43,8 +40,10 @@ async fn script() -> HttpResponse {
 /// The files that `PageOptions::head` links to. Script tags of your own work as well.
 #[get("/assets/{name}")]
 async fn asset(name: web::Path<String>) -> Result<HttpResponse> {
-    let found =
-        web::block(move || PageOptions::new().asset(&name)).await??.ok_or_else(|| ErrorNotFound("No such file."))?;
+    let read = web::block(move || PageOptions::new().asset(&name)).await?;
+    // As a `GridError`, the detail goes to the log and not to the browser.
+    let read = read.map_err(|error| GridError::from(datagrid::Error::internal(error)))?;
+    let found = read.ok_or_else(|| ErrorNotFound("No such file."))?;
     Ok(HttpResponse::Ok().content_type(found.media_type).body(found.bytes.into_owned()))
 }
 

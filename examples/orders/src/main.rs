@@ -1,4 +1,5 @@
 mod database;
+mod demo;
 mod model;
 mod schema;
 mod viewer;
@@ -23,7 +24,7 @@ fn routes(pool: Pool) -> impl Fn(&mut web::ServiceConfig) + Clone {
         .export();
     let pool = web::Data::new(pool);
     move |config| {
-        config.app_data(pool.clone()).service(orders.clone()).service(viewer::demo_sign_in);
+        config.app_data(pool.clone()).service(orders.clone()).service(demo::sign_in);
     }
 }
 
@@ -32,7 +33,9 @@ async fn main() -> database::Result<()> {
     env_logger::init_from_env(env_logger::Env::new().default_filter_or("warn"));
     let url = env::var("DATABASE_URL")
         .map_err(|_| "set DATABASE_URL to an empty Postgres database, or use examples/run orders")?;
-    let routes = routes(database::open(url).await?);
+    let pool = database::open(url).await?;
+    demo::seed(&pool).await?;
+    let routes = routes(pool);
 
     let port = env::var("PORT").map_or(Ok(8080), |port| port.parse())?;
     let server = HttpServer::new(move || App::new().configure(routes.clone())).bind(("127.0.0.1", port))?;
@@ -62,7 +65,9 @@ mod tests {
             assert!(env::var_os("CI").is_none(), "in CI this test must run");
             return;
         };
-        let app = init_service(App::new().configure(routes(database::open(url).await.unwrap()))).await;
+        let pool = database::open(url).await.unwrap();
+        demo::seed(&pool).await.unwrap();
+        let app = init_service(App::new().configure(routes(pool))).await;
         let request = || TestRequest::with_uri("/orders?draw=1&length=1&search[value]=muller+kettle+way");
         assert_eq!(call_service(&app, request().to_request()).await.status(), 401);
         for (token, total, sees_margin) in

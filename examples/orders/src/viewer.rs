@@ -1,13 +1,13 @@
 //! Who is asking. Replace this with your own authentication.
 
-use std::pin::Pin;
+use std::{pin::Pin, time::Duration};
 
 use actix_web::{
-    FromRequest, HttpRequest, HttpResponse, Result,
-    cookie::{Cookie, SameSite},
+    FromRequest, HttpRequest, Result,
     dev::Payload,
-    error::{ErrorInternalServerError, ErrorUnauthorized},
-    get, web,
+    error::{ErrorInternalServerError, ErrorServiceUnavailable, ErrorUnauthorized},
+    rt::time::timeout,
+    web,
 };
 use diesel::prelude::*;
 use diesel_async::RunQueryDsl;
@@ -30,7 +30,8 @@ impl FromRequest for Viewer {
         Box::pin(async move {
             let cookie = request.cookie("session").ok_or_else(|| ErrorUnauthorized("Sign in first."))?;
             let pool = web::Data::<Pool>::extract(&request).await?;
-            let mut connection = pool.get().await.map_err(fault)?;
+            let waited = timeout(Duration::from_secs(5), pool.get()).await.ok().and_then(Result::ok);
+            let mut connection = waited.ok_or_else(|| ErrorServiceUnavailable("Try again in a moment."))?;
             let viewer = Self::query().filter(sessions::token.eq(cookie.value())).first(&mut connection).await;
             viewer.optional().map_err(fault)?.ok_or_else(|| ErrorUnauthorized("Sign in again."))
         })
@@ -41,12 +42,4 @@ impl FromRequest for Viewer {
 fn fault(error: impl std::fmt::Display) -> actix_web::Error {
     eprintln!("the session could not be read: {error}");
     ErrorInternalServerError("Something went wrong.")
-}
-
-/// For the demonstration only: it signs anybody in.
-#[get("/demo/{role:clerk|manager|other-tenant}")]
-pub async fn demo_sign_in(role: web::Path<String>) -> HttpResponse {
-    let cookie =
-        Cookie::build("session", format!("demo-{role}")).path("/").http_only(true).same_site(SameSite::Lax).finish();
-    HttpResponse::SeeOther().cookie(cookie).insert_header(("location", "/orders/view")).finish()
 }

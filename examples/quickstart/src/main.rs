@@ -27,7 +27,7 @@ struct Person {
 #[actix_web::main]
 async fn main() -> Result<(), Box<dyn Error + Send + Sync>> {
     env_logger::init_from_env(env_logger::Env::new().default_filter_or("warn"));
-    let pool = database::open(&env::var("DATABASE_URL").unwrap_or_else(|_| "quickstart.db".to_owned()))?;
+    let pool = database::open(&env::var("DATABASE_FILE").unwrap_or_else(|_| "quickstart.db".to_owned()))?;
 
     let people = GridService::<Person>::new("/people", pool).page().export();
 

@@ -37,7 +37,7 @@ fn parcels(database: &str, rows: i64) -> database::Result<impl HttpServiceFactor
 #[actix_web::main]
 async fn main() -> database::Result<()> {
     env_logger::init_from_env(env_logger::Env::new().default_filter_or("warn"));
-    let parcels = parcels(&env::var("DATABASE_URL").unwrap_or_else(|_| "scroller.db".to_owned()), 1_000_000)?;
+    let parcels = parcels(&env::var("DATABASE_FILE").unwrap_or_else(|_| "scroller.db".to_owned()), 1_000_000)?;
 
     let port = env::var("PORT").map_or(Ok(8080), |port| port.parse())?;
     let server = HttpServer::new(move || App::new().service(parcels.clone())).bind(("127.0.0.1", port))?;

@@ -38,7 +38,7 @@ fn a_fault_in_the_applications_code_fails_one_request(engine: Engine, kind: Pool
         "fine"
     });
     // With one place at the gate and one connection, a leak of either would stop the next request.
-    options.gate = Some(datagrid_actix::Gate::new(1, 1, DEADLINE));
+    options.gate = Some(datagrid_actix::Gate::new(1).exports(1).wait(DEADLINE));
     let app = App::on(&database, kind, options);
 
     for (added, fault) in (1..).zip(["start=7", "start=8", "start=9", "scope=panic"]) {

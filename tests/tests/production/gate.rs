@@ -36,7 +36,7 @@ fn admitted(app: &App, path: &str) -> Download {
 
 fn stalled_exports_leave_room_for_pages_and_the_application(engine: Engine, kind: PoolKind) {
     let database = entries::database(engine, MANY);
-    let options = Options { connections: 2, gate: Some(Gate::new(2, 1, WAIT)), ..Options::default() };
+    let options = Options { connections: 2, gate: Some(Gate::new(2).exports(1).wait(WAIT)), ..Options::default() };
     let app = App::on(&database, kind, options);
     let stalled = admitted(&app, EXPORT);
 
@@ -50,7 +50,8 @@ fn stalled_exports_leave_room_for_pages_and_the_application(engine: Engine, kind
 
 fn an_exhausted_pool_is_unavailable(engine: Engine, kind: PoolKind) {
     let database = entries::database(engine, MANY);
-    let app = App::on(&database, kind, Options { gate: Some(Gate::new(8, 8, WAIT)), ..Options::default() });
+    let app =
+        App::on(&database, kind, Options { gate: Some(Gate::new(8).exports(8).wait(WAIT)), ..Options::default() });
     let stalled = admitted(&app, EXPORT);
 
     app.get(PAGE).assert_unavailable();

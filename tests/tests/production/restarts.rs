@@ -70,8 +70,11 @@ fn recovers(engine: Engine, server: &Server, running: &str) {
     let admin = AnyPool::connect(&server.url, 1).unwrap();
     entries::create(&admin, MANY);
     let all = [PoolKind::R2d2, PoolKind::Deadpool, PoolKind::Bb8].map(|kind| {
-        let options =
-            Options { connections: 4, gate: Some(Gate::new(4, 1, Duration::from_secs(3))), ..Options::default() };
+        let options = Options {
+            connections: 4,
+            gate: Some(Gate::new(4).exports(1).wait(Duration::from_secs(3))),
+            ..Options::default()
+        };
         Loaded { app: App::at(engine, &server.url, kind, options), served: 0.into(), unavailable: 0.into() }
     });
     let each_gains = |what, counter: fn(&Loaded) -> &AtomicUsize| {

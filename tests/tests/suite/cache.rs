@@ -64,6 +64,22 @@ fn the_service_builds_anchors_after_answering(db: &Db) {
 on_every_database!(counts_are_kept_until_invalidated_and_rows_are_live, the_service_builds_anchors_after_answering);
 
 #[test]
+fn anchors_are_built_only_under_their_own_cache_key() {
+    let db = Db::blocking(Engine::Sqlite);
+    db.create_people(&(0..3_000).map(|id| person(id, "N", "e", None, "1", "2020-01-01", true)).collect::<Vec<_>>());
+    let grid = Grid::<Person>::new().cache(Cache::new(AN_HOUR));
+    let request = datagrid::Request::parse("start=1400&length=2", b"", &Limits::default()).unwrap();
+    let seeks = || {
+        read!(db, grid, scope(Scope::new().cache_key("a")).explain(&request)).unwrap().to_string().contains("== seek")
+    };
+    assert!(!seeks());
+    read!(db, grid, scope(Scope::new().cache_key("b")).warm()).unwrap();
+    assert!(!seeks());
+    read!(db, grid, scope(Scope::new().cache_key("a")).warm()).unwrap();
+    assert!(seeks());
+}
+
+#[test]
 fn entries_expire() {
     let db = Db::blocking(Engine::Sqlite);
     db.create_people(&six_people());
@@ -103,7 +119,7 @@ fn a_missing_entry_is_computed_once_however_many_ask() {
             }
         });
         start.wait();
-        assert_eq!(grid.with(&mut connection).load(&Query::new()).unwrap().total, 6);
+        assert_eq!(grid.with(&mut connection).load(&Query::new()).unwrap().unfiltered, 6);
     };
     thread::scope(|threads| (0..8).for_each(|_| drop(threads.spawn(ask))));
     assert_eq!(COUNTS.load(SeqCst), 1);
@@ -114,7 +130,7 @@ fn a_cache_key_parts_scopes_that_look_alike() {
     let db = Db::blocking(Engine::Sqlite);
     db.create_people(&six_people());
     let grid = Grid::<Person>::new().cache(Cache::new(AN_HOUR));
-    let total = |key: u8| read!(db, grid, scope(Scope::new().cache_key(key)).load(&Query::new())).unwrap().total;
+    let total = |key: u8| read!(db, grid, scope(Scope::new().cache_key(key)).load(&Query::new())).unwrap().unfiltered;
     assert_eq!(total(1), 6);
     db.execute("DELETE FROM people WHERE id = 1");
     assert_eq!((total(1), total(2)), (6, 5));

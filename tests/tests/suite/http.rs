@@ -29,6 +29,26 @@ fn mounts_inside_scopes_with_middleware_and_guards() {
 }
 
 #[test]
+fn a_fragment_links_through_a_proxy_and_never_misses_a_scope() {
+    let unscoped = service("/people").url_prefix("/app/");
+    let early = unscoped.fragment();
+    let scoped = unscoped.scope(async || Ok(Scope::new().restrict(Person::fields().active.eq(false))));
+    let page = |fragment: datagrid_actix::Fragment| {
+        web::get().to(move |request: actix_web::HttpRequest| {
+            let fragment = fragment.clone();
+            async move { fragment.table(&request).await.map(datagrid::Html::into_string) }
+        })
+    };
+    let client = Client::of(
+        web::scope("/{tenant}").route("/early", page(early)).route("/late", page(scoped.fragment())).service(scoped),
+    );
+    let late = client.get("/acme/late").text();
+    assert!(late.contains("/app/acme/people/export.csv") && late.contains("Max 50% Off") && !late.contains("Ann Lee"));
+    assert!(client.get("/acme/people/view").text().contains("\"/app/acme/people/assets/"));
+    assert_eq!(client.get("/acme/early").status, 500);
+}
+
+#[test]
 fn leaves_the_applications_own_routes_alone() {
     let client = Client::new(Box::new(|config| {
         config
@@ -68,9 +88,9 @@ on_every_database!(a_database_fault_tells_the_client_nothing);
 
 #[test]
 fn shared_rows_are_read_as_they_are_now() {
-    let rows = Arc::new(RwLock::new(six_people()));
+    let rows = Arc::new(RwLock::new(Arc::new(six_people())));
     let client = Client::of(GridService::<Person>::new("/grid", rows.clone()));
-    rows.write().unwrap().truncate(2);
+    Arc::make_mut(&mut rows.write().unwrap()).truncate(2);
     assert_eq!(client.find(&people_table()), [1, 2]);
     let slice: Arc<[Person]> = six_people().into();
     assert_eq!(Client::of(GridService::<Person>::new("/grid", slice)).find(&people_table().search("zoe")), [3]);

@@ -89,8 +89,14 @@ fn an_extra_field_cannot_replace_the_protocols() {
 
 #[test]
 fn a_value_cannot_leave_its_attribute_or_choose_a_host() {
-    assert_eq!(html!("<b title=\"{}\">", Html::trusted("\" onclick=\"")).as_str(), "<b title=\"&quot; onclick=&quot;\">");
-    assert_eq!(html!("<a href='/{}?q={}'>{{}}</a>", "/example.org", "a&b'").as_str(), "<a href='/%2Fexample.org?q=a%26b%27'>{}</a>");
+    assert_eq!(
+        html!("<b title=\"{}\">", Html::trusted("\" onclick=\"")).as_str(),
+        "<b title=\"&quot; onclick=&quot;\">"
+    );
+    assert_eq!(
+        html!("<a href='/{}?q={}'>{{}}</a>", "/example.org", "a&b'").as_str(),
+        "<a href='/%2Fexample.org?q=a%26b%27'>{}</a>"
+    );
 }
 
 #[test]

@@ -131,7 +131,10 @@ fn a_typed_filter_restricts_too_and_a_withheld_key_gives_no_row_id(db: &Db) {
 fn an_embedded_struct_is_withheld_whole(db: &Db) {
     db.create_staff();
     let client = serve!(db, Member, |service| service.scope(async || Ok(Scope::new().withhold(Member::fields().team))));
-    assert_eq!(client.ask(&table(&[]))["data"][0], json!({"id": 1, "name": "Ann Lee", "email": "ann@example.org", "DT_RowId": "1"}));
+    assert_eq!(
+        client.ask(&table(&[]))["data"][0],
+        json!({"id": 1, "name": "Ann Lee", "email": "ann@example.org", "DT_RowId": "1"})
+    );
 }
 
 on_every_database!(

@@ -10,6 +10,8 @@ fn compares_numbers_and_dates_as_people_type_them(db: &Db) {
         ("salary", "=1000,5", &[1]),
         ("salary", "1.000,50", &[1]),
         ("salary", "$2 500", &[3, 4, 6]),
+        ("salary", "1 000.50", &[1]),
+        ("salary", "2 000", &[]),
         ("salary", "999.99..1000.5", &[1, 5]),
         ("salary", "1000.5 .. 999.99", &[1, 5]),
         ("salary", "..999.99", &[2, 5]),
@@ -157,4 +159,21 @@ fn mariadb_searches_a_latin1_column() {
     assert_eq!(client.find(&table(&["name"]).search("zoe")), [1, 2]);
     assert_eq!(client.find(&table(&["name"]).search("😀")), NONE);
     assert_eq!(client.find(&table(&["name"]).list("name", json!(["Zoë", "😀"]))), [1]);
+}
+
+#[test]
+fn a_typed_path_is_no_pattern() {
+    let client = in_memory(
+        vec![person(1, "/api/*/ /a|b/", "", None, "0", "2020-01-01", true), six_people().remove(1)],
+        Grid::new(),
+    );
+    assert_eq!(client.find(&people_table().search("/api/*/")), [1]);
+    assert_eq!(client.find(&people_table().search("/a|b/")), [1]);
+}
+
+#[test]
+fn a_search_in_memory_times_out_too() {
+    let client =
+        in_memory(six_people(), Grid::new().limits(limits(|limits| limits.timeout = std::time::Duration::ZERO)));
+    assert!(client.refusal(&people_table().search("ann")).contains("too long"));
 }

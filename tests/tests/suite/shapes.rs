@@ -178,8 +178,12 @@ struct Repeated {
 
 fn a_join_that_repeats_rows_is_a_fault_not_an_answer(db: &Db) {
     db.create_staff();
-    let error = read!(db, Grid::<Repeated>::new(), load(&Query::new())).err().unwrap();
-    assert!(std::error::Error::source(&error).unwrap().to_string().contains("same key"));
+    let cached = Grid::new().cache(datagrid::Cache::new(std::time::Duration::from_secs(60)));
+    // A page of one row shows no repeat. With a cache, only the page is looked at.
+    for (grid, query) in [(Grid::<Repeated>::new(), Query::new().limit(1)), (cached, Query::new())] {
+        let error = read!(db, grid, load(&query)).err().unwrap();
+        assert!(std::error::Error::source(&error).unwrap().to_string().contains("same key"));
+    }
 }
 
 macro_rules! wide {

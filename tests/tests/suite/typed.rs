@@ -46,7 +46,7 @@ fn filters_sorts_and_pages(db: &Db) {
         .offset(1)
         .limit(2);
     let page = read!(db, grid, load(&query)).unwrap();
-    assert_eq!((page.total, page.filtered), (6, 4));
+    assert_eq!((page.unfiltered, page.filtered), (6, 4));
     assert_eq!(page.rows, [six_people()[2].clone(), six_people()[5].clone()]);
 }
 
@@ -81,7 +81,7 @@ fn a_bare_connection_sees_its_own_transaction() {
             .with(connection)
             .load(&Query::new().filter(Person::fields().name.contains("zoe")))
             .unwrap();
-        assert_eq!((page.total, page.filtered), (5, 1));
+        assert_eq!((page.unfiltered, page.filtered), (5, 1));
         assert_eq!(people::table.count().get_result::<i64>(connection)?, 5);
         QueryResult::Ok(())
     });

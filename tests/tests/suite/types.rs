@@ -289,6 +289,10 @@ fn check_zoned(client: &Client) {
     assert_eq!(cells(&client.ask(&table(&[])), "at")[2], "2021-03-28T22:00:00Z");
     assert_eq!(client.find(&ask().column("at", "=2021-03-28")), [2]);
     assert_eq!(client.find(&ask().search("2021-03-29")), [3]);
+    assert_eq!(client.find(&ask().search("2021-03-2 !2021-03-3 !2021-1 !2021-03-28T0")), [1, 3]);
+    assert_eq!(client.find(&ask().column("at", "2021-03-27 23:59")), [1]);
+    assert_eq!(client.find(&ask().search("0001")), NONE);
+    assert_eq!(client.find(&ask().column("at", "0001..9999-12-31")), [1, 2, 3]);
     assert_eq!(client.find(&ask().column("at", ">=2021-03-27T23:00:00Z")), [2, 3]);
     assert_eq!(client.find(&table(&["at"]).column("at", "=2021-03-27")), [1, 2]);
     assert_eq!(cells(&client.ask(&ask().set("timeZone", "Mars/Olympus")), "at")[2], "2021-03-28T22:00:00Z");
@@ -361,7 +365,7 @@ pub struct MoodType;
 
 #[test]
 #[cfg(feature = "postgres")]
-fn postgres_enum_citext_and_rust_decimal() {
+fn types_that_only_postgres_has() {
     #[derive(Debug, diesel::types::Enum, GridValue)]
     #[diesel(sql_type = MoodType, rename_all = "snake_case")]
     enum Mood {
@@ -372,7 +376,7 @@ fn postgres_enum_citext_and_rust_decimal() {
     diesel::table! {
         use diesel::sql_types::*;
         use crate::types::MoodType;
-        diaries { id -> BigInt, mood -> MoodType, author -> Citext, spent -> Numeric }
+        diaries { id -> BigInt, mood -> MoodType, author -> Citext, spent -> Numeric, tags -> Array<Nullable<Text>>, written -> Timestamp }
     }
 
     #[derive(HasQuery, DataGrid)]
@@ -385,13 +389,16 @@ fn postgres_enum_citext_and_rust_decimal() {
         author: String,
         #[datagrid(total = sum)]
         spent: rust_decimal::Decimal,
+        tags: Vec<Option<String>>,
+        written: std::time::SystemTime,
     }
 
     for db in [Db::blocking(Engine::Postgres), Db::asynchronous(Engine::Postgres)] {
         db.execute(
             "CREATE EXTENSION citext; CREATE TYPE mood AS ENUM ('very_glad', 'cross');
-             CREATE TABLE diaries (id BIGINT PRIMARY KEY, mood mood NOT NULL, author citext NOT NULL, spent NUMERIC NOT NULL);
-             INSERT INTO diaries VALUES (1, 'very_glad', 'Zoë', 0.10), (2, 'cross', 'ZOË', 12345678901234567890.20)",
+             CREATE TABLE diaries (id BIGINT PRIMARY KEY, mood mood NOT NULL, author citext NOT NULL, spent NUMERIC NOT NULL,
+                 tags TEXT[] NOT NULL, written TIMESTAMP NOT NULL DEFAULT '2021-06-30 12:00');
+             INSERT INTO diaries VALUES (1, 'very_glad', 'Zoë', 0.10, '{Été,NULL,sun}'), (2, 'cross', 'ZOË', 12345678901234567890.20, '{}')",
         );
         let client = match db.source.clone() {
             Source::Blocking(AnyPool::Postgres(pool)) => Client::of(GridService::<Diary>::new("/grid", pool)),
@@ -402,7 +409,50 @@ fn postgres_enum_citext_and_rust_decimal() {
         assert_eq!(client.find(&ask().search("\"very glad\" zoe 0.10")), [1]);
         assert_eq!(client.find(&ask().order("mood", "asc")), [2, 1]);
         assert_eq!(client.ask(&ask())["totals"]["spent"], "12345678901234567890.30");
+        assert_eq!(cells(&client.ask(&ask()), "tags"), [json!(["Été", "sun"]), json!([])]);
+        assert_eq!(client.find(&ask().builder("tags", "=", &["ete"])), [1]);
+        assert_eq!(client.find(&ask().builder("tags", "null", &[])), [2]);
+        assert_eq!(
+            cells(&client.ask(&ask().builder("written", "=", &["2021-06-30"])), "written"),
+            ["2021-06-30T12:00:00Z"; 2]
+        );
         options_find_their_rows(&client, &ask(), "mood");
         options_find_their_rows(&client, &ask(), "author");
     }
+}
+
+diesel::table! {
+    loose {
+        id -> Integer,
+        day -> Date,
+        stamp -> Timestamp,
+        flag -> Bool,
+    }
+}
+
+#[derive(HasQuery, DataGrid)]
+#[diesel(table_name = loose, check_for_backend(diesel::sqlite::Sqlite))]
+struct Loose {
+    #[diesel(deserialize_as = i32)]
+    id: u64,
+    day: String,
+    #[datagrid(facet)]
+    stamp: NaiveDateTime,
+    flag: bool,
+}
+
+#[test]
+fn sqlite_stores_what_it_is_given() {
+    let db = Db::blocking(Engine::Sqlite);
+    db.execute(
+        "CREATE TABLE loose (id INTEGER PRIMARY KEY, day DATE NOT NULL, stamp TIMESTAMP NOT NULL, flag BOOLEAN NOT NULL);
+         INSERT INTO loose VALUES (1, '2021-06-30', '2021-06-30 10:00:00.123456789', 2), (2, 'soon', '2021-06-30 10:00:00.123456', 0)",
+    );
+    #[allow(irrefutable_let_patterns, reason = "with SQLite alone there is one variant")]
+    let AnyPool::Sqlite(pool) = db.pool.clone() else { unreachable!() };
+    let client = Client::of(GridService::<Loose>::new("/grid", pool));
+    let ask = || table(&["id", "day", "stamp", "flag"]);
+    assert_eq!(client.find(&ask().column("id", ">1").search("SOON")), [2]);
+    assert_eq!(client.find(&ask().column("flag", "true")), [1]);
+    options_find_their_rows(&client, &ask(), "stamp");
 }

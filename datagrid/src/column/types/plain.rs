@@ -5,7 +5,7 @@ use std::{borrow::Cow, sync::Arc};
 use bigdecimal::BigDecimal;
 
 use crate::column::{
-    Cell, Kind, List,
+    Cell, GridValue, Kind, List,
     value::{Label, Primitive, class},
 };
 
@@ -39,6 +39,16 @@ impl Primitive for [String] {
 based_on!(String, &'static str, Box<str>, Arc<str>, Cow<'static, str> => str);
 based_on!(Vec<u8> => [u8]);
 based_on!(List, Vec<String> => [String]);
+
+/// How Diesel loads a Postgres array by default.
+#[diagnostic::do_not_recommend]
+impl GridValue for Vec<Option<String>> {
+    type Base = [String];
+
+    fn to_base(&self) -> Cow<'_, [String]> {
+        self.iter().flatten().cloned().collect()
+    }
+}
 
 macro_rules! integers {
     ($($type:ty)*) => {$(

@@ -10,6 +10,10 @@ primitive!(civil::DateTime, DateTime, class::DateTime, |value| Cell::DateTime(va
 primitive!(jiff::Timestamp, Timestamp, class::Timestamp, |value| Cell::Instant(value));
 primitive!(jiff::ZonedDateTime, Timestamp, class::Timestamp, cow | value | Cell::Instant(value.timestamp()));
 
+primitive!(std::time::SystemTime, Timestamp, class::Timestamp, |value| value
+    .try_into()
+    .map_or(Cell::Null, Cell::Instant));
+
 #[cfg(any(feature = "chrono", feature = "time"))]
 mod parts {
     use super::*;

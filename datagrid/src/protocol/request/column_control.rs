@@ -1,6 +1,6 @@
 //! ColumnControl's search inputs and lists.
 
-use super::{columns::ClientColumn, param::Param, resolve::Context};
+use super::{columns::ClientColumn, context::Context, param::Param};
 use crate::{
     column::row::Anchor,
     error::Result,

@@ -2,6 +2,7 @@
 
 mod column_control;
 mod columns;
+mod context;
 mod decode;
 mod extra;
 mod legacy;

@@ -1,21 +1,17 @@
 //! The core protocol's searches, order and window, checked against a grid's columns.
 
-use std::{borrow::Cow, cell::Cell};
-
 use super::{
     Request, column_control,
     columns::{self, ClientColumn},
+    context::Context,
     param::Param,
     search_builder, search_panes,
 };
 use crate::{
     column::{Kind, Sort},
-    error::{Error, Result, quoted},
-    query::{Node, Searcher, Selection, View, store::FacetQuestion},
+    error::{Error, Result},
+    query::{Node, Searcher, Selection, store::FacetQuestion},
 };
-
-/// Keeps a statement within every database's limits on parameters and size.
-const MOST_WEIGHT: usize = 8_000;
 
 pub(crate) struct Resolved {
     pub(crate) selection: Selection,
@@ -35,28 +31,10 @@ pub(crate) struct Wanted {
     pub(crate) column_control: Option<Vec<(String, usize)>>,
 }
 
-/// What the readers of the core protocol and of each extension share.
-pub(super) struct Context<'a> {
-    pub(super) searcher: &'a Searcher<'a>,
-    pub(super) view: &'a View<'a>,
-    pub(super) columns: Vec<ClientColumn<'a>>,
-    conditions: Cell<usize>,
-    listed_values: Cell<usize>,
-    weight: Cell<usize>,
-}
-
 /// `own` is the application's filter, which counts like one of the client's.
 pub(crate) fn resolve(request: &Request, searcher: &Searcher<'_>, own: Node) -> Result<Resolved> {
     let root = Param::root(&request.params);
-    let view = searcher.view;
-    let context = Context {
-        searcher,
-        view,
-        columns: columns::read(&root.get("columns"), view, searcher.limits)?,
-        conditions: Cell::new(0),
-        listed_values: Cell::new(0),
-        weight: Cell::new(0),
-    };
+    let context = Context::new(&root, searcher)?;
     let (offset, limit) = window(&root)?;
     let order = context.order(&root.get("order"))?;
     let filter = Node::all([
@@ -118,55 +96,6 @@ fn window(root: &Param<'_>) -> Result<(u64, Option<u64>)> {
 }
 
 impl<'a> Context<'a> {
-    /// Search text or a value, within the limit on its length.
-    pub(super) fn text<'p>(&self, param: &Param<'p>) -> Result<Cow<'p, str>> {
-        let (text, most) = (param.text()?, self.searcher.limits.search_chars);
-        if text.len() > most && text.chars().count() > most {
-            return Err(Error::refused(format!("A search can have {most} characters at most. Shorten it.")));
-        }
-        Ok(text)
-    }
-
-    /// Counts one search or criterion against the limits.
-    pub(super) fn spend(&self, node: Node) -> Result<Node> {
-        let most = self.searcher.limits.conditions;
-        self.conditions.update(|count| count + 1);
-        self.weight.update(|weight| weight + node.weight());
-        if self.conditions.get() > most {
-            return Err(Error::refused(format!("A table can have {most} conditions at most. Remove some.")));
-        }
-        if self.weight.get() > MOST_WEIGHT {
-            return Err(Error::refused(format!(
-                "These filters need more than {MOST_WEIGHT} comparisons for each row. Use fewer words or conditions."
-            )));
-        }
-        Ok(node)
-    }
-
-    /// The values ticked in a list.
-    pub(super) fn picked(&self, list: &Param<'_>) -> Result<Vec<String>> {
-        let most = self.searcher.limits.listed_values;
-        self.listed_values.update(|count| count + list.len());
-        if self.listed_values.get() > most {
-            return Err(Error::refused(format!("A table can have {most} values ticked at most. Choose fewer.")));
-        }
-        list.items()?.iter().map(|(_, value)| Ok(self.text(value)?.into_owned())).collect()
-    }
-
-    /// Dropping a filter would show wrong rows, so one that cannot apply is an error. It reads the
-    /// same whether the field is secret or does not exist.
-    pub(super) fn filterable(&self, column: Option<usize>, label: &str) -> Result<usize> {
-        column.filter(|index| self.view.column(*index).searchable).ok_or_else(|| {
-            Error::refused(format!("The column {} cannot be searched. Clear its filter.", quoted(label)))
-        })
-    }
-
-    /// The column that an extension names by its `data`.
-    pub(super) fn by_data(&self, data: &str) -> Result<usize> {
-        let described = self.columns.iter().find(|column| column.label == data).and_then(|column| column.searched);
-        self.filterable(columns::find_by_key(self.view, data).or(described), data)
-    }
-
     fn facets_by_data(&self) -> Vec<(String, usize)> {
         let is_facet = |(_, index): &(String, usize)| self.view.column(*index).is_facet();
         if self.columns.is_empty() {
@@ -297,9 +226,11 @@ enum Search {
     Pattern(String),
 }
 
-/// A RegExp object is sent as `/^a/i` with no flag to mark it. A typed `/usr/` stays text.
+/// A RegExp object is sent as `/^a/i`, with nothing to mark it. A typed `/api/*/` stays text.
 fn regexp_literal(text: &str) -> Option<&str> {
     let (source, flags) = text.strip_prefix('/')?.rsplit_once('/')?;
-    let has_syntax = source.contains(['^', '$', '\\', '|', '[', '*']);
-    (has_syntax && flags.chars().all(|flag| "gimsuy".contains(flag))).then_some(source)
+    let is_anchored = source.starts_with('^') || source.ends_with('$');
+    let has_syntax = source.contains(['\\', '|', '[', '*']);
+    ((is_anchored || (has_syntax && flags == "i")) && flags.chars().all(|flag| "gimsuy".contains(flag)))
+        .then_some(source)
 }

@@ -1,6 +1,6 @@
 //! SearchBuilder's criteria.
 
-use super::{param::Param, resolve::Context};
+use super::{context::Context, param::Param};
 use crate::{
     column::row::Anchor,
     error::{Error, Result},

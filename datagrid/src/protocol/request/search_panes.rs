@@ -1,6 +1,6 @@
 //! SearchPanes' selections.
 
-use super::{param::Param, resolve::Context};
+use super::{context::Context, param::Param};
 use crate::{
     error::Result,
     query::{self, Node},

@@ -117,6 +117,17 @@ impl Builder<'_> {
                 let equal = |value| sql!["(", self.range(index, Bound::Included(value), Bound::Included(value)), ")"];
                 return balanced(values.iter().map(equal).collect(), " OR ");
             }
+            // Where a boolean is an integer, anything but 0 is true.
+            Kind::Boolean => {
+                let is = |value| {
+                    sql![
+                        self.column(index),
+                        if value == &Cell::Bool(true) { " <> " } else { " = " },
+                        self.value(&Cell::Bool(false), selected.storage)
+                    ]
+                };
+                return balanced(values.iter().map(is).collect(), " OR ");
+            }
             Kind::Enum => {
                 let chosen = column
                     .labels

@@ -12,6 +12,7 @@ use super::{
     dialect::Dialect,
     fragment::{Fragment, Sql, sql},
     model::Model,
+    storage::Storage,
 };
 use crate::{
     error::{Error, Result},
@@ -79,7 +80,12 @@ impl<'a> Builder<'a> {
 
     /// One of the schema's columns.
     pub(super) fn column(&self, index: usize) -> Sql {
-        self.expression(self.model.columns[index])
+        let expression = self.expression(self.model.columns[index]);
+        match self.model.column(index).storage {
+            // The same text as `list` gives.
+            Storage::Array => sql!["NULLIF(array_to_string(", expression, ", chr(31)), '')"],
+            _ => expression,
+        }
     }
 }
 

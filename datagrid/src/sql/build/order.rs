@@ -41,7 +41,7 @@ impl Ordering {
     }
 
     pub(in crate::sql) fn can_seek(&self) -> bool {
-        self.0.iter().all(|term| term.storage != Storage::Other)
+        self.0.iter().all(|term| !matches!(term.storage, Storage::Array | Storage::Other))
     }
 }
 

@@ -28,6 +28,11 @@ impl Builder<'_> {
         self.select(self.counted(sql!["*"]), condition)
     }
 
+    pub(in crate::sql) fn count_keys(&self) -> Sql {
+        let key = Sql::join(self.model.key.iter().map(|at| sql![self.expression(*at), " AS k", *at]), ", ");
+        sql!["SELECT ", self.counted(sql!["*"]), " FROM (", self.select(sql!["DISTINCT ", key], &sql![]), ") k"]
+    }
+
     /// How many of the first `rows` rows pass.
     pub(in crate::sql) fn sample(&self, condition: &Sql, rows: usize) -> Sql {
         let marked = self.select(sql![mark(condition), " AS m"], &sql![]);

@@ -106,7 +106,7 @@ impl Dialect for Postgres {
     fn value(&self, text: &str, storage: Storage) -> Sql {
         let name = match (storage, text.parse()) {
             (Storage::Integer, Ok(number)) => return sql![Bind::Int(number)],
-            (Storage::Text | Storage::Other, _) => return sql![Bind::text(text)],
+            (Storage::Text | Storage::Array | Storage::Other, _) => return sql![Bind::text(text)],
             (Storage::Integer | Storage::Decimal, _) => "numeric",
             (Storage::Bool, _) => "boolean",
             (Storage::Float4, _) => "real",

@@ -9,7 +9,7 @@ use crate::sql::Backend;
     note = "turn on datagrid's features for this database (`sqlite`, `postgres`, `mysql` or `mariadb`) and this pool (`deadpool` or `bb8`)",
     note = "`{R}` needs `#[derive(HasQuery, DataGrid)]` and `#[diesel(table_name = ...)]`, and fields that Diesel can load from this database"
 )]
-pub trait AsyncConnection<R> {
+pub trait AsyncGridConnection<R> {
     /// The connection's Diesel backend.
     type Backend: Backend;
 
@@ -19,8 +19,10 @@ pub trait AsyncConnection<R> {
 
 #[cfg(feature = "deadpool")]
 #[diagnostic::do_not_recommend]
-impl<R, M: deadpool::managed::Manager<Type: AsyncConnection<R>>> AsyncConnection<R> for deadpool::managed::Object<M> {
-    type Backend = <M::Type as AsyncConnection<R>>::Backend;
+impl<R, M: deadpool::managed::Manager<Type: AsyncGridConnection<R>>> AsyncGridConnection<R>
+    for deadpool::managed::Object<M>
+{
+    type Backend = <M::Type as AsyncGridConnection<R>>::Backend;
 
     fn __open(&mut self) -> Database<'_> {
         (**self).__open()
@@ -29,8 +31,10 @@ impl<R, M: deadpool::managed::Manager<Type: AsyncConnection<R>>> AsyncConnection
 
 #[cfg(feature = "bb8")]
 #[diagnostic::do_not_recommend]
-impl<R, M: bb8::ManageConnection<Connection: AsyncConnection<R>>> AsyncConnection<R> for bb8::PooledConnection<'_, M> {
-    type Backend = <M::Connection as AsyncConnection<R>>::Backend;
+impl<R, M: bb8::ManageConnection<Connection: AsyncGridConnection<R>>> AsyncGridConnection<R>
+    for bb8::PooledConnection<'_, M>
+{
+    type Backend = <M::Connection as AsyncGridConnection<R>>::Backend;
 
     fn __open(&mut self) -> Database<'_> {
         (**self).__open()
@@ -42,7 +46,7 @@ mod network {
     use diesel::result::Error;
     use diesel_async::{AnsiTransactionManager, RunQueryDsl, SimpleAsyncConnection, TransactionManager};
 
-    use super::AsyncConnection;
+    use super::AsyncGridConnection;
     use crate::sql::{
         Backend,
         fragment::Statement,
@@ -63,7 +67,7 @@ mod network {
     macro_rules! network {
         ($connection:ty, $backend:ty) => {
             #[diagnostic::do_not_recommend]
-            impl<R: Loadable<$backend>> AsyncConnection<R> for $connection {
+            impl<R: Loadable<$backend>> AsyncGridConnection<R> for $connection {
                 type Backend = $backend;
 
                 fn __open(&mut self) -> Database<'_> {
@@ -136,7 +140,7 @@ mod sqlite {
     use diesel::{SqliteConnection, result::Error, sqlite::Sqlite};
     use diesel_async::sync_connection_wrapper::SyncConnectionWrapper;
 
-    use super::AsyncConnection;
+    use super::AsyncGridConnection;
     use crate::sql::{
         fragment::Statement,
         link::{Database, Link, Loaded, Pending, Table, Timer, blocking, decode::Loadable},
@@ -150,7 +154,7 @@ mod sqlite {
     }
 
     #[diagnostic::do_not_recommend]
-    impl<R: Loadable<Sqlite>> AsyncConnection<R> for SyncConnectionWrapper<SqliteConnection> {
+    impl<R: Loadable<Sqlite>> AsyncGridConnection<R> for SyncConnectionWrapper<SqliteConnection> {
         type Backend = Sqlite;
 
         fn __open(&mut self) -> Database<'_> {

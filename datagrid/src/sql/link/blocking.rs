@@ -22,7 +22,7 @@ use crate::sql::{Backend, fragment::Statement, model::Model};
     note = "turn on datagrid's feature for this database: `sqlite`, `postgres`, `mysql` or `mariadb`",
     note = "`{R}` needs `#[derive(HasQuery, DataGrid)]` and `#[diesel(table_name = ...)]`, and fields that Diesel can load from this database"
 )]
-pub trait Connection<R> {
+pub trait GridConnection<R> {
     /// The connection's Diesel backend.
     type Backend: Backend;
 
@@ -31,7 +31,7 @@ pub trait Connection<R> {
 }
 
 #[diagnostic::do_not_recommend]
-impl<R, C, DB> Connection<R> for C
+impl<R, C, DB> GridConnection<R> for C
 where
     C: diesel::Connection<Backend = DB, TransactionManager: Unpool<C, Bare: Bare<Backend = DB>>>,
     DB: Backend + QueryMetadata<Untyped> + Hooks<<C::TransactionManager as Unpool<C>>::Bare>,

@@ -103,7 +103,44 @@ impl<Class: Fits<SqlType>, SqlType, Field> Holds<SqlType, Field> for Class {}
 pub trait HoldsConverted<SqlType, Field> {}
 
 #[diagnostic::do_not_recommend]
-impl<Class: Fits<SqlType>, SqlType, Field> HoldsConverted<SqlType, Field> for Class {}
+impl<Class: Converts<SqlType>, SqlType, Field> HoldsConverted<SqlType, Field> for Class {}
+
+/// [`Fits`], except that an integer may have changed its width.
+pub trait Converts<SqlType> {}
+
+impl<T, SqlType: IsInteger> Converts<SqlType> for class::Integer<T> {}
+impl<T, SqlType> Converts<SqlType> for class::Float<T> where Self: Fits<SqlType> {}
+
+macro_rules! converts_as_it_fits {
+    ($($class:ty),*) => {$(
+        impl<SqlType> Converts<SqlType> for $class where Self: Fits<SqlType> {}
+    )*};
+}
+
+converts_as_it_fits!(
+    class::Text,
+    class::Decimal,
+    class::Boolean,
+    class::Date,
+    class::Time,
+    class::DateTime,
+    class::Timestamp,
+    class::Uuid,
+    class::Enum,
+    class::List,
+    class::Json,
+    class::Binary,
+    Unknown
+);
+
+pub trait IsInteger {}
+
+impl IsInteger for types::TinyInt {}
+impl IsInteger for types::SmallInt {}
+impl IsInteger for types::Integer {}
+impl IsInteger for types::BigInt {}
+#[cfg(any(feature = "mysql", feature = "mariadb"))]
+impl<T: IsInteger> IsInteger for types::Unsigned<T> {}
 
 macro_rules! fits {
     ($($(#[$cfg:meta])* $class:ty => $type:ty),* $(,)?) => {$(
@@ -138,12 +175,18 @@ fits! {
 #[cfg(feature = "postgres")]
 fits! {
     class::Text => types::Citext,
+    class::List => types::Array<types::Text>,
+    class::List => types::Array<types::Nullable<types::Text>>,
     class::DateTime => types::Timestamptz,
     class::Timestamp => types::Timestamptz,
 }
 
 #[cfg(feature = "sqlite")]
 fits! {
+    class::Text => types::Date,
+    class::Text => types::Time,
+    class::Text => types::Timestamp,
+    class::Text => types::TimestamptzSqlite,
     class::DateTime => types::TimestamptzSqlite,
     class::Timestamp => types::TimestamptzSqlite,
 }

@@ -44,6 +44,7 @@ pub(crate) struct Model {
     pub(super) is_grouped: bool,
     /// Whether the key is one table's primary key, with no join to repeat it.
     pub(super) key_is_certain: bool,
+    has_join: bool,
 }
 
 impl Model {
@@ -80,6 +81,7 @@ impl Model {
         // Diesel's clause types are private, so its rendering tells what surrounds our two pieces.
         let text = dialect.render(&sql![&select(sql!["\u{1}"], Some(sql!["\u{2}"]))]).text;
         let (before, after) = text.split_once('\u{2}').unwrap_or_default();
+        let has_join = before.contains(" JOIN ");
         let is_distinct = !before.starts_with("SELECT \u{1}");
         Self {
             dialect,
@@ -90,8 +92,13 @@ impl Model {
             select,
             is_subquery: is_distinct || after != ")" || has_window || spec.subquery,
             is_grouped: is_distinct || after.contains(" GROUP BY "),
-            key_is_certain: spec.primary_key.is_some() && !before.contains(" JOIN "),
+            key_is_certain: spec.primary_key.is_some() && !has_join,
+            has_join,
         }
+    }
+
+    pub(super) fn may_repeat_rows(&self) -> bool {
+        self.has_join && !self.is_grouped
     }
 
     pub(super) fn column(&self, index: usize) -> &Selected {

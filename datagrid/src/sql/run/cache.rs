@@ -149,17 +149,18 @@ impl Backlog {
         jobs.truncate(Self::MOST_JOBS);
     }
 
-    pub(super) fn next(&self, dialect: &dyn Dialect) -> Option<Job> {
+    /// Only a job with the same cache keys: any other may be for another database or tenant.
+    pub(super) fn next(&self, dialect: &dyn Dialect, partition: &[String]) -> Option<Job> {
         let mut jobs = self.jobs();
-        jobs.retain(|job| {
-            job.dialect.traits().family == dialect.traits().family
-                && job.key.generation == job.cache.generation.load(SeqCst)
-        });
-        jobs.pop_front()
+        jobs.retain(|job| job.key.generation == job.cache.generation.load(SeqCst));
+        let is_ours =
+            |job: &Job| job.key.partition == partition && job.dialect.traits().family == dialect.traits().family;
+        let at = jobs.iter().position(is_ours)?;
+        jobs.remove(at)
     }
 
-    pub(crate) fn is_empty(&self) -> bool {
-        self.jobs().is_empty()
+    pub(crate) fn has_job(&self, partition: &[String]) -> bool {
+        self.jobs().iter().any(|job| job.key.partition == partition)
     }
 }
 

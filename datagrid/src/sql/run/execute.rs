@@ -9,7 +9,7 @@ use diesel::result::{DatabaseErrorKind, Error as DieselError};
 
 use super::{Explanation, Settings};
 use crate::{
-    error::{Error, ErrorKind, Result},
+    error::{Error, Result},
     query::store::Sink,
     sql::{
         dialect::{Dialect, Fault},
@@ -163,10 +163,7 @@ fn sorted(error: DieselError, dialect: &dyn Dialect) -> Error {
         _ => Fault::Other,
     };
     match fault {
-        Fault::Timeout => {
-            Error::new(ErrorKind::TimedOut, "This took too long. Narrow the search, or sort by another column.")
-                .caused_by(error)
-        }
+        Fault::Timeout => Error::timed_out().caused_by(error),
         Fault::Pattern => Error::refused("This search is too costly for the database. Make it simpler."),
         Fault::Transient => Error::unavailable(error),
         Fault::Other => Error::internal(error),

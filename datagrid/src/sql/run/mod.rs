@@ -57,8 +57,13 @@ impl Database<'_> {
 
     /// Builds the anchors that earlier requests found missing.
     #[cfg(feature = "cache")]
-    pub(crate) async fn warm(&mut self, backlog: &cache::Backlog, settings: &Settings<'_>) -> Result<()> {
-        while let Some(job) = backlog.next(self.model.dialect) {
+    pub(crate) async fn warm(
+        &mut self,
+        backlog: &cache::Backlog,
+        partition: &[String],
+        settings: &Settings<'_>,
+    ) -> Result<()> {
+        while let Some(job) = backlog.next(self.model.dialect, partition) {
             let mut executor = Executor::begin(&mut *self.link, self.model.dialect, settings, None).await?;
             let built = job.build(|statement| executor.values("anchors", statement)).await;
             executor.end(built).await?;

@@ -9,7 +9,7 @@ use super::{
 use crate::{
     error::{Error, Result},
     query::{
-        Node,
+        Node, View,
         store::{Answer, Question, Row},
     },
     sql::{
@@ -52,7 +52,12 @@ pub(super) async fn read(
     let (filtered, rows) = pager.read(question, filter, total).await?;
     let rows: Vec<Row<'_>> = rows.into_iter().map(|loaded| Row::Loaded(loaded.row)).collect();
     if !builder.model.key_is_certain {
-        check_key(&rows, question)?;
+        let is_counted =
+            builder.model.may_repeat_rows() && (2..=plan::KEYS_COUNTED).contains(&total) && !executor.caches();
+        let has_fewer_keys = is_counted && executor.cached_count("count keys", builder.count_keys()).await? < total;
+        if has_fewer_keys || !keys_differ(&rows, question.view) {
+            return Err(repeated_key(question.view.schema.name));
+        }
     }
     Ok(Answer { total, filtered, rows, ..Answer::default() })
 }
@@ -199,22 +204,21 @@ impl Pager<'_, '_> {
     }
 }
 
-/// A to-many join repeats rows and inflates both counts. That must not pass for an answer.
-fn check_key(rows: &[Row<'_>], question: &Question<'_>) -> Result<()> {
-    let view = question.view;
+fn keys_differ(rows: &[Row<'_>], view: &View<'_>) -> bool {
     let (mut seen, mut cells) = (HashSet::new(), Vec::new());
-    let is_unique = view.schema.key.is_empty()
+    view.schema.key.is_empty()
         || rows.iter().all(|row| {
             row.get().read(&mut cells);
             let part =
                 |index: &usize| (!cells[*index].is_null()).then(|| view.style.show(&cells[*index], None).into_owned());
             seen.insert(view.schema.key.iter().map(part).collect::<Vec<_>>())
-        });
-    if is_unique {
-        return Ok(());
-    }
-    Err(Error::internal(format!(
-        "two rows of `{}` have the same key: select to-many data with a subquery or `datagrid::list`, or mark every field that identifies a row with `#[datagrid(key)]`",
-        view.schema.name
-    )))
+        })
+}
+
+/// A to-many join repeats rows and inflates both counts. That must not pass for an answer.
+fn repeated_key(grid: &str) -> Error {
+    Error::internal(format!(
+        "two rows of `{grid}` have the same key: select to-many data with a subquery or `datagrid::list`, \
+         or mark every field that identifies a row with `#[datagrid(key)]`"
+    ))
 }

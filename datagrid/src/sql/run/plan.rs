@@ -5,6 +5,10 @@ use crate::sql::build::Window;
 /// Fewer rows than this are cheaper to skip, or to sort, than to be clever about.
 pub(super) const MANY: u64 = 1_000;
 
+/// Up to this many rows, a join's keys are counted to see that none repeats. That catches the
+/// mistake on a developer's data, and would double the cost of a count on a large table.
+pub(super) const KEYS_COUNTED: u64 = 10_000;
+
 /// The number of rows that are tested to learn how common a search's matches are.
 pub(super) const SAMPLE: usize = 200;
 

@@ -69,7 +69,7 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             connections: 1,
-            gate: Some(Gate::new(8, 8, DEADLINE)),
+            gate: Some(Gate::new(8).exports(8).wait(DEADLINE)),
             grid: Grid::new().limits(within(DEADLINE)),
             hasty: Duration::from_millis(250),
             behind_pooler: false,
