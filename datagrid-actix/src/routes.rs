@@ -94,7 +94,7 @@ async fn asset(mounted: &Mounted, http: &HttpRequest) -> Result<HttpResponse> {
     let (options, name) = (mounted.page_options.clone(), http.match_info().query("datagrid_asset").to_owned());
     let found = web::block(move || options.asset(&name)).await.map_err(GridError::from)?;
     let Some(asset) = found.map_err(|error| GridError::from(Error::internal(error)))? else {
-        return Ok(HttpResponse::NotFound().finish());
+        return Ok(private(StatusCode::NOT_FOUND, "text/plain").finish());
     };
     // Its URL changes with its version.
     let kept = (header::CACHE_CONTROL, "private, max-age=86400");

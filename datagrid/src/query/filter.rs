@@ -87,7 +87,7 @@ impl Node {
     }
 
     /// Calls `visit` with every test in the tree.
-    pub(crate) fn each_test(&self, visit: &mut impl FnMut(usize, &Test)) {
+    pub(crate) fn each_test<'a>(&'a self, visit: &mut impl FnMut(usize, &'a Test)) {
         match self {
             Self::All(parts) | Self::Any(parts) => parts.iter().for_each(|part| part.each_test(visit)),
             Self::Not(inner) => inner.each_test(visit),

@@ -1,6 +1,9 @@
 //! Folding in reverse, for databases that cannot fold: which characters give a folded one.
 
-use std::{collections::BTreeMap, sync::LazyLock};
+use std::{
+    collections::{BTreeMap, HashMap},
+    sync::LazyLock,
+};
 
 use super::fold;
 
@@ -16,19 +19,36 @@ pub(crate) static FOLDS: LazyLock<BTreeMap<char, Vec<char>>> = LazyLock::new(|| 
         .collect()
 });
 
-static BY_PART: LazyLock<BTreeMap<char, Vec<char>>> = LazyLock::new(|| {
-    let mut by_part = BTreeMap::<char, Vec<char>>::new();
-    for (&source, folded) in FOLDS.iter() {
-        for &part in folded {
-            by_part.entry(part).or_default().push(source);
+/// For each run of folded characters, the characters whose folded form holds it.
+static BY_RUN: LazyLock<HashMap<Box<[char]>, Vec<Source>>> = LazyLock::new(|| {
+    let mut by_run = HashMap::<_, Vec<_>>::new();
+    for (&character, folded) in FOLDS.iter() {
+        for (start, end) in (0..folded.len()).flat_map(|start| (start + 1..=folded.len()).map(move |end| (start, end)))
+        {
+            let source = Source { character, has_more_before: start > 0, has_more_after: end < folded.len() };
+            by_run.entry(folded[start..end].into()).or_default().push(source);
         }
     }
-    by_part
+    // Exact ones first, since most lookups want only those.
+    by_run.values_mut().for_each(|sources| sources.sort_by_key(|source| !source.is_exact()));
+    by_run
 });
 
-/// The other characters whose folded form holds `part`, each with that form.
-pub(crate) fn sources(part: char) -> impl Iterator<Item = (char, &'static [char])> {
-    BY_PART.get(&part).into_iter().flatten().map(|source| (*source, FOLDS[source].as_slice()))
+pub(crate) struct Source {
+    pub(crate) character: char,
+    pub(crate) has_more_before: bool,
+    pub(crate) has_more_after: bool,
+}
+
+impl Source {
+    pub(crate) fn is_exact(&self) -> bool {
+        !self.has_more_before && !self.has_more_after
+    }
+}
+
+/// The other characters whose folded form holds `run`. Those that fold to just that come first.
+pub(crate) fn sources(run: &[char]) -> &'static [Source] {
+    BY_RUN.get(run).map_or(&[], Vec::as_slice)
 }
 
 /// The other cases of a folded character, among the characters that NFD leaves alone.

@@ -6,7 +6,7 @@ INSERT INTO customers VALUES
   (4, 'Açaí Brasil', 'Brazil'), (5, 'Kōbō Tanaka', 'Japan'), (6, 'Fjord Outfitters', 'Norway'), (7, 'Atelier Zoë', 'France')
 ON CONFLICT DO NOTHING;
 INSERT INTO orders
-SELECT id, 1 + id % 3 / 2, 1 + id % 7, (enum_range(NULL::order_status))[1 + id * id % 11 % 4],
+SELECT id, 1 + id % 3 / 2, 1 + id % 7, (enum_range(NULL::order_status))[1 + id * 7 % 11 % 4],
   timestamptz '2025-01-01 00:00Z' + id * interval '173 minutes', 20 + id * 7919 % 90000 / 100.0, 2 + id * 613 % 1500 / 100.0
 FROM generate_series(1, 3000) id
 ON CONFLICT DO NOTHING;

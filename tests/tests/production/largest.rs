@@ -21,22 +21,22 @@ on_every_database!(
 
 /// Diesel's tables have 64 columns at most, so the grid joins two.
 macro_rules! half {
-    (#[$derives:meta] $row:ident, $table:ident: $($column:ident)*) => {
+    ($row:ident, $table:ident: $($column:ident)*) => {
         diesel::table! { $table { id -> Integer, $($column -> Text,)* } }
 
-        #[$derives]
+        #[derive(Queryable, Selectable, DataGrid)]
         #[diesel(table_name = $table)]
         struct $row { $($column: String,)* }
     };
 }
 
 half! {
-    #[derive(Queryable, Selectable, DataGrid)] Left, lefts:
+    Left, lefts:
     a0 a1 a2 a3 a4 a5 a6 a7 a8 a9 a10 a11 a12 a13 a14 a15 a16 a17 a18 a19 a20 a21 a22 a23 a24 a25 a26 a27 a28 a29
     a30 a31 a32 a33 a34 a35 a36 a37 a38 a39 a40 a41 a42 a43 a44 a45 a46 a47 a48 a49
 }
 half! {
-    #[derive(Queryable, Selectable, DataGrid)] Right, rights:
+    Right, rights:
     b0 b1 b2 b3 b4 b5 b6 b7 b8 b9 b10 b11 b12 b13 b14 b15 b16 b17 b18 b19 b20 b21 b22 b23 b24 b25 b26 b27 b28 b29
     b30 b31 b32 b33 b34 b35 b36 b37 b38 b39 b40 b41 b42 b43 b44 b45 b46 b47
 }

@@ -128,7 +128,7 @@ macro_rules! time_out_between_writes {
             patient.$with($connection).export(&request, Format::Csv, &mut file)$(.$wait)?.unwrap();
             assert_eq!(String::from_utf8_lossy(&file).lines().skip(1).count(), 9);
         }
-        assert_eq!(patient.$with($connection).load(&Query::new())$(.$wait)?.unwrap().total, 9);
+        assert_eq!(patient.$with($connection).load(&Query::new())$(.$wait)?.unwrap().unfiltered, 9);
         assert_eq!(value(session.describe).get_result::<Cell>($connection)$(.$wait)?.unwrap().value, before);
         $connection.batch_execute("DELETE FROM entries WHERE id = 1")$(.$wait)?.unwrap();
     }};

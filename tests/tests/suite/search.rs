@@ -141,7 +141,15 @@ fn finds_long_terms_in_any_script(db: &Db) {
     }
 }
 
+fn many_terms_find_what_few_do(db: &Db) {
+    let client = db.six_people();
+    let absent: String = (0..30).map(|at| format!(" !xq{at}")).collect();
+    assert_eq!(client.find(&people_table().search(&format!("иван петров{absent}"))), [4]);
+    assert_eq!(client.find(&people_table().search(&format!("zoe simoes{absent}"))), [3]);
+}
+
 on_every_database!(
+    many_terms_find_what_few_do,
     compares_numbers_and_dates_as_people_type_them,
     half_typed_and_huge_values_are_no_error,
     a_column_says_where_its_terms_stand,

@@ -1,13 +1,13 @@
 //! The filter tree as a condition.
 
-use std::ops::Bound;
+use std::{collections::HashSet, ops::Bound};
 
 use super::Builder;
 use crate::{
     column::{Cell, Kind, List, row::Anchor},
     query::{Node, Test},
     sql::{
-        dialect::like,
+        dialect::{Approach, like},
         fragment::{Sql, sql},
         storage::Storage,
     },
@@ -16,25 +16,38 @@ use crate::{
 impl Builder<'_> {
     /// Empty for a filter that passes every row.
     pub(in crate::sql) fn condition(&self, filter: &Node) -> Sql {
-        if filter.is_everything() { sql![] } else { self.node(filter) }
+        /// Postgres keeps 32 compiled patterns, and its own expressions take a few.
+        const MOST_PATTERNS: usize = 28;
+        let mut needles = HashSet::new();
+        filter.each_test(&mut |_, test| {
+            if let Test::Text(anchor, needle) = test {
+                needles.insert((anchor.at_start(), anchor.at_end(), needle.as_str()));
+            }
+        });
+        let approach = match self.has_search_index {
+            _ if needles.len() > MOST_PATTERNS => Approach::NoPatterns,
+            true => Approach::Index,
+            false => Approach::Scan,
+        };
+        if filter.is_everything() { sql![] } else { self.node(filter, approach) }
     }
 
-    fn node(&self, node: &Node) -> Sql {
+    fn node(&self, node: &Node, approach: Approach) -> Sql {
         match node {
             _ if node.is_everything() => sql!["1=1"],
             _ if node.is_nothing() => sql!["1=0"],
-            Node::All(parts) => balanced(parts.iter().map(|part| self.node(part)).collect(), " AND "),
-            Node::Any(parts) => balanced(parts.iter().map(|part| self.node(part)).collect(), " OR "),
+            Node::All(parts) => balanced(parts.iter().map(|part| self.node(part, approach)).collect(), " AND "),
+            Node::Any(parts) => balanced(parts.iter().map(|part| self.node(part, approach)).collect(), " OR "),
             // With NOT, a NULL would fall out of both a filter and its negation.
-            Node::Not(inner) => sql!["(", self.node(inner), " IS NOT TRUE)"],
-            Node::Test(index, test) => sql!["(", self.test(*index, test), ")"],
+            Node::Not(inner) => sql!["(", self.node(inner, approach), " IS NOT TRUE)"],
+            Node::Test(index, test) => sql!["(", self.test(*index, test, approach), ")"],
         }
     }
 
-    fn test(&self, index: usize, test: &Test) -> Sql {
+    fn test(&self, index: usize, test: &Test, approach: Approach) -> Sql {
         match test {
             Test::Null => sql![self.column(index), " IS NULL"],
-            Test::Text(anchor, needle) => self.text(index, *anchor, needle),
+            Test::Text(anchor, needle) => self.text(index, *anchor, needle, approach),
             Test::Range(lower, upper) => self.range(index, lower.as_ref(), upper.as_ref()),
             Test::In(values) => self.one_of(index, values),
             #[cfg(feature = "regex")]
@@ -57,8 +70,8 @@ impl Builder<'_> {
         }
     }
 
-    fn text(&self, index: usize, anchor: Anchor, needle: &str) -> Sql {
-        let holds = |anchor, needle: &str| self.dialect.holds(self.shown(index), anchor, needle, self.has_search_index);
+    fn text(&self, index: usize, anchor: Anchor, needle: &str, approach: Approach) -> Sql {
+        let holds = |anchor, needle: &str| self.dialect.holds(self.shown(index), anchor, needle, approach);
         match self.view.column(index).kind {
             Kind::Text => holds(anchor, needle),
             Kind::List => {

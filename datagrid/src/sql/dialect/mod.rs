@@ -114,6 +114,15 @@ pub(super) struct Transaction {
     pub(super) reset: Option<&'static str>,
 }
 
+/// What to favour in a search for text. All find the same rows.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Approach {
+    Scan,
+    Index,
+    /// There are so many needles that a pattern for each would be compiled again at every row.
+    NoPatterns,
+}
+
 pub(super) enum Fault {
     Timeout,
     /// The database's regex engine found a pattern too large.
@@ -166,7 +175,7 @@ pub(super) trait Dialect: Sync {
     }
 
     /// Whether `text`, once folded, holds the folded `needle`.
-    fn holds(&self, text: Sql, anchor: Anchor, needle: &str, indexed: bool) -> Sql;
+    fn holds(&self, text: Sql, anchor: Anchor, needle: &str, approach: Approach) -> Sql;
 
     /// Whether `text`, once folded, matches.
     #[cfg(feature = "regex")]

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use diesel::result::DatabaseErrorInformation;
 
-use super::{Dialect, Family, Fault, Rendered, Traits, Transaction, backend, like, unfolded};
+use super::{Approach, Dialect, Family, Fault, Rendered, Traits, Transaction, backend, like, unfolded};
 use crate::{
     column::row::Anchor,
     sql::{
@@ -146,7 +146,7 @@ impl Dialect for MysqlLike {
     }
 
     /// No collation folds as the browser does. For ASCII text one does, and LIKE is cheaper.
-    fn holds(&self, text: Sql, anchor: Anchor, needle: &str, _: bool) -> Sql {
+    fn holds(&self, text: Sql, anchor: Anchor, needle: &str, _: Approach) -> Sql {
         let patterns =
             unfolded::patterns(anchor, needle, unfolded::PCRE_END).into_iter().map(|pattern| regexp(&text, pattern));
         let unicode = unicode(&text);

@@ -1,10 +1,10 @@
 //! Postgres 13 or later, in a UTF-8 database of any locale, with no extension.
 
-use std::time::Duration;
+use std::{collections::BTreeSet, time::Duration};
 
 use diesel::{pg::Pg, result::DatabaseErrorInformation};
 
-use super::{Dialect, Family, Fault, Rendered, Traits, Transaction, backend, like, regex, unfolded};
+use super::{Approach, Dialect, Family, Fault, Rendered, Traits, Transaction, backend, like, regex, unfolded};
 use crate::{
     column::row::Anchor,
     sql::{
@@ -152,14 +152,26 @@ impl Dialect for Postgres {
         folded(text)
     }
 
-    fn holds(&self, text: Sql, anchor: Anchor, needle: &str, indexed: bool) -> Sql {
+    fn holds(&self, text: Sql, anchor: Anchor, needle: &str, approach: Approach) -> Sql {
         /// Longer patterns cost more to compile than they save.
         const LONGEST_SCANNED: usize = 32;
-        if !indexed && needle.is_ascii() && needle.len() <= LONGEST_SCANNED {
+        if approach == Approach::Scan && needle.is_ascii() && needle.len() <= LONGEST_SCANNED {
             return scans_for(&text, anchor, needle);
         }
         if needle.chars().all(|c| c.is_ascii() || unfold::other_cases(c).is_empty()) {
             return like(folded(&text), anchor, needle);
+        }
+        if approach == Approach::NoPatterns {
+            let letters: BTreeSet<char> = needle.chars().filter(|c| !c.is_ascii()).collect();
+            let cases = letters
+                .into_iter()
+                .flat_map(|lower| unfold::other_cases(lower).iter().map(move |other| (*other, lower)));
+            let (from, to): (String, String) = cases.unzip();
+            return like(
+                sql!["translate(", folded(&text), ", ", Bind::Text(from), ", ", Bind::Text(to), ")"],
+                anchor,
+                needle,
+            );
         }
         let any_case = |c: char| {
             let others = if c.is_ascii() { &[] } else { unfold::other_cases(c) };

@@ -8,7 +8,7 @@ use diesel::{
     sqlite::{Sqlite, SqliteType, SqliteValue},
 };
 
-use super::{Dialect, Family, Fault, Rendered, Traits, Transaction, backend, like};
+use super::{Approach, Dialect, Family, Fault, Rendered, Traits, Transaction, backend, like};
 use crate::{
     column::row::Anchor,
     sql::{
@@ -114,7 +114,7 @@ impl Dialect for Lite {
         sql!["datagrid_plain(", markup, ")"]
     }
 
-    fn holds(&self, text: Sql, anchor: Anchor, needle: &str, _: bool) -> Sql {
+    fn holds(&self, text: Sql, anchor: Anchor, needle: &str, _: Approach) -> Sql {
         like(folded(&text), anchor, needle)
     }
 

@@ -40,9 +40,7 @@ impl Needle<'_> {
         let mut pattern = String::new();
         let mut start = 0;
         for end in 1..=self.chars.len() {
-            let is_spanned = |pair: &[char]| {
-                unfold::sources(pair[1]).any(|(_, folded)| folded.windows(2).any(|window| window == pair))
-            };
+            let is_spanned = |pair| !unfold::sources(pair).is_empty();
             if end - start == LONGEST_CLUSTER || !self.chars.get(end - 1..=end).is_some_and(is_spanned) {
                 pattern.push_str(&self.cluster(start, end));
                 start = end;
@@ -67,13 +65,11 @@ impl Needle<'_> {
         let run = &self.chars[start..end];
         let open_start = start == 0 && !self.anchor.at_start();
         let open_end = end == self.chars.len() && !self.anchor.at_end();
-        let fits = move |folded: &[char]| {
-            folded.windows(run.len()).enumerate().any(|(at, window)| {
-                window == run && (at == 0 || open_start) && (at + run.len() == folded.len() || open_end)
-            })
-        };
-        let others = unfold::sources(run[0]).filter(move |(_, folded)| fits(folded));
-        others.map(|(source, _)| source).chain((run.len() == 1).then_some(run[0]))
+        let candidates =
+            unfold::sources(run).iter().take_while(move |source| open_start || open_end || source.is_exact());
+        let others = candidates
+            .filter(move |source| (open_start || !source.has_more_before) && (open_end || !source.has_more_after));
+        others.map(|source| source.character).chain((run.len() == 1).then_some(run[0]))
     }
 }
 

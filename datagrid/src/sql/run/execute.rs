@@ -26,6 +26,7 @@ pub(super) struct Executor<'a> {
     explanation: Option<&'a mut Explanation>,
     /// The strategies that read rows.
     strategies: Vec<&'static str>,
+    pub(super) rows_read: usize,
 }
 
 impl<'a> Executor<'a> {
@@ -37,7 +38,7 @@ impl<'a> Executor<'a> {
     ) -> Result<Self> {
         let timer = Timer { limit: settings.timeout, restart: Arc::default() };
         link.begin(timer.clone()).await.map_err(|error| sorted(error, dialect))?;
-        Ok(Self { link, dialect, settings, timer, explanation, strategies: Vec::new() })
+        Ok(Self { link, dialect, settings, timer, explanation, strategies: Vec::new(), rows_read: 0 })
     }
 
     pub(super) async fn end<T>(self, result: Result<T>) -> Result<T> {
@@ -85,6 +86,7 @@ impl<'a> Executor<'a> {
         let (kept, started) = (self.explanation.is_some().then(|| statement.clone()), Instant::now());
         let statement = self.start(statement);
         let rows = self.link.rows(statement).await.map_err(|error| sorted(error, self.dialect))?;
+        self.rows_read += rows.len();
         self.finish(strategy, kept, started, rows.len()).await?;
         Ok(rows)
     }
@@ -101,6 +103,7 @@ impl<'a> Executor<'a> {
             pushed.is_ok()
         })?;
         self.strategies.push("stream");
+        self.rows_read += rows;
         trace("stream", rows, started.elapsed());
         Some(pushed.and(read.map_err(|error| sorted(error, self.dialect))))
     }

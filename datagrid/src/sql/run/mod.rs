@@ -52,6 +52,7 @@ impl Database<'_> {
             Builder::new(&self.model, question.view, settings.restrictions, &question.scope, settings.search_index)?;
         let mut executor = Executor::begin(&mut *self.link, self.model.dialect, settings, None).await?;
         let scanned = scan::scan(&mut executor, &builder, question, sink).await;
+        tracing::Span::current().record("rows", executor.rows_read);
         executor.end(scanned).await
     }
 
