@@ -81,8 +81,18 @@ fn float(value: f64, scale: Option<u8>) -> String {
 fn decimal(value: &BigDecimal, scale: Option<u8>) -> String {
     match scale.map(i64::from) {
         Some(scale) if scale != value.fractional_digit_count() => {
-            value.with_scale_round(scale, RoundingMode::HalfUp).to_plain_string()
+            plain(&value.with_scale_round(scale, RoundingMode::HalfUp))
         }
-        _ => value.to_plain_string(),
+        _ => plain(value),
     }
+}
+
+/// Most decimals fit a machine word, and big-number arithmetic would be most of a row's cost.
+fn plain(value: &BigDecimal) -> String {
+    let (digits, places) = value.as_bigint_and_scale();
+    let (Some(digits), places @ 1..=18) = (digits.to_i64(), places) else { return value.to_plain_string() };
+    let (sign, magnitude, unit) = (if digits < 0 { "-" } else { "" }, digits.unsigned_abs(), 10_u64.pow(places as u32));
+    let mut text = String::with_capacity(24);
+    let _ = write!(text, "{sign}{}.{:02$}", magnitude / unit, magnitude % unit, places as usize);
+    text
 }

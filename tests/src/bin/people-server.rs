@@ -1,6 +1,7 @@
 //! Serves an existing `people` table at `/people`, for conformance checks and benchmarks.
 //!
 //! `--tuned` applies the grid's advised indexes, then turns on its search index and cache.
+//! Like the peers, it then does not ping Postgres before each request.
 //! `--naive` serves the benchmarks' baseline instead of a grid.
 
 use std::{error::Error, sync::Arc, time::Duration};
@@ -26,7 +27,7 @@ async fn main() -> Result<(), Box<dyn Error>> {
         [url, port, mode] if mode == "--tuned" || mode == "--naive" => (url, port, mode.as_str()),
         _ => return Err(USAGE.into()),
     };
-    let pool = AnyPool::connect(url, POOL_SIZE)?;
+    let pool = AnyPool::connect_with(url, POOL_SIZE, mode != "--tuned")?;
     let routes = if mode == "--naive" { baseline(pool) } else { grid(pool, mode == "--tuned")? };
     let server =
         HttpServer::new(move || App::new().configure(|config| routes(config))).bind(("127.0.0.1", port.parse()?))?;

@@ -37,7 +37,22 @@ impl<'a> Json<'a> {
 
     /// Text that the client will insert as HTML.
     pub(super) fn text(&mut self, text: &str) {
-        if self.presentation.escapes { self.value(&*escape(text)) } else { self.value(text) }
+        // Without an early exit this is vectorised, and most text needs neither kind of escaping.
+        let is_special = |byte: u8| (byte < b' ') | matches!(byte, b'"' | b'&' | b'\'' | b'<' | b'>' | b'\\');
+        if !text.bytes().fold(false, |found, byte| found | is_special(byte)) {
+            self.quoted(text);
+        } else if self.presentation.escapes {
+            self.value(&*escape(text));
+        } else {
+            self.value(text);
+        }
+    }
+
+    /// Text that is known to need no escaping.
+    fn quoted(&mut self, text: &str) {
+        self.out.push(b'"');
+        self.raw(text);
+        self.out.push(b'"');
     }
 
     pub(super) fn list<T>(&mut self, items: impl IntoIterator<Item = T>, write: impl FnMut(&mut Self, T)) {
@@ -87,6 +102,7 @@ impl<'a> Json<'a> {
             Cell::Bool(value) => self.raw(if *value { "true" } else { "false" }),
             Cell::Int(value) if value.unsigned_abs() <= LARGEST_EXACT => self.value(&(*value as i64)),
             Cell::Float(value) if scale.is_none() => self.value(value),
+            Cell::Decimal(_) | Cell::Date(_) => self.quoted(&self.presentation.view.style.show(cell, scale)),
             _ => self.value(&*self.presentation.view.style.show(cell, scale)),
         }
     }

@@ -80,26 +80,26 @@ fn json(bytes: &[u8], limits: &Limits) -> Result<Params> {
 
 fn form(bytes: &[u8], limits: &Limits) -> Result<Params> {
     let mut containers = Containers::new(limits);
-    let mut root = Params::new();
+    let (mut root, mut name, mut value) = (Params::new(), Vec::new(), Vec::new());
     for pair in bytes.split(|byte| *byte == b'&').filter(|pair| !pair.is_empty()) {
         let mut halves = pair.splitn(2, |byte| *byte == b'=');
         let (raw_name, raw_value) = (halves.next().unwrap_or_default(), halves.next().unwrap_or_default());
-        let not_text = || Error::bad_request(&String::from_utf8_lossy(raw_name), "is not valid UTF-8");
-        let name = unescape(raw_name).ok_or_else(not_text)?;
-        let value = unescape(raw_value).ok_or_else(|| Error::bad_request(&name, "is not valid UTF-8"))?;
-        insert(&mut root, &name, value, &mut containers)?;
+        let not_text = |name: &str| Error::bad_request(name, "is not valid UTF-8");
+        let name = unescape(raw_name, &mut name).ok_or_else(|| not_text(&String::from_utf8_lossy(raw_name)))?;
+        let value = unescape(raw_value, &mut value).ok_or_else(|| not_text(name))?;
+        insert(&mut root, name, value.to_owned(), &mut containers)?;
     }
     Ok(root)
 }
 
-fn unescape(raw: &[u8]) -> Option<String> {
-    let spaced: Cow<'_, [u8]> = match raw.contains(&b'+') {
-        true => raw.iter().map(|&byte| if byte == b'+' { b' ' } else { byte }).collect(),
-        false => raw.into(),
-    };
-    let mut decoded = Vec::with_capacity(raw.len());
-    decoded.extend(percent_decode(&spaced));
-    String::from_utf8(decoded).ok()
+fn unescape<'b>(raw: &[u8], buffer: &'b mut Vec<u8>) -> Option<&'b str> {
+    buffer.clear();
+    for part in raw.split(|byte| *byte == b'+') {
+        buffer.extend(percent_decode(part));
+        buffer.push(b' ');
+    }
+    buffer.pop();
+    str::from_utf8(buffer).ok()
 }
 
 /// Indexes become object keys, so `columns[4000000000]` costs no more than `columns[0]`.

@@ -6,35 +6,24 @@ use serde_json::Value;
 
 use crate::error::{Error, Result};
 
-/// More bytes than a message shows. Each item of a list copies its name, so that must stay short.
-const LONGEST_NAME: usize = 256;
-
 /// A place in the request. An absent parameter reads as empty.
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 pub(super) struct Param<'a> {
+    root: &'a Value,
     value: Option<&'a Value>,
-    /// For errors, and only while the parameter exists.
-    name: String,
 }
 
 impl<'a> Param<'a> {
-    pub(super) fn root(value: &'a Value) -> Self {
-        Self { value: Some(value), name: String::new() }
+    pub(super) fn root(root: &'a Value) -> Self {
+        Self { root, value: Some(root) }
     }
 
-    fn child(&self, key: &str, value: Option<&'a Value>) -> Self {
-        let key = &key[..key.floor_char_boundary(LONGEST_NAME)];
-        let name = match value {
-            None => String::new(),
-            Some(_) if self.name.is_empty() => key.to_owned(),
-            Some(_) if self.name.len() > LONGEST_NAME => self.name.clone(),
-            Some(_) => [&self.name, "[", key, "]"].concat(),
-        };
-        Self { value, name }
+    fn child(&self, value: &'a Value) -> Self {
+        Self { root: self.root, value: Some(value) }
     }
 
     pub(super) fn get(&self, key: &str) -> Self {
-        self.child(key, self.value.and_then(|value| value.get(key)))
+        Self { root: self.root, value: self.value.and_then(|value| value.get(key)) }
     }
 
     pub(super) fn exists(&self) -> bool {
@@ -46,7 +35,10 @@ impl<'a> Param<'a> {
     }
 
     pub(super) fn invalid(&self, problem: impl Display) -> Error {
-        Error::bad_request(&self.name, problem)
+        // Found only now, so that the parameters that are valid cost no names.
+        let path = self.value.and_then(|value| path_to(value, self.root)).unwrap_or_default();
+        let name = path.into_iter().rev().reduce(|name, key| format!("{name}[{key}]"));
+        Error::bad_request(&name.unwrap_or_default(), problem)
     }
 
     pub(super) fn text(&self) -> Result<Cow<'a, str>> {
@@ -85,9 +77,7 @@ impl<'a> Param<'a> {
 
     pub(super) fn entries(&self) -> Result<Vec<(&'a str, Self)>> {
         match self.value {
-            Some(Value::Object(map)) => {
-                Ok(map.iter().map(|(key, value)| (key.as_str(), self.child(key, Some(value)))).collect())
-            }
+            Some(Value::Object(map)) => Ok(map.iter().map(|(key, value)| (key.as_str(), self.child(value))).collect()),
             _ if self.is_blank() => Ok(Vec::new()),
             _ => Err(self.invalid("must be an object")),
         }
@@ -105,10 +95,7 @@ impl<'a> Param<'a> {
     /// The items of an array, or of an object with numbers for keys, each with its index.
     pub(super) fn items(&self) -> Result<Vec<(u64, Self)>> {
         let mut items = match self.value {
-            Some(Value::Array(values)) => (0..)
-                .zip(values)
-                .map(|(at, value)| (at, self.child(itoa::Buffer::new().format(at), Some(value))))
-                .collect(),
+            Some(Value::Array(values)) => (0..).zip(values).map(|(at, value)| (at, self.child(value))).collect(),
             Some(Value::Object(_)) => {
                 let indexed = |(key, item): (&str, Self)| match key.parse() {
                     Ok(index) => Ok((index, item)),
@@ -125,5 +112,16 @@ impl<'a> Param<'a> {
 
     fn is_blank(&self) -> bool {
         self.value.is_none_or(|value| value.is_null() || value == "" || value.as_array().is_some_and(Vec::is_empty))
+    }
+}
+
+/// The keys from `wanted` back up to `from`.
+fn path_to(wanted: &Value, from: &Value) -> Option<Vec<String>> {
+    let below = |key: &dyn ToString, inner| path_to(wanted, inner).map(|path| [path, vec![key.to_string()]].concat());
+    match from {
+        _ if std::ptr::eq(wanted, from) => Some(Vec::new()),
+        Value::Object(map) => map.iter().find_map(|(key, inner)| below(key, inner)),
+        Value::Array(items) => items.iter().enumerate().find_map(|(at, inner)| below(&at, inner)),
+        _ => None,
     }
 }
