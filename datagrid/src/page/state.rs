@@ -6,8 +6,8 @@ use serde_json::json;
 
 use super::PageOptions;
 use crate::{
-    Limits,
     column::Sort,
+    limits::Limits,
     protocol::{Request, request::OWN},
     query::View,
 };

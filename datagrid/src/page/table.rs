@@ -7,8 +7,14 @@ use super::{
     config::{config, total_label},
 };
 use crate::{
-    Column, Format, Html, Limits, column::Cell, error::Result, html, protocol::reply::Presentation,
+    column::{Cell, Column},
+    error::Result,
+    export::Format,
+    html,
+    limits::Limits,
+    protocol::reply::Presentation,
     query::store::Answer,
+    text::Html,
 };
 
 const BUTTON: &str = " class=\"datagrid-button\"";

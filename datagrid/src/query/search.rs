@@ -6,9 +6,9 @@ use super::{
     matching, recipe,
 };
 use crate::{
-    Limits,
     column::{Kind, row::Anchor},
     error::{Error, Result},
+    limits::Limits,
     text::strip_accents,
 };
 

@@ -1,7 +1,7 @@
 //! Which of the grid's columns the client means by each of its own.
 
 use super::param::Param;
-use crate::{Limits, error::Result, query::View};
+use crate::{error::Result, limits::Limits, query::View};
 
 pub(super) struct ClientColumn<'a> {
     pub(super) param: Param<'a>,

@@ -7,8 +7,8 @@ use serde_json::{Map, Value};
 
 use super::OWN;
 use crate::{
-    Limits,
     error::{Echo, Error, ErrorKind, Result},
+    limits::Limits,
 };
 
 type Params = Map<String, Value>;

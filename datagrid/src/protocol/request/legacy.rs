@@ -4,8 +4,8 @@ use serde_json::{Map, Value, json};
 
 use super::param::Param;
 use crate::{
-    Limits,
     error::{Error, Result},
+    limits::Limits,
 };
 
 pub(super) fn is_legacy(params: &Map<String, Value>) -> bool {

@@ -19,8 +19,8 @@ use serde_json::{Map, Value};
 use self::param::Param;
 pub(crate) use self::resolve::{Resolved, Wanted, resolve};
 use crate::{
-    Limits,
     error::{Echo, Error, ErrorKind, Result},
+    limits::Limits,
 };
 
 /// The top-level parameters that belong to the protocol. All others are the application's.
