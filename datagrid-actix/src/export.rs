@@ -24,7 +24,7 @@ use crate::{
 /// A client that reads nothing for this many statement timeouts is holding a connection for nothing.
 const PATIENCE: u32 = 3;
 /// A proxy that speaks HTTP/1.0 to us cannot see the stream break, so the file says so too.
-/// `datagrid.js` looks for this line.
+/// The page's script looks for this line.
 const BROKEN: &str = "\r\nERROR: the export failed here, and this file is incomplete.\r\n";
 
 pub(crate) async fn export(

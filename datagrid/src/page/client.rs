@@ -27,8 +27,18 @@ pub(super) struct File {
     pub(super) integrity: &'static str,
 }
 
+/// Served as one file, so that a page needs one request and no bundler.
+const SCRIPT: &str = concat!(
+    include_str!("assets/script/shared.js"),
+    include_str!("assets/script/columns.js"),
+    include_str!("assets/script/requests.js"),
+    include_str!("assets/script/controls.js"),
+    include_str!("assets/script/scroller.js"),
+    include_str!("assets/script/start.js"),
+);
+
 pub(super) const OWN: [(&str, &str); 2] =
-    [("datagrid.css", include_str!("assets/datagrid.css")), ("datagrid.js", include_str!("assets/datagrid.js"))];
+    [("datagrid.css", include_str!("assets/datagrid.css")), ("datagrid.js", SCRIPT)];
 
 /// In the order in which they load.
 #[rustfmt::skip]

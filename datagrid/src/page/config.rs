@@ -1,11 +1,12 @@
-//! What `datagrid.js` needs to take a table over. Its `Config` type describes the same fields.
+//! What the script needs to take a table over. `Config` in `types.js` describes the same fields.
 
 use serde_json::{Value, json};
 
 use super::State;
 use crate::{
-    Format, Limits,
     column::row::Total,
+    export::Format,
+    limits::Limits,
     protocol::reply::{Presentation, describe},
 };
 

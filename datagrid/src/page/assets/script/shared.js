@@ -1,0 +1,60 @@
+// What every other part uses.
+
+/** Each can be replaced under `language.datagrid`. */
+const TEXTS = {
+  average: "Average",
+  clear: "Clear filters",
+  columns: "Columns",
+  exportBroken: "The download broke off, so nothing was saved.",
+  failed: "The server sent an unexpected answer (status _STATUS_).",
+  filter: "Filter _TITLE_",
+  goToRow: "Go to row",
+  max: "Max",
+  min: "Min",
+  offline: "The server could not be reached.",
+  retry: "Try again",
+  sum: "Sum",
+};
+
+/** The pinned client and its extensions, whose own types leave out the parts used here. @type {any} */
+const DataTable = Reflect.get(window, "DataTable");
+/** @type {WeakMap<Node, Grid>} */
+const grids = new WeakMap();
+
+/**
+ * @template {keyof HTMLElementTagNameMap} Tag
+ * @param {Tag} tag
+ * @param {Json} [properties]
+ * @param {(Node | string)[]} children
+ */
+function element(tag, properties, ...children) {
+  const created = document.createElement(tag);
+  Object.assign(created, properties);
+  created.append(...children);
+  return created;
+}
+
+/** @param {string} label @param {(event: MouseEvent) => void} onclick */
+function button(label, onclick) {
+  return element("button", { type: "button", className: "datagrid-button", onclick }, label);
+}
+
+/** Objects merge key by key. Anything else replaces. @param {Json} ours @param {Json} theirs @returns {Json} */
+function merge(ours, theirs) {
+  const isObject = DataTable.util.is.plainObject;
+  const merged = Object.entries(theirs).map(([key, value]) => [
+    key,
+    isObject(value) && isObject(ours[key]) ? merge(ours[key], value) : value,
+  ]);
+  return { ...ours, ...Object.fromEntries(merged) };
+}
+
+/** @param {string} html */
+function textOf(html) {
+  return new DOMParser().parseFromString(html, "text/html").body.textContent ?? "";
+}
+
+/** Text from the server, escaped exactly once. @param {Config} config @param {string} text @returns {string} */
+function htmlOf(config, text) {
+  return config.escaped ? text : DataTable.util.escapeHtml(text);
+}

@@ -1,0 +1,170 @@
+// Hands each table that the server rendered over to DataTables.
+
+/** @type {WeakMap<Element, Promise<Api>>} */
+const started = new WeakMap();
+
+/** @param {Grid} grid */
+function optionsFor(grid) {
+  const { config } = grid;
+  const { columns = [], columnDefs = [], ...theirs } = config.options;
+  // The server drops a column that cannot be sorted from an order, but falls back to its own default.
+  const order = config.order.every(([index]) => config.columns[index].orderable) ? config.order : [];
+  const rendered = { order, search: { search: config.search }, displayStart: config.start };
+  const ours = {
+    ...rendered,
+    serverSide: true,
+    processing: true,
+    autoWidth: config.scroller,
+    lengthMenu: [10, 25, 50, 100].filter((length) => length <= config.mostRows),
+    columns: config.columns.map(({ key }, index) => ({ name: key, ...columns[index] })),
+    // Earlier definitions win.
+    columnDefs: [...columnDefs, ...config.columns.map((column, index) => columnDefinition(grid, column, index))],
+    layout: {
+      topStart: ["search", "datagridClear"],
+      topEnd: ["datagridColumns", "datagridExports"],
+      bottomStart: "info",
+      bottomEnd: config.scroller ? "datagridGoToRow" : ["pageLength", "paging"],
+      ...(config.searchBuilder && { top1: "searchBuilder" }),
+    },
+    ...(config.scroller && { scrollX: true, scrollY: "max(100vh - 19rem, 15rem)", scrollCollapse: true }),
+    ...(config.searchBuilder && {
+      searchBuilder: {
+        columns: config.columns.flatMap((column, index) => (column.searchable ? [index] : [])),
+        conditions: { string: equalityConditions(), num: equalityConditions() },
+      },
+    }),
+  };
+  const options = merge(merge(ours, theirs), config.linked ? rendered : {});
+  if (options.pageLength !== -1) options.pageLength = config.length;
+  return config.scroller ? merge(options, scrollerOptions(config, options)) : options;
+}
+
+/** Left to ColumnControl, the headings would be `td`s. @param {Grid} grid */
+function addHeaderAndFooter({ config, table, texts, totals }) {
+  const headings = config.columns.map(() => element("th", { scope: "col" }));
+  table.createTHead().append(element("tr", {}, ...headings));
+  if (Object.keys(config.totals).length === 0) return;
+  const row = table.createTFoot().insertRow();
+  for (const column of config.columns) {
+    const cell = row.insertCell();
+    if (!Object.hasOwn(config.totals, column.key)) continue;
+    const value = element("span");
+    cell.append(element("small", {}, texts[config.totals[column.key]]), " ", value);
+    totals.set(column, value);
+  }
+}
+
+/** @param {HTMLElement} container */
+function finishSearchBox(container) {
+  const box = container.querySelector(".dt-search input");
+  if (!(box instanceof HTMLInputElement)) return;
+  box.placeholder ||= box.labels?.[0]?.textContent?.replace(/[:\s]+$/, "") ?? "";
+  // Another control's draw would wipe text that is still waiting out `searchDelay`. A mouseup skips the wait.
+  box.addEventListener("change", () => box.dispatchEvent(new MouseEvent("mouseup")));
+}
+
+/** The server's rows stay on show until DataTables has its own. @param {HTMLElement} root @returns {Promise<Api>} */
+function takeOver(root) {
+  /** @type {Config} */
+  const config = JSON.parse(root.dataset.datagrid ?? "");
+  const rendered = /** @type {HTMLTableElement} */ (root.querySelector("table"));
+  const table = element("table", { id: rendered.id, className: rendered.className, ariaLabel: rendered.ariaLabel });
+  rendered.removeAttribute("id");
+  const live = element("div", { className: "datagrid-starting" }, table);
+  root.append(live);
+
+  const detail = { id: table.id, options: config.options };
+  root.dispatchEvent(new CustomEvent("datagrid:options", { bubbles: true, detail }));
+  const { ajax = {}, language } = config.options;
+  const texts = { ...TEXTS, ...language?.datagrid };
+  /** @type {Grid} */
+  const grid = { root, table, config, texts, ajax, totals: new Map(), selection: {} };
+  grids.set(table, grid);
+  addHeaderAndFooter(grid);
+
+  let firstRow = config.start;
+  const events = DataTable.Dom.s(table);
+  events.on("stateLoadParams.dt", (/** @type {Event} */ _, /** @type {Json} */ settings, /** @type {Json} */ saved) => {
+    if (settings.initDone) return;
+    if (config.linked) {
+      // A link says what to show. Only the reader's choice of columns is kept.
+      for (const key of Object.keys(saved)) if (key !== "columns") delete saved[key];
+    }
+    if (saved.length > config.mostRows) saved.length = config.length;
+    firstRow = saved.scroller?.topRow ?? firstRow;
+    delete saved.scroller;
+  });
+
+  return new Promise((resolve) => {
+    events.on("init.dt", (/** @type {Event} */ _, /** @type {{api: Api}} */ { api }) =>
+      // After the extensions' own listeners.
+      queueMicrotask(() => {
+        root.querySelectorAll(":scope > .datagrid-static").forEach((part) => part.remove());
+        live.className = "datagrid-live";
+        finishSearchBox(live);
+        live.querySelector(".dt-layout-table")?.before(...root.querySelectorAll(".datagrid-error"));
+        if (config.scroller) steerScroller(grid, api, firstRow);
+        resolve(api);
+      }),
+    );
+    new DataTable(table, { ...optionsFor(grid), ajax: transport(grid) });
+  });
+}
+
+/** Takes over the tables within `parent` that are still as the server rendered them. @param {ParentNode} parent */
+function start(parent = document) {
+  // Without the client, the server's table keeps working.
+  if (!DataTable) return;
+  for (const root of /** @type {NodeListOf<HTMLElement>} */ (parent.querySelectorAll("[data-datagrid]"))) {
+    if (!started.has(root)) started.set(root, (async () => takeOver(root))());
+  }
+}
+
+function extendDataTables() {
+  for (const [name, create] of Object.entries(FEATURES)) {
+    DataTable.feature.register(name, (/** @type {{table: Node, api: Api}} */ { table, api }) => {
+      const grid = grids.get(table);
+      return grid ? create(grid, api) : null;
+    });
+  }
+  // The mode is one for the whole page, so other tables keep the one they had.
+  const mode = DataTable.ext.errMode;
+  /** @param {{table: Node} | null} settings @param {number} note @param {string} message */
+  DataTable.ext.errMode = (settings, note, message) => {
+    const grid = settings && grids.get(settings.table);
+    if (grid) showError(grid, message);
+    else if (typeof mode === "function") mode(settings, note, message);
+    else if (mode === "alert") alert(message);
+    else if (mode === "throw") throw new Error(message);
+  };
+}
+
+/** The page's own deferred scripts have run by then, and can have added their listeners. */
+const loaded = new Promise((resolve) => {
+  if (document.readyState === "complete") resolve(null);
+  document.addEventListener("DOMContentLoaded", resolve);
+  window.addEventListener("load", resolve);
+});
+
+/** A table's DataTables API, once it has drawn. @param {string} id */
+async function table(id) {
+  await loaded;
+  const root = document.getElementById(id)?.closest("[data-datagrid]");
+  const api = root && started.get(root);
+  if (!api) throw new Error(`datagrid: no table with the id "${id}" has been started`);
+  return api;
+}
+
+/** @param {string} id @param {number} row Counts from 1, as the table's own text does. */
+async function scrollToRow(id, row) {
+  const { scrollTo } = grids.get((await table(id)).table().node()) ?? {};
+  if (!scrollTo) throw new Error(`datagrid: the table "${id}" has no scroller`);
+  scrollTo(row - 1);
+}
+
+// A page with two fragments may well have the tags of both.
+if (!Object.hasOwn(window, "datagrid")) {
+  Object.assign(window, { datagrid: { table, scrollToRow, start } });
+  if (DataTable) extendDataTables();
+  loaded.then(() => start());
+}
