@@ -86,3 +86,14 @@ fn a_bare_connection_sees_its_own_transaction() {
         QueryResult::Ok(())
     });
 }
+
+#[test]
+fn case_sensitive_like_on_sqlite_changes_no_result() {
+    let db = Db::blocking(Engine::Sqlite);
+    db.create_people(&six_people());
+    let mut connection = SqliteConnection::establish(&db.url).unwrap();
+    diesel::sql_query("PRAGMA case_sensitive_like = ON").execute(&mut connection).unwrap();
+    assert_eq!(people::table.filter(people::name.like("ann%")).count().get_result(&mut connection), Ok(0_i64));
+    let anns = Query::new().filter(Person::fields().name.contains("aNN"));
+    assert_eq!(Grid::<Person>::new().with(&mut connection).load(&anns).unwrap().filtered, 2);
+}

@@ -30,18 +30,9 @@ fn read(mut value: SqliteValue<'_, '_, '_>) -> deserialize::Result<String> {
 }
 
 /// ASCII text, which is most text, does not pay for a call into Rust.
-fn folded(text: &Sql) -> Sql {
-    sql![
-        "CASE WHEN length(",
-        text,
-        ") = length(CAST(",
-        text,
-        " AS BLOB)) THEN lower(",
-        text,
-        ") ELSE datagrid_fold(",
-        text,
-        ") END"
-    ]
+fn folded(text: &Sql, if_ascii: Sql) -> Sql {
+    let is_ascii = sql!["length(", text, ") = length(CAST(", text, " AS BLOB))"];
+    sql!["CASE WHEN ", is_ascii, " THEN ", if_ascii, " ELSE datagrid_fold(", text, ") END"]
 }
 
 impl Dialect for Lite {
@@ -115,11 +106,14 @@ impl Dialect for Lite {
     }
 
     fn holds(&self, text: Sql, anchor: Anchor, needle: &str, _: Approach) -> Sql {
-        like(folded(&text), anchor, needle)
+        // `lower` would double a scan's cost, and LIKE needs it only under `PRAGMA case_sensitive_like`.
+        let if_ascii = sql!["CASE WHEN 'a' LIKE 'A' THEN CAST(", &text, " AS TEXT) ELSE lower(", &text, ") END"];
+        like(folded(&text, if_ascii), anchor, needle)
     }
 
     #[cfg(feature = "regex")]
     fn matches(&self, text: Sql, pattern: &crate::query::pattern::Pattern) -> Sql {
-        sql!["datagrid_regexp(", Bind::text(pattern.regex.as_str()), ", ", folded(&text), ")"]
+        let folded = folded(&text, sql!["lower(", &text, ")"]);
+        sql!["datagrid_regexp(", Bind::text(pattern.regex.as_str()), ", ", folded, ")"]
     }
 }
