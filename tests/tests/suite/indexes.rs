@@ -66,6 +66,20 @@ on_every_database!(
 );
 
 #[test]
+fn a_sqlite_index_holds_every_word_of_a_long_cell() {
+    let db = Db::blocking(Engine::Sqlite);
+    db.create_people(&six_people());
+    db.execute(&advice(&db).up);
+    let words: Vec<String> = ('a'..='j').flat_map(|a| ('a'..='j').map(move |b| format!("Qé{a}{b}Жq"))).collect();
+    db.execute(&format!("UPDATE people SET name = '{}' WHERE id = 2", words.join(" ")));
+    let client = indexed(&db);
+    assert!(client.explain(&people_table().search(&words[0])).contains("VIRTUAL TABLE INDEX"));
+    for word in &words {
+        assert_eq!(client.find(&people_table().search(word)), [2], "{word}");
+    }
+}
+
+#[test]
 fn a_sqlite_index_that_lost_its_triggers_is_not_trusted() {
     let db = Db::blocking(Engine::Sqlite);
     db.create_people(&six_people()[..1]);

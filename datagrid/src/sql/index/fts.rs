@@ -93,11 +93,13 @@ fn folds() -> String {
     serde_json::Value::Object(pairs.collect()).to_string()
 }
 
+/// `substr` walks its text from the start, so a long cell is taken 256 characters at a time.
 fn folded(text: &str, index: &str) -> String {
     format!(
         "\n  CASE WHEN length({text}) = length(CAST({text} AS BLOB)) THEN lower({text}) ELSE (\
-         WITH RECURSIVE at(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM at WHERE i < length({text})) \
-         SELECT group_concat(coalesce((SELECT f.folded FROM {index}_folds f WHERE f.source = substr({text}, at.i, 1)), substr({text}, at.i, 1)), '') FROM at) END"
+         WITH RECURSIVE at(i, rest) AS (SELECT 1, substr({text}, 1, 256) UNION ALL \
+         SELECT i + 1, CASE WHEN i % 256 THEN substr(rest, 2) ELSE substr({text}, i + 1, 256) END FROM at WHERE rest <> '') \
+         SELECT group_concat(coalesce((SELECT f.folded FROM {index}_folds f WHERE f.source = substr(at.rest, 1, 1)), substr(at.rest, 1, 1)), '') FROM at) END"
     )
 }
 
