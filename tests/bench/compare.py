@@ -29,6 +29,7 @@ GOALS = {
 }
 TRIGRAM_MEDIAN_GOALS = {"search-rare": 5}
 TRIGRAM_P95_GOALS = {"search-common": 5}
+OVERHEAD_ROUNDS = 7  # a shared machine's speed drifts, so the servers take turns
 P95_REPEATS = 21  # with fewer, the 95th percentile is the maximum
 
 Goals = tuple[int | None, int | None]
@@ -112,9 +113,15 @@ def latency_table(run: Run, field: Field, scenarios: Sequence[str], rows: int, r
     )
 
 
-def rate_table(run: Run, field: Field, scenarios: Sequence[str], rows: int, goals: Goals = (None, None)) -> None:
+def rate_table(
+    run: Run, field: Field, scenarios: Sequence[str], rows: int, goals: Goals = (None, None), rounds: int = 1
+) -> None:
     def cells(scenario: str) -> list[str]:
-        rates = [throughput(s, requests(scenario, rows, seed="load"), run.seconds) for s in field.servers()]
+        turns = [
+            [throughput(server, requests(scenario, rows, seed="load"), run.seconds) for server in field.servers()]
+            for _ in range(rounds)
+        ]
+        rates = [sorted(own, key=lambda rate: rate.per_second)[rounds // 2] for own in zip(*turns, strict=True)]
         shown = [digits(rate.per_second) + "†" * rate.burst for rate in rates]
         *baselines, default, tuned = (rate.per_second for rate in rates)
         best = max(baselines)
@@ -122,7 +129,7 @@ def rate_table(run: Run, field: Field, scenarios: Sequence[str], rows: int, goal
 
     install("wrk")
     table(
-        f"{rows:,} rows: requests a second on {CONNECTIONS} connections",
+        f"{rows:,} rows: requests a second on {CONNECTIONS} connections, median of {rounds}",
         field.header("tuned"),
         each(run, scenarios, cells),
         "Under load terms repeat, which favours a cache. † marks one burst, where a lone request took over 150 ms.",
@@ -167,7 +174,8 @@ def compare(run: Run) -> None:
     if OVERHEAD in run.only:
         with lined_up(run, SMALL) as field:
             if run.seconds:  # first, so that the peers' pools and compilers are warm for the latencies
-                rate_table(run, field, ["first-page"], SMALL, OVERHEAD_GOALS if on_postgres else (None, None))
+                goals = OVERHEAD_GOALS if on_postgres else (None, None)
+                rate_table(run, field, ["first-page"], SMALL, goals, OVERHEAD_ROUNDS)
             latency_table(run, field, ["first-page"], SMALL, max(run.repeats, 100))
     if not scenarios:
         return
