@@ -1,4 +1,4 @@
-//! MariaDB and MySQL. They differ here only in how a statement's time is limited.
+//! MariaDB and MySQL. They differ here in how a statement's time is limited, and in a search's speed.
 
 use std::time::Duration;
 
@@ -145,16 +145,20 @@ impl Dialect for MysqlLike {
         super::decode_entities(sql!["REGEXP_REPLACE(", unicode(&markup), ", '<[^>]*>', '')"])
     }
 
-    /// No collation folds as the browser does. For ASCII text one does, and LIKE is cheaper.
+    /// No collation folds as the browser does, so a pattern does it. On MariaDB that costs less than
+    /// even asking whether a cell is ASCII. A needle in pieces is exact only by LIKE.
     fn holds(&self, text: Sql, anchor: Anchor, needle: &str, _: Approach) -> Sql {
-        let patterns =
-            unfolded::patterns(anchor, needle, unfolded::PCRE_END).into_iter().map(|pattern| regexp(&text, pattern));
+        let patterns = unfolded::patterns(anchor, needle, unfolded::PCRE_END);
+        let is_whole = patterns.len() == 1;
+        let matches = Sql::join(patterns.into_iter().map(|pattern| regexp(&text, pattern)), " AND ");
+        if self.is_mariadb && is_whole {
+            return matches;
+        }
         let unicode = unicode(&text);
         let when_ascii = match needle.is_ascii() {
             true => like(sql![&unicode, " COLLATE utf8mb4_general_ci"], anchor, needle),
             false => sql!["FALSE"],
         };
-        let otherwise = Sql::join(patterns, " AND ");
         sql![
             "CASE WHEN OCTET_LENGTH(",
             &unicode,
@@ -163,7 +167,7 @@ impl Dialect for MysqlLike {
             ") THEN ",
             when_ascii,
             " ELSE ",
-            otherwise,
+            matches,
             " END"
         ]
     }
