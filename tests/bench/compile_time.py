@@ -2,20 +2,20 @@
 """Compares the time to compile an application with twenty grids against the same one without.
 
 Both have the same Diesel structs and one route for each. Without datagrid, that route only loads
-the rows. Figures are the compiler's CPU seconds for the application crate alone, in a debug build.
+the rows. Figures are the compiler's CPU seconds for the application crate alone, in a debug build:
+the least of several, since a busy machine only adds to them.
 """
 
 import os
 import resource
 import shutil
-import statistics
 import subprocess
 import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 GRIDS = 20
-REPEATS = 3
+REPEATS = 7
 TYPES = [
     ("Text", "String"),
     ("Nullable<Text>", "Option<String>"),
@@ -99,7 +99,7 @@ def main() -> None:
                 seconds.setdefault((step, with_grid), []).append(build(folder, target, application(with_grid, port)))
     print("| CPU seconds | without | with | ratio |\n|---|--:|--:|--:|")
     for step in dict.fromkeys(step for step, _ in seconds):
-        without, ours = (statistics.median(seconds[step, with_grid]) for with_grid in (False, True))
+        without, ours = (min(seconds[step, with_grid]) for with_grid in (False, True))
         print(f"| {step} | {without:.1f} | {ours:.1f} | {ours / without:.2f}x |")
 
 
