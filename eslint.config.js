@@ -6,7 +6,7 @@ export default [
   js.configs.recommended,
   { files: ["datagrid/**/*.js", "examples/**/*.js"], languageOptions: { globals: globals.browser } },
   {
-    // These files are joined into one module. tsc sees them together, and reports unknown names.
+    // These files share their names, so `npm run lint` checks those on the joined module.
     files: ["datagrid/src/page/assets/script/*.js"],
     languageOptions: { sourceType: "script" },
     rules: { "no-undef": "off", "no-unused-vars": ["error", { vars: "local" }] },
