@@ -81,7 +81,7 @@ def disagreements(answers: dict[str, Answer], request: Request, rows: int) -> It
                 yield f"{name}: {key} is {value!s:.70}, not {expected[key]!s:.70}, for {request}"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, order=True)
 class Rate:
     per_second: float
     burst: bool

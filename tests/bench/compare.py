@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from statistics import median
+from statistics import median, median_low
 
 from client import CONNECTIONS, burst, throughput
 from databases import Postgres
@@ -121,7 +121,7 @@ def rate_table(
             [throughput(server, requests(scenario, rows, seed="load"), run.seconds) for server in field.servers()]
             for _ in range(rounds)
         ]
-        rates = [sorted(own, key=lambda rate: rate.per_second)[rounds // 2] for own in zip(*turns, strict=True)]
+        rates = [median_low(own) for own in zip(*turns, strict=True)]
         shown = [digits(rate.per_second) + "†" * rate.burst for rate in rates]
         *baselines, default, tuned = (rate.per_second for rate in rates)
         best = max(baselines)
