@@ -18,8 +18,10 @@ pub use crate::{
         link::Database,
         model::{
             check,
-            erase::{Collector, Converted, Embedded, Extend, Opaque, Plain, Selects, Shape, Skipped, Source, fragment},
-            key::primary_key,
+            collector::Collector,
+            erase::{Converted, Embedded, Extend, Opaque, Plain, Selects, Shape, Skipped, Source, fragment},
+            key::{MaybeTable, NotATable, primary_key},
+            nested::{FilledBy, Nested, Placeholder},
         },
     },
 };

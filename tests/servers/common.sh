@@ -20,11 +20,12 @@ need() {
   command -v "$1" >/dev/null || die "$1 is missing: run tests/servers/install $2"
 }
 
-# Puts the newest Postgres first in PATH, and keeps the caller's PG* settings away from it.
+# Puts the programs in $DATAGRID_POSTGRES_BIN, or else the newest Postgres, first in PATH, and keeps the caller's PG* settings away from it.
 use_postgres() {
   local bin
   bin=$(printf '%s\n' /usr/lib/postgresql/*/bin/initdb | sort -V | tail -n 1)
   [[ ! -x $bin ]] || PATH=${bin%/*}:$PATH
+  [[ -z ${DATAGRID_POSTGRES_BIN-} ]] || PATH=$DATAGRID_POSTGRES_BIN:$PATH
   unset "${!PG@}"
 }
 

@@ -20,6 +20,12 @@ pub(super) fn expand(grid: &Grid) -> TokenStream {
             .map(|table| quote_spanned!(table.span()=> || __private::primary_key(#table::table))),
     );
     let subquery = grid.subquery.is_some();
+    let is_view = grid.table.as_ref().map_or(quote!(false), |table| {
+        quote!({
+            use __private::NotATable as _;
+            __private::MaybeTable::<#table::table>::IS_VIEW
+        })
+    });
 
     let (mut declarations, mut handles, mut visits) = (Vec::new(), Vec::new(), Vec::new());
     let (mut plain_columns, mut embedded_widths) = (0_usize, Vec::new());
@@ -78,6 +84,7 @@ pub(super) fn expand(grid: &Grid) -> TokenStream {
                 order: &[#(#order),*],
                 primary_key: #primary_key,
                 subquery: #subquery,
+                is_view: #is_view,
             };
 
             fn __fields<__Root>(__first: ::core::primitive::usize) -> Self::Fields<__Root> {
@@ -126,11 +133,12 @@ fn spec(grid: &Grid, field: &Field) -> TokenStream {
     let total = option(settings.total.as_ref().map(variant).map(|total| quote!(__private::Total::#total)));
     let scale = option(settings.scale.as_ref().map(|scale| scale.value));
     let source = option(bare_column(grid, field).map(|column| quote!(__private::type_of(&#column))));
+    let has_expression = field.diesel.select_expression.is_some();
     quote! {
         __private::FieldSpec {
             name: #name, title: #title, key: #key, searchable: #searchable, orderable: #orderable,
             hidden: #hidden, html: #html, facet: #facet, scale: #scale, total: #total, source: #source,
-            search: __private::Anchor::#search, nulls: __private::Nulls::#nulls,
+            search: __private::Anchor::#search, nulls: __private::Nulls::#nulls, has_expression: #has_expression,
         }
     }
 }

@@ -95,6 +95,8 @@ pub struct Column {
     nulls: Nulls,
     /// An enum's labels, in the order of its variants.
     pub(crate) labels: &'static [&'static str],
+    /// The type of the Diesel column that it shows, unless an expression fills it.
+    source: Option<std::any::TypeId>,
     pub(crate) spec: &'static FieldSpec,
 }
 

@@ -39,6 +39,7 @@ pub struct StructSpec {
     /// The table's primary key, unless fields are marked as the key.
     pub primary_key: Option<fn() -> Vec<KeyPart>>,
     pub subquery: bool,
+    pub is_view: bool,
 }
 
 /// A column of a table's primary key, which the struct need not select.
@@ -67,6 +68,8 @@ pub struct FieldSpec {
     pub total: Option<Total>,
     /// The type of the Diesel column that the field selects, if it selects a bare column.
     pub source: Option<TypeId>,
+    /// Whether the field has a `select_expression`.
+    pub has_expression: bool,
 }
 
 #[doc(hidden)]
@@ -85,6 +88,7 @@ impl FieldSpec {
         nulls: Nulls::Lowest,
         total: None,
         source: None,
+        has_expression: false,
     };
 }
 
@@ -231,6 +235,7 @@ fn describe(
         visible: !chain().any(|field| field.hidden),
         nulls: chain().map(|field| field.nulls).rfind(|nulls| *nulls != Nulls::Lowest).unwrap_or(Nulls::Lowest),
         labels,
+        source: spec.source.filter(|_| parents.iter().all(|(parent, _)| !parent.has_expression)),
         spec,
     }
 }

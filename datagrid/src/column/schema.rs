@@ -30,7 +30,7 @@ impl Schema {
             Some(parts) => parts()
                 .into_iter()
                 .map(|part| {
-                    let selects = |column: &Column| column.spec.source == Some(part.column);
+                    let selects = |column: &Column| column.source == Some(part.column);
                     columns.iter().position(selects)
                 })
                 .collect(),

@@ -185,7 +185,13 @@ struct Context<'c> {
 impl<'c> Context<'c> {
     fn new(grid: &'c AnyGrid, scope: &'c AnyScope, rows: &Rows<'_>, request: &Request) -> Result<Self> {
         let binary_decimals = matches!(rows, Rows::Database(database) if database.model.has_binary_decimals());
+        // Only the model knows what an embedded struct's `select_expression` selects.
+        let selected_key = match rows {
+            Rows::Database(database) => database.model.key_columns(),
+            Rows::Memory(_) => None,
+        };
         let mut view = View {
+            key: selected_key.unwrap_or_else(|| grid.schema.key.clone()),
             schema: &grid.schema,
             withheld: &scope.withheld,
             style: Style { binary_decimals, ..Style::default() },

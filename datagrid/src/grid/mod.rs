@@ -249,7 +249,7 @@ impl AnyGrid {
     }
 
     pub fn columns_json(&self, scope: &AnyScope) -> Result<String> {
-        let view = View { schema: &self.schema, withheld: &scope.withheld, style: Style::default() };
+        let view = View { schema: &self.schema, withheld: &scope.withheld, key: Vec::new(), style: Style::default() };
         Ok(Value::from(reply::describe(&self.presentation(&view, scope)?)).to_string())
     }
 

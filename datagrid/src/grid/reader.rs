@@ -83,8 +83,8 @@ impl<'a, R: DataGrid> Reader<'a, R, InMemory> {
 
 /// A [`Reader`] on a diesel-async connection, from [`Grid::with_async`](crate::Grid::with_async).
 ///
-/// Dropping one of its futures leaves the transaction open, as with any diesel-async transaction.
-/// A pool then discards the connection.
+/// If you drop one of its futures, the transaction is rolled back on Postgres and SQLite. The driver
+/// for MariaDB and MySQL cannot do that, so there it stays open until the pool discards the connection.
 #[cfg(feature = "async")]
 #[must_use]
 pub struct AsyncReader<'a, R, DB>(AnyReader<'a>, PhantomData<fn() -> (R, DB)>);

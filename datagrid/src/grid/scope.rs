@@ -163,10 +163,9 @@ impl<R, B> Scope<R, B> {
 
     /// Keeps this scope's cache entries apart from those with another key.
     ///
-    /// The cache tells scopes apart by their SQL and the `Debug` text of their values. Set a key
-    /// where that is not enough: a value whose `Debug` hides it, or row-level security that goes by
-    /// a connection's settings. Its seek anchors are then built only by a reader's `warm` under a
-    /// scope with the same key, and not by `GridService`.
+    /// You do not need this for safety, since the cache tells tenants and databases apart by itself.
+    /// A scope with a key has its seek anchors built only by a reader's `warm` under the same key,
+    /// and not by `GridService`.
     pub fn cache_key(mut self, key: impl ToString) -> Self {
         self.0.cache_key(key.to_string());
         self

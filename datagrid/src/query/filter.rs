@@ -104,6 +104,15 @@ impl Node {
         found
     }
 
+    /// Whether the tree holds a regular expression.
+    pub(crate) fn has_pattern(&self) -> bool {
+        let mut found = false;
+        self.each_test(&mut |_, test| {
+            found |= !matches!(test, Test::Null | Test::Range(..) | Test::In(_) | Test::Text(..));
+        });
+        found
+    }
+
     /// The work for one row, in plain comparisons. It also bounds the SQL's size and parameters.
     pub(crate) fn weight(&self) -> usize {
         let mut weight = 0;

@@ -87,6 +87,11 @@ impl Question<'_> {
         Ok(wanted.min(most))
     }
 
+    pub(crate) fn has_pattern(&self) -> bool {
+        let mut filters = self.facets.iter().map(|facet| &facet.filter).chain([&self.selection.filter]);
+        filters.any(Node::has_pattern)
+    }
+
     pub(crate) fn totalled(&self) -> impl Iterator<Item = (usize, Total)> {
         self.view.columns().filter_map(|(index, column)| Some((index, column.total()?)))
     }

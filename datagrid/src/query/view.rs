@@ -5,6 +5,8 @@ use crate::column::{Column, Schema, Sort, Style};
 pub(crate) struct View<'a> {
     pub(crate) schema: &'a Schema,
     pub(crate) withheld: &'a [usize],
+    /// The columns of the unique key. It is empty if a part of the key is not a column.
+    pub(crate) key: Vec<usize>,
     pub(crate) style: Style,
 }
 

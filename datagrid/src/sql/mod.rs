@@ -12,6 +12,7 @@ pub(crate) mod fragment;
 pub(crate) mod index;
 pub(crate) mod link;
 pub(crate) mod model;
+mod rendered;
 pub(crate) mod run;
 mod storage;
 

@@ -72,6 +72,10 @@ impl Storage {
         Self::Other
     }
 
+    pub(super) fn is_numeric(self) -> bool {
+        matches!(self, Self::Bool | Self::Integer | Self::Float4 | Self::Float8 | Self::Decimal)
+    }
+
     pub(super) fn has_time(self) -> bool {
         matches!(self, Self::Time | Self::Timestamp | Self::Timestamptz)
     }

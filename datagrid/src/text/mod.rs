@@ -2,6 +2,7 @@
 
 mod fold;
 mod html;
+pub(crate) mod index_fold;
 pub(crate) mod insert;
 pub(crate) mod unfold;
 

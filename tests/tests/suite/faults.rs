@@ -132,6 +132,8 @@ fn uuid_search(db: &Db) {
         Source::Blocking(AnyPool::Mariadb(pool)) => check!(diesel::mariadb::Mariadb, pool, Uuid, , uuid::Uuid),
         #[cfg(feature = "mariadb")]
         Source::MariadbBb8(pool) => check!(diesel::mariadb::Mariadb, pool, Uuid, , uuid::Uuid),
+        #[cfg(all(feature = "mariadb", feature = "mysql"))]
+        Source::Mysql(pool) => check!(diesel::mysql::Mysql, pool, Text, diesel(deserialize_as = String), uuid::Uuid),
     }
 }
 

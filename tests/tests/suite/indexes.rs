@@ -23,7 +23,7 @@ fn the_database_uses_the_advised_indexes_until_they_are_dropped(db: &Db) {
     let (search, sort) = (people_table().search("simoes"), people_table().order("hired", "desc").window(0, 3));
     let uses = || {
         (
-            plan(&search).contains(db.spelt("VIRTUAL TABLE", "datagrid_people_search_v1", "no such thing")),
+            plan(&search).contains(db.spelt("VIRTUAL TABLE", "datagrid_people_search_v2", "no such thing")),
             plan(&sort).contains("datagrid_people_by_hired"),
         )
     };
@@ -90,27 +90,39 @@ fn a_sqlite_index_that_lost_its_triggers_is_not_trusted() {
 }
 
 /// Users keep these objects in their databases, so every later release must still find and use them.
-fn version_one_of_the_search_index_is_still_used(db: &Db) {
+/// The current advice then replaces them.
+fn each_released_search_index_is_used_and_migrates(db: &Db, versions: [(&str, &str); 2]) {
     many_people(db);
-    let (migration, mark) = match db.engine {
-        Engine::Sqlite => (include_str!("../../data/search-index-v1/sqlite.sql"), "VIRTUAL TABLE INDEX"),
-        _ => {
-            (include_str!("../../data/search-index-v1/postgres.sql"), "Bitmap Index Scan on datagrid_people_search_v1")
-        }
-    };
-    db.execute(migration);
     let (client, ask) = (indexed(db), people_table().search("simoes"));
-    assert!(client.explain(&ask).contains(mark));
-    assert_eq!(client.find(&ask), [3]);
+    let plan = || client.explain(&ask).split("== index advice").next().unwrap().to_owned();
+    for (migration, mark) in versions {
+        db.execute(migration);
+        assert!(plan().contains(mark), "{}", plan());
+        assert_eq!(client.find(&ask), [3]);
+    }
+    db.execute(&advice(db).down);
+    db.execute(versions[0].0);
+    db.execute(&advice(db).up);
+    assert!(plan().contains(versions[1].1));
+    db.execute(&advice(db).down);
+    assert!(!plan().contains("datagrid_people"), "version 1 is gone too: {}", plan());
 }
 
 #[test]
-fn version_one_on_sqlite() {
-    version_one_of_the_search_index_is_still_used(&Db::blocking(Engine::Sqlite));
+fn released_versions_on_sqlite() {
+    let versions = [
+        (include_str!("../../data/search-index-v1/sqlite.sql"), "SCAN datagrid_people_search_v1_3022fab2 VIRTUAL"),
+        (include_str!("../../data/search-index-v2/sqlite.sql"), "SCAN __datagrid_people_search_v2_3022fab2 VIRTUAL"),
+    ];
+    each_released_search_index_is_used_and_migrates(&Db::blocking(Engine::Sqlite), versions);
 }
 
 #[test]
 #[cfg(feature = "postgres")]
-fn version_one_on_postgres() {
-    version_one_of_the_search_index_is_still_used(&Db::blocking(Engine::Postgres));
+fn released_versions_on_postgres() {
+    let versions = [
+        (include_str!("../../data/search-index-v1/postgres.sql"), "Bitmap Index Scan on datagrid_people_search_v1"),
+        (include_str!("../../data/search-index-v2/postgres.sql"), "Bitmap Index Scan on datagrid_people_search_v2"),
+    ];
+    each_released_search_index_is_used_and_migrates(&Db::blocking(Engine::Postgres), versions);
 }

@@ -4,23 +4,29 @@
 #[allow(unreachable_pub, reason = "a test binary exports nothing")]
 mod support;
 
+mod advice;
 mod allow_list;
 mod cache;
+mod cache_isolation;
 mod captures;
 mod clients;
 mod conformance;
+mod embedding;
 mod export;
 mod extensions;
 mod faults;
 mod http;
 mod indexes;
 mod metadata;
+mod odd_columns;
 mod paging;
 mod properties;
+mod real_types;
 mod rows;
 mod scopes;
 mod search;
 mod shapes;
+mod sqlite_search_index;
 mod strategies;
 mod totals;
 mod typed;

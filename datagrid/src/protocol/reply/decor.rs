@@ -35,7 +35,7 @@ impl Decor {
             return Some(id(row));
         }
         let part = |index: &usize| view.style.show(&cells[*index], None);
-        match &view.schema.key[..] {
+        match &view.key[..] {
             key if key.is_empty() || !key.iter().all(|index| view.allows(*index)) => None,
             [only] => Some(part(only).into_owned()),
             // Escaped, so that (a_b, c) and (a, b_c) differ.

@@ -2,20 +2,28 @@
 
 use std::{collections::HashSet, ops::Bound};
 
+use jiff::civil::Date;
+
 use super::Builder;
 use crate::{
     column::{Cell, Kind, List, row::Anchor},
     query::{Node, Test},
     sql::{
-        dialect::{Approach, like},
+        dialect::{Approach, Family, like},
         fragment::{Sql, sql},
+        index,
         storage::Storage,
     },
 };
 
 impl Builder<'_> {
-    /// Empty for a filter that passes every row.
+    /// Writes `filter` as a condition, which is empty if every row passes.
     pub(in crate::sql) fn condition(&self, filter: &Node) -> Sql {
+        self.condition_with_indexes(filter, &[])
+    }
+
+    /// Like [`condition`](Self::condition), given the columns that have a version 2 trigram index.
+    pub(in crate::sql) fn condition_with_indexes(&self, filter: &Node, indexed: &[usize]) -> Sql {
         /// Postgres keeps 32 compiled patterns, and its own expressions take a few.
         const MOST_PATTERNS: usize = 28;
         let mut needles = HashSet::new();
@@ -24,23 +32,30 @@ impl Builder<'_> {
                 needles.insert((anchor.at_start(), anchor.at_end(), needle.as_str()));
             }
         });
-        let approach = match self.has_search_index {
-            _ if needles.len() > MOST_PATTERNS => Approach::NoPatterns,
-            true => Approach::Index,
-            false => Approach::Scan,
+        let approach = |column: usize| {
+            if needles.len() > MOST_PATTERNS {
+                Approach::NoPatterns
+            } else if indexed.contains(&column) {
+                Approach::IndexV2
+            } else if self.has_search_index {
+                Approach::IndexV1
+            } else {
+                Approach::Scan
+            }
         };
-        if filter.is_everything() { sql![] } else { self.node(filter, approach) }
+        if filter.is_everything() { sql![] } else { self.node(filter, &approach) }
     }
 
-    fn node(&self, node: &Node, approach: Approach) -> Sql {
+    fn node(&self, node: &Node, approach: &dyn Fn(usize) -> Approach) -> Sql {
+        let each = |parts: &[Node]| parts.iter().map(|part| self.node(part, approach)).collect();
         match node {
-            _ if node.is_everything() => sql!["1=1"],
-            _ if node.is_nothing() => sql!["1=0"],
-            Node::All(parts) => balanced(parts.iter().map(|part| self.node(part, approach)).collect(), " AND "),
-            Node::Any(parts) => balanced(parts.iter().map(|part| self.node(part, approach)).collect(), " OR "),
+            Node::All(parts) if parts.is_empty() => sql!["1=1"],
+            Node::Any(parts) if parts.is_empty() => sql!["1=0"],
+            Node::All(parts) => balanced(each(parts), " AND "),
+            Node::Any(parts) => balanced(each(parts), " OR "),
             // With NOT, a NULL would fall out of both a filter and its negation.
             Node::Not(inner) => sql!["(", self.node(inner, approach), " IS NOT TRUE)"],
-            Node::Test(index, test) => sql!["(", self.test(*index, test, approach), ")"],
+            Node::Test(index, test) => sql!["(", self.test(*index, test, approach(*index)), ")"],
         }
     }
 
@@ -53,11 +68,19 @@ impl Builder<'_> {
             #[cfg(feature = "regex")]
             Test::Pattern(pattern) => {
                 let text = match self.view.column(index).kind {
-                    Kind::List => sql!["replace(", self.column(index), ", '\u{1f}', ', ')"],
+                    Kind::List => sql!["replace(", self.list_text(index), ", '\u{1f}', ', ')"],
                     _ => self.shown(index),
                 };
                 self.dialect.matches(text, pattern)
             }
+        }
+    }
+
+    #[cfg(feature = "regex")]
+    fn list_text(&self, index: usize) -> Sql {
+        match self.dialect.traits().family {
+            Family::Postgres => self.dialect.exact(self.column(index)),
+            Family::Sqlite | Family::Mysql => self.column(index),
         }
     }
 
@@ -92,70 +115,78 @@ impl Builder<'_> {
     }
 
     fn range(&self, index: usize, lower: Bound<&Cell<'_>>, upper: Bound<&Cell<'_>>) -> Sql {
-        let storage = self.model.column(index).storage;
-        let subject = self.dialect.comparable(self.column(index), storage);
+        let (column, storage) = (self.column(index), self.model.column(index).storage);
+        let subject = self.dialect.comparable(column.clone(), storage);
         let side = |bound: Bound<&Cell<'_>>, is_lower: bool| {
-            let (value, closed) = match bound {
+            let (value, mut is_closed) = match bound {
                 Bound::Included(value) => (value, true),
                 Bound::Excluded(value) => (value, false),
                 Bound::Unbounded => return None,
             };
-            let operator = match (is_lower, closed) {
+            let is_below_value = is_lower == is_closed;
+            let operand = match (value, storage) {
+                (Cell::Float(shown), Storage::Float4) => {
+                    self.dialect.operand(&column, &Cell::Float(single_edge(*shown, is_below_value)), Storage::Float8)
+                }
+                // The column may really hold a time of day too, so a day ends where the next starts.
+                (Cell::Date(day), _) if !is_below_value && *day < Date::MAX => {
+                    is_closed = !is_closed;
+                    self.dialect.operand(&column, &Cell::Date(day.tomorrow().unwrap_or(*day)), storage)
+                }
+                _ => self.dialect.operand(&column, value, storage),
+            };
+            let operator = match (is_lower, is_closed) {
                 (true, true) => " >= ",
                 (true, false) => " > ",
                 (false, true) => " <= ",
                 (false, false) => " < ",
             };
-            Some(sql![
-                &subject,
-                operator,
-                match (value, storage) {
-                    (Cell::Float(shown), Storage::Float4) =>
-                        self.value(&Cell::Float(single_edge(*shown, is_lower == closed)), Storage::Float8),
-                    _ => self.value(value, storage),
-                }
-            ])
+            Some(sql![&subject, operator, operand])
         };
         let sides = Sql::join([side(lower, true), side(upper, false)].into_iter().flatten(), " AND ");
         if sides.is_empty() { sql![subject, " IS NOT NULL"] } else { sides }
     }
 
     fn one_of(&self, index: usize, values: &[Cell<'_>]) -> Sql {
-        let (column, selected) = (self.view.column(index), self.model.column(index));
+        let (column, selected) = (self.column(index), self.model.column(index));
         let texts =
             || values.iter().filter_map(|value| if let Cell::Text(text) = value { Some(&**text) } else { None });
-        let list: Vec<Sql> = match column.kind {
-            Kind::Text => return self.dialect.is_one_of(self.column(index), &texts().collect::<Vec<_>>()),
-            Kind::Float if selected.storage == Storage::Float4 => {
-                let equal = |value| sql!["(", self.range(index, Bound::Included(value), Bound::Included(value)), ")"];
-                return balanced(values.iter().map(equal).collect(), " OR ");
-            }
-            // Where a boolean is an integer, anything but 0 is true.
-            Kind::Boolean => {
-                let is = |value| {
-                    sql![
-                        self.column(index),
-                        if value == &Cell::Bool(true) { " <> " } else { " = " },
-                        self.value(&Cell::Bool(false), selected.storage)
-                    ]
-                };
-                return balanced(values.iter().map(is).collect(), " OR ");
-            }
-            Kind::Enum => {
-                let chosen = column
-                    .labels
-                    .iter()
-                    .zip(&selected.variants)
-                    .filter(|(label, _)| texts().any(|text| text == **label));
-                chosen.map(|(_, variant)| sql![variant]).collect()
-            }
-            _ => values.iter().map(|value| self.value(value, selected.storage)).collect(),
+        let any = |test: &dyn Fn(&Cell<'_>) -> Sql| {
+            balanced(values.iter().map(|value| sql!["(", test(value), ")"]).collect(), " OR ")
         };
-        sql![self.dialect.comparable(self.column(index), selected.storage), " IN (", Sql::join(list, ", "), ")"]
-    }
-
-    fn value(&self, value: &Cell<'_>, storage: Storage) -> Sql {
-        self.dialect.comparable(self.dialect.value(&storage.write(value), storage), storage)
+        let family = self.dialect.traits().family;
+        match (self.view.column(index).kind, selected.storage) {
+            (Kind::Text, _) => {
+                let texts: Vec<&str> = texts().collect();
+                self.dialect.is_one_of(&column, &texts).and(&index::fits_sort_index(self, index, &texts))
+            }
+            (Kind::Enum, _) => {
+                let variants = self.view.column(index).labels.iter().zip(&selected.variants);
+                let chosen = variants.filter(|(label, _)| texts().any(|text| text == **label));
+                sql![column, " IN (", Sql::join(chosen.map(|(_, variant)| sql![variant]), ", "), ")"]
+            }
+            (Kind::Boolean, storage) => any(&|value| {
+                // Where a boolean is an integer, anything but 0 is true. SQLite can also store it as text.
+                let subject = match family {
+                    Family::Sqlite => self.dialect.as_loaded(column.clone(), storage),
+                    Family::Postgres | Family::Mysql => column.clone(),
+                };
+                let operator = if value == &Cell::Bool(true) { " <> " } else { " = " };
+                sql![subject, operator, self.dialect.operand(&column, &Cell::Bool(false), storage)]
+            }),
+            // For these, IN would miss values that are stored with more precision than is shown.
+            (_, Storage::Float4 | Storage::Date | Storage::Decimal) if family != Family::Postgres => {
+                any(&|value| self.range(index, Bound::Included(value), Bound::Included(value)))
+            }
+            (_, Storage::Float4) => any(&|value| self.range(index, Bound::Included(value), Bound::Included(value))),
+            // An index on a DOUBLE(8, 2) rounds the value that is looked up, and would find its neighbour.
+            (_, Storage::Float8) if family == Family::Mysql => {
+                let as_loaded = self.dialect.as_loaded(column.clone(), Storage::Float8);
+                let is_among = |subject| self.dialect.is_among(subject, values, Storage::Float8);
+                is_among(&column).and(&is_among(&as_loaded))
+            }
+            (_, storage) => self.dialect.is_among(&column, values, storage),
+        }
     }
 }
 

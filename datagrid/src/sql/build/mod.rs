@@ -37,7 +37,7 @@ impl<'a> Builder<'a> {
         scope: &Node,
         has_search_index: bool,
     ) -> Result<Self> {
-        if model.is_grouped && model.selected.len() > model.width {
+        if model.layout.clauses.is_grouped && model.selected.len() > model.width {
             let name = view.schema.name;
             return Err(Error::internal(format!(
                 "`{name}` groups its rows but does not select the primary key: mark the fields that identify a row with `#[datagrid(key)]`"
@@ -59,8 +59,17 @@ impl<'a> Builder<'a> {
         if !self.model.is_subquery {
             return from_model(list, self.table_scope.and(&condition));
         }
-        let inner = from_model(self.aliased(|at| self.own_expression(at)), self.table_scope.clone());
         let filter = if condition.is_empty() { sql![] } else { sql![" WHERE ", condition] };
+        if self.model.is_packed {
+            // A packed expression's fields cannot be aliased one by one, so the column list names them.
+            let names = Sql::join((0..self.model.selected.len()).map(|at| sql!["c", at]), ", ");
+            let expressions = self.model.selected.iter().map(|one| one.expression.clone());
+            let inner =
+                from_model(Sql::join(expressions.filter(|one| !one.is_empty()), ", "), self.table_scope.clone());
+            let rows = sql!["WITH ", PACKED_ROWS, " (", names, ") AS (", inner, ")"];
+            return sql![rows, " SELECT ", list, " FROM ", PACKED_ROWS, " g", filter];
+        }
+        let inner = from_model(self.aliased(|at| self.own_expression(at)), self.table_scope.clone());
         sql!["SELECT ", list, " FROM (", inner, ") g", filter]
     }
 
@@ -73,21 +82,38 @@ impl<'a> Builder<'a> {
         sql!["(", &self.model.selected[at].expression, ")"]
     }
 
-    /// One of the model's selected expressions, for use in [`select`](Self::select).
-    pub(super) fn expression(&self, at: usize) -> Sql {
+    /// One of the model's selected expressions as Diesel loads it, for use in [`select`](Self::select).
+    fn loaded(&self, at: usize) -> Sql {
         if self.model.is_subquery { derived(at) } else { self.own_expression(at) }
+    }
+
+    /// One of the model's selected expressions as the grid shows it, for searching and sorting.
+    pub(super) fn expression(&self, at: usize) -> Sql {
+        self.guarded(at, |at| self.loaded(at))
+    }
+
+    /// Makes a field of an optional embedded struct NULL wherever Diesel loads that struct as `None`.
+    fn guarded(&self, at: usize, expression: impl Fn(usize) -> Sql) -> Sql {
+        let guards = self.model.layout.guards[at].iter().map(|guard| sql![expression(*guard), " IS NOT NULL"]);
+        match Sql::join(guards, " AND ") {
+            guard if guard.is_empty() => expression(at),
+            guard => sql!["(CASE WHEN ", guard, " THEN ", expression(at), " END)"],
+        }
     }
 
     /// One of the schema's columns.
     pub(super) fn column(&self, index: usize) -> Sql {
         let expression = self.expression(self.model.columns[index]);
         match self.model.column(index).storage {
-            // The same text as `list` gives.
-            Storage::Array => sql!["NULLIF(array_to_string(", expression, ", chr(31)), '')"],
+            // This is the same text as `list` gives.
+            Storage::Array => sql!["NULLIF(array_to_string(", expression, r#", chr(31)) COLLATE "C", '')"#],
             _ => expression,
         }
     }
 }
+
+/// The name under which a query with a packed expression is selected from.
+pub(super) const PACKED_ROWS: &str = "datagrid_rows";
 
 fn derived(at: usize) -> Sql {
     sql!["g.c", at]

@@ -9,7 +9,8 @@ use crate::{
     },
 };
 
-/// A row's value for each term of an [`Ordering`], as the database gave them.
+/// A row's place in an [`Ordering`]: its value for each term as text, and then `1` if the database
+/// confirms that those texts can be bound back without changing how they compare.
 pub(in crate::sql) type Position = [Option<String>];
 
 /// The requested sorts, then the key.
@@ -40,8 +41,30 @@ impl Ordering {
         Self(self.0.iter().map(flip).collect())
     }
 
+    /// Whether the declared types allow a seek. The real ones are checked for each [`Position`].
     pub(in crate::sql) fn can_seek(&self) -> bool {
         self.0.iter().all(|term| !matches!(term.storage, Storage::Array | Storage::Other))
+    }
+
+    /// The selected expressions that are sorted by their own values, each with its declared storage.
+    pub(in crate::sql) fn sorted_values(&self) -> impl Iterator<Item = (usize, Storage)> {
+        self.0.iter().filter(|term| term.ranked.is_none()).map(|term| (term.selected, term.storage))
+    }
+
+    /// The selected expression that decides first.
+    pub(in crate::sql) fn first(&self) -> Option<usize> {
+        self.0.first().map(|term| term.selected)
+    }
+
+    /// Whether a seek from `position` finds exactly the rows that follow it in this order.
+    pub(in crate::sql) fn continues_from(&self, position: &Position) -> bool {
+        let Some((round_trips, values)) = position.split_last() else { return false };
+        let is_faithful = |(term, value): (&Term, &Option<String>)| match value {
+            // The replacement character may stand for bytes that are not valid text.
+            Some(text) => !text.contains([char::REPLACEMENT_CHARACTER, '\0']),
+            None => term.nulls != Nulls::None,
+        };
+        round_trips.as_deref() == Some("1") && self.0.iter().zip(values).all(is_faithful)
     }
 }
 
@@ -120,7 +143,9 @@ impl Builder<'_> {
             .into_iter()
             .enumerate()
             .map(|(rank, (variant, _))| sql![" WHEN ", &variants[variant], " THEN ", rank]);
-        sql!["(CASE ", expression, Sql::join(cases, ""), " END)"]
+        // A stored value that is none of the variants still needs a place in the order.
+        let unknown = sql![" ELSE CASE WHEN ", &expression, " IS NOT NULL THEN ", variants.len(), " END"];
+        sql!["(CASE ", expression, Sql::join(cases, ""), unknown, " END)"]
     }
 
     fn subject(&self, term: &Term, expression: Sql) -> Sql {
@@ -140,7 +165,7 @@ impl Builder<'_> {
 
     /// For a statement around one that selects [`aliased`](Self::aliased) expressions.
     pub(super) fn order_by_derived(&self, ordering: &Ordering) -> Sql {
-        self.order_by_with(ordering, derived)
+        self.order_by_with(ordering, |at| self.guarded(at, derived))
     }
 
     fn order_by_with(&self, ordering: &Ordering, expression: impl Fn(usize) -> Sql) -> Sql {
@@ -159,9 +184,18 @@ impl Builder<'_> {
         sql![" ORDER BY ", Sql::join(terms, ", ")]
     }
 
-    /// Each term's expression with the way it is stored. As text they make a [`Position`].
-    pub(super) fn position(&self, ordering: &Ordering) -> Vec<(Sql, Storage)> {
-        ordering.0.iter().map(|term| (self.subject(term, self.expression(term.selected)), term.storage)).collect()
+    /// The expression that each term sorts by.
+    pub(super) fn subjects(&self, ordering: &Ordering) -> Vec<Sql> {
+        ordering.0.iter().map(|term| self.subject(term, self.expression(term.selected))).collect()
+    }
+
+    /// The select list that reads a [`Position`] from the terms' `subjects`.
+    pub(super) fn position(&self, ordering: &Ordering, subjects: &[Sql]) -> Sql {
+        let terms = || ordering.0.iter().zip(subjects);
+        let texts = terms().map(|(term, subject)| self.dialect.as_text(subject.clone(), term.storage));
+        let checks = terms().map(|(term, subject)| self.dialect.round_trips(subject, term.storage));
+        let round_trips = sql!["CASE WHEN ", Sql::join(checks, " AND "), " THEN 1 END"];
+        Sql::join(texts.chain([self.dialect.as_text(round_trips, Storage::Integer)]), ", ")
     }
 
     /// The rows that follow `position`.

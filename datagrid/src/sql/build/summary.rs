@@ -28,9 +28,10 @@ impl Builder<'_> {
         self.select(self.counted(sql!["*"]), condition)
     }
 
-    pub(in crate::sql) fn count_keys(&self) -> Sql {
+    /// Counts the different keys among the rows that pass `condition`.
+    pub(in crate::sql) fn count_keys(&self, condition: &Sql) -> Sql {
         let key = Sql::join(self.model.key.iter().map(|at| sql![self.expression(*at), " AS k", *at]), ", ");
-        sql!["SELECT ", self.counted(sql!["*"]), " FROM (", self.select(sql!["DISTINCT ", key], &sql![]), ") k"]
+        sql!["SELECT ", self.counted(sql!["*"]), " FROM (", self.select(sql!["DISTINCT ", key], condition), ") k"]
     }
 
     /// How many of the first `rows` rows pass.
@@ -44,7 +45,7 @@ impl Builder<'_> {
         let (value, storage) = match (self.view.column(index).kind, self.model.column(index).storage) {
             (Kind::Enum, _) => (self.rank(index, self.column(index)), Storage::Integer),
             (Kind::Text, storage) => (self.dialect.exact(self.column(index)), storage),
-            (_, storage) => (self.column(index), storage),
+            (_, storage) => (self.dialect.as_loaded(self.column(index), storage), storage),
         };
         let marked = self.select(sql![value, " AS v, ", mark(condition), " AS m"], &sql![]);
         let list = Sql::join(
@@ -71,7 +72,8 @@ impl Builder<'_> {
     /// Two values for each column: its aggregate and the number of values in it.
     pub(in crate::sql) fn totals(&self, totals: &[(usize, Total)], condition: &Sql) -> Sql {
         let pairs = totals.iter().map(|&(index, total)| {
-            let (column, storage) = (self.column(index), self.model.column(index).storage);
+            let storage = self.model.column(index).storage;
+            let column = self.dialect.as_loaded(self.column(index), storage);
             let aggregate = match total {
                 Total::Min => sql!["min(", self.dialect.comparable(column.clone(), storage), ")"],
                 Total::Max => sql!["max(", self.dialect.comparable(column.clone(), storage), ")"],

@@ -4,6 +4,7 @@
 mod mysql;
 #[cfg(feature = "postgres")]
 mod postgres;
+pub(super) mod postgres_text;
 mod regex;
 #[cfg(feature = "sqlite")]
 mod sqlite;
@@ -13,13 +14,20 @@ mod unfolded;
 
 use std::time::Duration;
 
-use diesel::{QueryResult, deserialize, query_builder::AstPass, result::DatabaseErrorInformation};
+use diesel::{
+    QueryResult, deserialize,
+    query_builder::{AstPass, QueryFragment},
+    result::DatabaseErrorInformation,
+};
 
 use super::{
     fragment::{Bind, Sql, sql},
     storage::Storage,
 };
-use crate::{column::row::Anchor, text::ENTITIES};
+use crate::{
+    column::{Cell, row::Anchor},
+    text::ENTITIES,
+};
 
 /// A Diesel backend that grids run on: `Sqlite`, `Pg`, `Mysql` or `Mariadb`, each with the feature
 /// of its name. It cannot be implemented elsewhere.
@@ -87,11 +95,6 @@ pub(super) struct Traits {
     pub(super) indexes_any_nulls: bool,
     /// Whether `(a, b) > (?, ?)` seeks in an index better than the same spelt out.
     pub(super) seeks_row_values: bool,
-    pub(super) has_cursors: bool,
-    /// Whether indexes can be created and dropped `IF NOT EXISTS` and `IF EXISTS`.
-    pub(super) has_if_exists: bool,
-    /// Whether a result can be read row by row with the client holding only one.
-    pub(super) steps: bool,
     pub(super) binary_decimals: bool,
     /// Ends a subquery so that the outer ORDER BY cannot be pushed into it.
     pub(super) fence: &'static str,
@@ -100,6 +103,7 @@ pub(super) struct Traits {
     pub(super) list: [&'static str; 3],
 }
 
+#[derive(PartialEq)]
 pub(super) struct Rendered {
     pub(super) text: String,
     pub(super) binds: String,
@@ -118,7 +122,10 @@ pub(super) struct Transaction {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Approach {
     Scan,
-    Index,
+    /// Use the expression that version 1 of the Postgres search index is built on.
+    IndexV1,
+    /// Use the expression that version 2 of the Postgres search index is built on.
+    IndexV2,
     /// There are so many needles that a pattern for each would be compiled again at every row.
     NoPatterns,
 }
@@ -137,6 +144,10 @@ pub(super) trait Dialect: Sync {
 
     fn render(&self, sql: &Sql) -> Rendered;
 
+    /// The values that `sql` binds, exactly as the database would receive them, or `None` if one of
+    /// them cannot be serialised. Their own `Debug` text would not do, since it may hide them.
+    fn bound_values(&self, sql: &Sql) -> Option<String>;
+
     fn transaction(&self, timeout: Duration) -> Transaction;
 
     /// `statement` with its time limit, where that is set for each statement.
@@ -149,6 +160,28 @@ pub(super) trait Dialect: Sync {
     /// Binds text from [`Storage::write`] or [`as_text`](Self::as_text) as a value of the column's type.
     fn value(&self, text: &str, storage: Storage) -> Sql;
 
+    /// A value to compare with [`comparable`](Self::comparable) of `column`. The comparison must
+    /// hold by value, even where the column's real type is not the declared one.
+    fn operand(&self, _column: &Sql, value: &Cell<'_>, storage: Storage) -> Sql {
+        self.comparable(self.value(&storage.write(value), storage), storage)
+    }
+
+    /// Whether `column` equals one of `values`, which are not text.
+    fn is_among(&self, column: &Sql, values: &[Cell<'_>], storage: Storage) -> Sql {
+        let operands = values.iter().map(|value| self.operand(column, value, storage));
+        sql![self.comparable(column.clone(), storage), " IN (", Sql::join(operands, ", "), ")"]
+    }
+
+    /// The value as Diesel reads it, where the column's real type can hold more than the declared one.
+    fn as_loaded(&self, expression: Sql, _storage: Storage) -> Sql {
+        expression
+    }
+
+    /// A condition that is true if a seek can continue from this value. Reading it with
+    /// [`as_text`](Self::as_text) and binding it with [`value`](Self::value) must then give a value
+    /// that compares exactly as the original sorts.
+    fn round_trips(&self, expression: &Sql, storage: Storage) -> Sql;
+
     /// For reading any value back, without loss.
     fn as_text(&self, expression: Sql, storage: Storage) -> Sql;
 
@@ -160,19 +193,25 @@ pub(super) trait Dialect: Sync {
     /// For telling texts apart that the column's collation holds equal.
     fn exact(&self, text: Sql) -> Sql;
 
-    fn is_one_of(&self, text: Sql, values: &[&str]) -> Sql {
-        sql![self.exact(text), " IN (", Sql::join(values.iter().map(|value| sql![Bind::text(*value)]), ", "), ")"]
+    /// A looser form of [`is_one_of`](Self::is_one_of) that an index on the column can serve.
+    fn may_be_one_of(&self, text: &Sql, values: &[&str]) -> Option<Sql>;
+
+    /// Whether `text` is exactly one of `values`, whatever the column's collation.
+    fn is_one_of(&self, text: &Sql, values: &[&str]) -> Sql {
+        /// The looser form binds the values again, and databases limit the number of bound values.
+        const MAX_REPEATED: usize = 1_000;
+        let list = Sql::join(values.iter().map(|value| self.value(value, Storage::Text)), ", ");
+        let is_exact = sql![self.exact(text.clone()), " IN (", list, ")"];
+        match (values.len() <= MAX_REPEATED).then(|| self.may_be_one_of(text, values)).flatten() {
+            Some(is_candidate) => sql![is_candidate, " AND ", recheck(is_exact)],
+            None => is_exact,
+        }
     }
 
     /// The folded text that the table shows for a number, a date, a time or a UUID.
     fn shown(&self, expression: Sql, storage: Storage, scale: Option<u8>) -> Sql;
 
     fn without_markup(&self, markup: Sql) -> Sql;
-
-    /// `text` as far as the database can fold it, which is what a search index is built on.
-    fn folded(&self, text: &Sql) -> Sql {
-        text.clone()
-    }
 
     /// Whether `text`, once folded, holds the folded `needle`.
     fn holds(&self, text: Sql, anchor: Anchor, needle: &str, approach: Approach) -> Sql;
@@ -190,6 +229,23 @@ fn render<DB: Backend<QueryBuilder: Default> + Default>(sql: &Sql) -> Rendered {
     let _ = write!(text, "{}", diesel::debug_query::<DB, _>(sql));
     let binds = text.split_off(text.find(" -- binds: ").unwrap_or(text.len()));
     Rendered { text, binds }
+}
+
+/// Serialises the values that `sql` binds, and describes the bytes.
+fn bound_values<DB>(sql: &Sql, types: &mut DB::MetadataLookup) -> Option<String>
+where
+    DB: Backend + Default,
+    for<'b> DB::BindCollector<'b>: Default + std::fmt::Debug,
+{
+    let (backend, mut collector) = (DB::default(), DB::BindCollector::default());
+    sql.collect_binds(&mut collector, types, &backend).ok()?;
+    Some(format!("{collector:?}"))
+}
+
+/// Wraps a condition that confirms what a looser one has already narrowed down. A planner expects
+/// nearly every row to pass this form, so it does not count the same narrowing twice.
+fn recheck(condition: Sql) -> Sql {
+    sql!["CASE WHEN ", condition, " THEN 1 END IS NOT NULL"]
 }
 
 /// `!` is the escape character because it needs no escaping in any dialect's string literal.

@@ -1,4 +1,7 @@
-//! MariaDB and MySQL. They differ here in how a statement's time is limited, and in a search's speed.
+//! MariaDB and MySQL.
+//!
+//! Diesel's `Mysql` backend can be connected to either server, so whatever differs between them
+//! stands in executable comments. Only MariaDB runs `/*M! ... */`, and only MySQL runs `/*!50708 ... */`.
 
 use std::time::Duration;
 
@@ -14,29 +17,47 @@ use crate::{
 };
 
 struct MysqlLike {
+    /// Whether the server is sure to be MariaDB.
     is_mariadb: bool,
     render: fn(&Sql) -> Rendered,
+    bound_values: fn(&Sql, &mut ()) -> Option<String>,
 }
 
 #[cfg(feature = "mariadb")]
-backend!(diesel::mariadb::Mariadb, MysqlLike { is_mariadb: true, render: super::render::<Self> });
+backend!(
+    diesel::mariadb::Mariadb,
+    MysqlLike { is_mariadb: true, render: super::render::<Self>, bound_values: super::bound_values::<Self> }
+);
 #[cfg(feature = "mysql")]
-backend!(diesel::mysql::Mysql, MysqlLike { is_mariadb: false, render: super::render::<Self> });
+backend!(
+    diesel::mysql::Mysql,
+    MysqlLike { is_mariadb: false, render: super::render::<Self>, bound_values: super::bound_values::<Self> }
+);
 
-const MARIADB: Traits = Traits {
+const TRAITS: Traits = Traits {
     family: Family::Mysql,
     nulls_lowest: true,
     nulls_clause: false,
     indexes_any_nulls: false,
     seeks_row_values: false,
-    has_cursors: false,
-    has_if_exists: true,
-    steps: false,
     binary_decimals: false,
     fence: " LIMIT 18446744073709551615",
     explain: "EXPLAIN FORMAT=JSON ",
     list: ["GROUP_CONCAT(", " ORDER BY ", " SEPARATOR '\u{1f}')"],
 };
+
+/// Overrides the settings that would let a statement wait for a lock beyond its time limit, or cut
+/// a result or a list short.
+///
+/// A sort compares only the start of each text, and how much of it depends on the plan. With this
+/// length it compares all of any column that can be indexed.
+fn settings(timeout: Duration) -> String {
+    let seconds = super::milliseconds(timeout).div_ceil(1000);
+    format!(
+        "lock_wait_timeout = {seconds}, sql_select_limit = 18446744073709551615, group_concat_max_len = 1073741824, \
+         max_sort_length = GREATEST(@@max_sort_length, 4096)"
+    )
+}
 
 /// A column may have any character set, and would then refuse some needles.
 fn unicode(text: &Sql) -> Sql {
@@ -49,35 +70,42 @@ fn regexp(text: &Sql, pattern: String) -> Sql {
 
 impl Dialect for MysqlLike {
     fn traits(&self) -> &'static Traits {
-        if self.is_mariadb { &MARIADB } else { &Traits { has_if_exists: false, ..MARIADB } }
+        &TRAITS
     }
 
     fn render(&self, sql: &Sql) -> Rendered {
         (self.render)(sql)
     }
 
+    fn bound_values(&self, sql: &Sql) -> Option<String> {
+        (self.bound_values)(sql, &mut ())
+    }
+
+    /// MySQL has no settings for one statement, so there we change the session's and restore them.
     fn transaction(&self, timeout: Duration) -> Transaction {
         let begin = "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ; START TRANSACTION READ ONLY";
         if self.is_mariadb {
             return Transaction { begin: begin.to_owned(), nested: None, reset: None };
         }
-        let limit = format!(
-            "SET @datagrid_limit = @@max_execution_time, max_execution_time = {}",
-            super::milliseconds(timeout)
+        let apply = format!(
+            "SET @datagrid = 1 /*!50708 , @datagrid_time = @@max_execution_time, @datagrid_wait = @@lock_wait_timeout, \
+             @datagrid_rows = @@sql_select_limit, @datagrid_list = @@group_concat_max_len, @datagrid_sort = @@max_sort_length, \
+             max_execution_time = {}, {} */",
+            super::milliseconds(timeout),
+            settings(timeout)
         );
-        Transaction {
-            begin: format!("{limit}; {begin}"),
-            nested: Some(limit),
-            reset: Some("SET max_execution_time = @datagrid_limit"),
-        }
+        let reset = "SET @datagrid = NULL /*!50708 , max_execution_time = @datagrid_time, lock_wait_timeout = @datagrid_wait, \
+                     sql_select_limit = @datagrid_rows, group_concat_max_len = @datagrid_list, max_sort_length = @datagrid_sort */";
+        Transaction { begin: format!("{apply}; {begin}"), nested: Some(apply), reset: Some(reset) }
     }
 
     fn limited(&self, statement: Sql, timeout: Duration) -> Sql {
-        if !self.is_mariadb {
-            return statement;
-        }
         let seconds = super::milliseconds(timeout) as f64 / 1000.0;
-        sql![Sql::trusted(format!("SET STATEMENT max_statement_time = {seconds} FOR ")), statement]
+        let prefix = format!(
+            "/*M! SET STATEMENT max_statement_time = {seconds}, {}, default_regex_flags = 0 FOR */ ",
+            settings(timeout)
+        );
+        sql![Sql::trusted(prefix), statement]
     }
 
     fn fault(&self, error: &dyn DatabaseErrorInformation) -> Fault {
@@ -87,7 +115,7 @@ impl Dialect for MysqlLike {
         match state.as_ref().map_or("", |state| state.as_str()) {
             _ if says(&["connection was killed", "lost connection", "gone away"]) => Fault::Transient,
             "70100" => Fault::Timeout,
-            _ if says(&["maximum statement execution time"]) => Fault::Timeout,
+            _ if says(&["maximum statement execution time", "lock wait timeout"]) => Fault::Timeout,
             _ if says(&["regex error", "from regexp", "regular expression"]) => Fault::Pattern,
             state if state.starts_with("08") => Fault::Transient,
             _ => Fault::Other,
@@ -107,14 +135,41 @@ impl Dialect for MysqlLike {
             (Storage::Date, ..) => cast(sql!["DATE"]),
             (Storage::Time, ..) => cast(sql!["TIME(6)"]),
             (Storage::Timestamp | Storage::Timestamptz, ..) => cast(sql!["DATETIME(6)"]),
+            // One of MariaDB's modes reads a bound empty text as NULL.
+            _ if text.is_empty() => sql!["SPACE(0)"],
             _ => sql![Bind::text(text)],
         }
     }
 
+    /// A BIT column's own text is raw bytes, and a number or a date may be stored in a wider type.
+    fn as_loaded(&self, expression: Sql, storage: Storage) -> Sql {
+        match storage {
+            Storage::Bool => sql!["(", expression, " <> 0)"],
+            Storage::Integer => sql!["(", expression, " + 0)"],
+            Storage::Float8 => sql!["CAST(", expression, " AS DOUBLE)"],
+            Storage::Date => sql!["CAST(", expression, " AS DATE)"],
+            _ => expression,
+        }
+    }
+
+    /// The real type is not known here: `run::inspect::mysql` looks it up before any seek.
+    fn round_trips(&self, expression: &Sql, storage: Storage) -> Sql {
+        let holds = match storage {
+            // A sort looks only at the start of a long text, and a comparison at all of it.
+            Storage::Text => sql!["OCTET_LENGTH(", expression, ") * 8 <= @@max_sort_length"],
+            // A day or month of zero cannot be bound.
+            Storage::Date => sql!["MONTH(", expression, ") * DAY(", expression, ") > 0"],
+            // Where clocks go back, one hour's texts stand for two instants each.
+            Storage::Timestamp => sql![self.round_trips(expression, Storage::Date), " AND @@time_zone LIKE '%:%'"],
+            _ => return sql!["1=1"],
+        };
+        sql!["(", expression, " IS NULL OR ", holds, ")"]
+    }
+
     fn as_text(&self, expression: Sql, storage: Storage) -> Sql {
         match storage {
-            // A FLOAT's own text has six digits.
-            Storage::Float4 => sql!["CAST(CAST(", expression, " AS DOUBLE) AS CHAR)"],
+            // A FLOAT's own text has six digits, and that of a DOUBLE(8, 2) is rounded too.
+            Storage::Float4 | Storage::Float8 => sql!["CAST(CAST(", expression, " AS DOUBLE) AS CHAR)"],
             _ => sql!["CAST(", expression, " AS CHAR)"],
         }
     }
@@ -123,11 +178,10 @@ impl Dialect for MysqlLike {
         sql!["CAST(", unicode(&text), " AS BINARY)"]
     }
 
-    fn is_one_of(&self, text: Sql, values: &[&str]) -> Sql {
-        let list = Sql::join(values.iter().map(|value| sql![Bind::text(*value)]), ", ");
-        let exact = sql![self.exact(text.clone()), " IN (", &list, ")"];
-        // The plain form can use an index, but only ASCII is sure to fit the column's character set.
-        if values.iter().all(|value| value.is_ascii()) { sql![text, " IN (", list, ") AND ", exact] } else { exact }
+    /// Only ASCII is sure to fit the column's character set.
+    fn may_be_one_of(&self, text: &Sql, values: &[&str]) -> Option<Sql> {
+        let list = Sql::join(values.iter().map(|value| self.value(value, Storage::Text)), ", ");
+        values.iter().all(|value| value.is_ascii()).then(|| sql![text, " IN (", list, ")"])
     }
 
     fn shown(&self, expression: Sql, storage: Storage, scale: Option<u8>) -> Sql {
@@ -135,14 +189,16 @@ impl Dialect for MysqlLike {
         match (storage, scale) {
             (Storage::Time, _) => trimmed(sql!["TIME_FORMAT(", expression, ", '%H:%i:%s.%f')"]),
             (Storage::Timestamp, _) => trimmed(sql!["DATE_FORMAT(", expression, ", '%Y-%m-%dt%H:%i:%s.%f')"]),
+            (Storage::Float4, None) => sql!["CAST(", expression, " AS CHAR)"],
             (Storage::Float4, Some(_)) => self.shown(sql!["CAST(", expression, " AS CHAR)"], Storage::Decimal, scale),
             (_, Some(scale)) => sql!["CAST(CAST(", expression, " AS DECIMAL(65, ", usize::from(scale), ")) AS CHAR)"],
-            _ => sql!["CAST(", expression, " AS CHAR)"],
+            (Storage::Float8, None) => self.as_text(expression, storage),
+            _ => sql!["CAST(", self.as_loaded(expression, storage), " AS CHAR)"],
         }
     }
 
     fn without_markup(&self, markup: Sql) -> Sql {
-        super::decode_entities(sql!["REGEXP_REPLACE(", unicode(&markup), ", '<[^>]*>', '')"])
+        super::decode_entities(sql!["REGEXP_REPLACE(", unicode(&markup), ", '<[^>]*>', SPACE(0))"])
     }
 
     /// No collation folds as the browser does, so a pattern does it. On MariaDB that costs less than
@@ -174,6 +230,6 @@ impl Dialect for MysqlLike {
 
     #[cfg(feature = "regex")]
     fn matches(&self, text: Sql, pattern: &crate::query::pattern::Pattern) -> Sql {
-        regexp(&text, super::regex::write::<unfolded::Unfolded>(&pattern.tree))
+        regexp(&text, super::regex::write_for_backtracking::<unfolded::Unfolded>(&pattern.tree))
     }
 }

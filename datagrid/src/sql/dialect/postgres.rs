@@ -1,58 +1,61 @@
 //! Postgres 13 or later, in a UTF-8 database of any locale, with no extension.
 
-use std::{collections::BTreeSet, time::Duration};
+use std::time::Duration;
 
-use diesel::{pg::Pg, result::DatabaseErrorInformation};
+use diesel::{
+    pg::{Pg, PgMetadataLookup, PgTypeMetadata},
+    result::DatabaseErrorInformation,
+};
+use jiff::{SignedDuration, civil, tz::Offset};
 
-use super::{Approach, Dialect, Family, Fault, Rendered, Traits, Transaction, backend, like, regex, unfolded};
+use super::{Approach, Dialect, Family, Fault, Rendered, Traits, Transaction, backend, postgres_text};
 use crate::{
-    column::row::Anchor,
+    column::{Cell, row::Anchor},
     sql::{
         fragment::{Bind, Sql, sql},
         storage::Storage,
     },
-    text::unfold,
 };
 
 struct Postgres;
 
 backend!(Pg, Postgres);
 
-/// `text` without accents, and lower-cased as far as ASCII goes. `lower` knows no more than that in
-/// the C locale, so the needle spells out the other cases. A search index is on this expression.
-fn folded(text: &Sql) -> Sql {
-    let text = sql!["CAST(", text, " AS text)"];
+/// Gives every custom type the same id, since only the values' bytes are wanted.
+struct AnyType;
+
+impl PgMetadataLookup for AnyType {
+    fn lookup_type(&mut self, _: &str, _: Option<&str>) -> PgTypeMetadata {
+        PgTypeMetadata::new(0, 0)
+    }
+}
+
+/// The real type of `expression`. COALESCE turns a domain into its base type.
+fn real_type(expression: &Sql) -> Sql {
+    sql!["pg_typeof(COALESCE(", expression, ", NULL))"]
+}
+
+/// Diesel reads `timestamp` and `timestamptz` alike, so a column may be declared as the other one.
+/// This is the text of what Diesel reads from either, whatever the session's time zone.
+fn timestamp_text(expression: &Sql) -> Sql {
     sql![
-        "lower(CASE WHEN octet_length(",
-        &text,
-        ") = char_length(",
-        &text,
-        ") THEN ",
-        &text,
-        r" ELSE regexp_replace(normalize(",
-        &text,
-        r#", NFD) COLLATE "C", E'[\\u0300-\\u036f]', '', 'g') END COLLATE "C")"#,
+        "CASE WHEN ",
+        real_type(expression),
+        " = 'timestamptz'::regtype THEN CAST(",
+        expression,
+        " AT TIME ZONE 'UTC' AS text) ELSE CAST(",
+        expression,
+        " AS text) END",
     ]
 }
 
-/// Quicker to scan with than [`folded`], but no index serves it. Comparing with 1 tells the planner
-/// to expect few rows: for a bare CASE it expects half, and then does not scan in parallel.
-fn scans_for(text: &Sql, anchor: Anchor, ascii_needle: &str) -> Sql {
-    let text = sql!["CAST(", text, r#" AS text) COLLATE "C""#];
-    let pattern = Bind::Text(unfolded::patterns(anchor, ascii_needle, "$").concat());
-    sql![
-        "CASE WHEN CASE WHEN octet_length(",
-        &text,
-        ") = char_length(",
-        &text,
-        ") THEN ",
-        like(sql!["lower(", &text, ")"], anchor, ascii_needle),
-        " ELSE ",
-        text,
-        " ~ ",
-        pattern,
-        " END THEN 1 END = 1",
-    ]
+/// `at`, as a value of the column's real type. Postgres gives an untyped literal the type of the
+/// other CASE branch, and hours are the longest unit that no time zone stretches.
+fn timestamp_like(column: &Sql, at: civil::DateTime) -> Sql {
+    let elapsed = at.duration_since(civil::date(2000, 1, 1).into());
+    let (hours, rest) = (elapsed.as_hours(), elapsed - SignedDuration::from_hours(elapsed.as_hours()));
+    let interval = Bind::Text(format!("{hours:+} hours {:+.9} seconds", rest.as_secs_f64()));
+    sql!["(CASE WHEN false THEN ", column, " ELSE '2000-01-01 00:00:00+00' END + CAST(", interval, " AS interval))"]
 }
 
 impl Dialect for Postgres {
@@ -63,9 +66,6 @@ impl Dialect for Postgres {
             nulls_clause: true,
             indexes_any_nulls: false,
             seeks_row_values: true,
-            has_cursors: true,
-            has_if_exists: true,
-            steps: false,
             binary_decimals: false,
             fence: " OFFSET 0",
             explain: "EXPLAIN ",
@@ -77,10 +77,16 @@ impl Dialect for Postgres {
         super::render::<Pg>(sql)
     }
 
+    fn bound_values(&self, sql: &Sql) -> Option<String> {
+        super::bound_values::<Pg>(sql, &mut AnyType)
+    }
+
     /// Only `SET LOCAL`, so nothing outlives the rollback, even behind a transaction pooler.
     fn transaction(&self, timeout: Duration) -> Transaction {
+        // With fewer float digits a float's text is rounded, and with a fuzzy limit an index loses rows.
         let settings = format!(
-            "SET LOCAL statement_timeout = {}; SET LOCAL datestyle = ISO; SET LOCAL jit = off",
+            "SET LOCAL statement_timeout = {}; SET LOCAL datestyle = ISO; SET LOCAL jit = off; \
+             SET LOCAL extra_float_digits = 3; SET LOCAL gin_fuzzy_search_limit = 0",
             super::milliseconds(timeout)
         );
         let begin = format!("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; {settings}");
@@ -93,7 +99,7 @@ impl Dialect for Postgres {
             return Fault::Transient;
         };
         match state.as_str() {
-            "57014" => Fault::Timeout,
+            "57014" | "55P03" => Fault::Timeout,
             "2201B" => Fault::Pattern,
             // A lost connection, a shutdown, too many connections, a conflict with a standby's replay.
             state if state.starts_with("08") || state.starts_with("57P") || matches!(state, "53300" | "40001") => {
@@ -115,17 +121,51 @@ impl Dialect for Postgres {
             (Storage::Date, _) => "date",
             (Storage::Time, _) => "time",
             (Storage::Timestamp, _) => "timestamp",
-            (Storage::Timestamptz, _) => "timestamptz",
+            (Storage::Timestamptz, _) => return sql!["(CAST(", Bind::text(text), " AS timestamp) AT TIME ZONE 'UTC')"],
         };
         sql!["CAST(", Bind::text(text), " AS ", name, ")"]
     }
 
-    fn as_text(&self, expression: Sql, _: Storage) -> Sql {
-        sql!["CAST(", expression, " AS text)"]
+    fn operand(&self, column: &Sql, value: &Cell<'_>, storage: Storage) -> Sql {
+        match value {
+            Cell::DateTime(at) => timestamp_like(column, *at),
+            Cell::Instant(instant) => timestamp_like(column, Offset::UTC.to_datetime(*instant)),
+            _ => self.value(&storage.write(value), storage),
+        }
+    }
+
+    fn round_trips(&self, expression: &Sql, storage: Storage) -> Sql {
+        let types = match storage {
+            Storage::Bool => "bool",
+            Storage::Integer => "int2,int4,int8",
+            Storage::Float4 => "float4",
+            Storage::Float8 => "float8",
+            Storage::Decimal => "numeric",
+            Storage::Text => "text,varchar",
+            Storage::Uuid => "uuid",
+            Storage::Date => "date",
+            Storage::Time => "time",
+            Storage::Timestamp => "timestamp",
+            Storage::Timestamptz => "timestamptz",
+            Storage::Array | Storage::Other => "",
+        };
+        sql![real_type(expression), " = ANY('{", types, "}'::regtype[])"]
+    }
+
+    fn as_text(&self, expression: Sql, storage: Storage) -> Sql {
+        match storage {
+            Storage::Timestamp | Storage::Timestamptz => timestamp_text(&expression),
+            _ => sql!["CAST(", expression, " AS text)"],
+        }
     }
 
     fn exact(&self, text: Sql) -> Sql {
-        self.as_text(text, Storage::Text)
+        postgres_text::bytewise(&text)
+    }
+
+    fn may_be_one_of(&self, text: &Sql, values: &[&str]) -> Option<Sql> {
+        let list = Sql::join(values.iter().map(|value| sql![Bind::text(*value)]), ", ");
+        Some(sql!["CAST(", text, " AS text) IN (", list, ")"])
     }
 
     fn shown(&self, expression: Sql, storage: Storage, scale: Option<u8>) -> Sql {
@@ -136,11 +176,15 @@ impl Dialect for Postgres {
         };
         match storage {
             Storage::Decimal => rounded(expression),
-            // Through its shortest text: a direct cast keeps 15 digits, and the text has exponents.
-            Storage::Float4 | Storage::Float8 => rounded(sql!["CAST(", text(expression), " AS numeric)"]),
-            Storage::Timestamp => sql!["replace(", text(expression), ", ' ', 't')"],
-            Storage::Timestamptz => self.shown(sql![expression, " AT TIME ZONE 'UTC'"], Storage::Timestamp, None),
-            _ => text(expression),
+            Storage::Float4 | Storage::Float8 => {
+                // A direct cast would keep only 15 digits, so the number goes through its shortest
+                // text. Postgres 13 cannot cast an infinity, and NaN is greater than infinity.
+                let is_finite = sql!["abs(", &expression, ") < 'Infinity'"];
+                let number = sql!["CAST(", text(expression), " AS numeric)"];
+                sql!["CASE WHEN ", is_finite, " THEN ", rounded(number), " END"]
+            }
+            Storage::Timestamp | Storage::Timestamptz => sql!["replace(", text(expression), ", ' ', 't')"],
+            _ => self.exact(expression),
         }
     }
 
@@ -148,56 +192,26 @@ impl Dialect for Postgres {
         super::decode_entities(sql!["regexp_replace(", self.exact(markup), ", '<[^>]*>', '', 'g')"])
     }
 
-    fn folded(&self, text: &Sql) -> Sql {
-        folded(text)
-    }
-
     fn holds(&self, text: Sql, anchor: Anchor, needle: &str, approach: Approach) -> Sql {
-        /// Longer patterns cost more to compile than they save.
-        const LONGEST_SCANNED: usize = 32;
-        if approach == Approach::Scan && needle.is_ascii() && needle.len() <= LONGEST_SCANNED {
-            return scans_for(&text, anchor, needle);
-        }
-        if needle.chars().all(|c| c.is_ascii() || unfold::other_cases(c).is_empty()) {
-            return like(folded(&text), anchor, needle);
-        }
-        if approach == Approach::NoPatterns {
-            let letters: BTreeSet<char> = needle.chars().filter(|c| !c.is_ascii()).collect();
-            let cases = letters
-                .into_iter()
-                .flat_map(|lower| unfold::other_cases(lower).iter().map(move |other| (*other, lower)));
-            let (from, to): (String, String) = cases.unzip();
-            return like(
-                sql!["translate(", folded(&text), ", ", Bind::Text(from), ", ", Bind::Text(to), ")"],
-                anchor,
-                needle,
-            );
-        }
-        let any_case = |c: char| {
-            let others = if c.is_ascii() { &[] } else { unfold::other_cases(c) };
-            regex::class(&regex::ranges_of(others.iter().copied().chain([c])))
-        };
-        let (start, end) = (if anchor.at_start() { "^" } else { "" }, if anchor.at_end() { "$" } else { "" });
-        let pattern = [start, &needle.chars().map(any_case).collect::<String>(), end].concat();
-        sql![folded(&text), " ~ ", Bind::Text(pattern)]
+        postgres_text::holds(&text, anchor, needle, approach)
     }
 
     #[cfg(feature = "regex")]
     fn matches(&self, text: Sql, pattern: &crate::query::pattern::Pattern) -> Sql {
-        sql![folded(&text), " ~ ", Bind::Text(regex::write::<Self>(&pattern.tree))]
+        sql![postgres_text::folded(&text), " ~ ", Bind::Text(super::regex::write::<Self>(&pattern.tree))]
     }
 }
 
 #[cfg(feature = "regex")]
-impl regex::Syntax for Postgres {
+impl super::regex::Syntax for Postgres {
     const START: &'static str = "^";
     const END: &'static str = "$";
 
     fn literal(text: &str) -> String {
-        text.chars().map(|c| regex::class(&[(c, c)])).collect()
+        text.chars().map(|c| super::regex::class(&[(c, c)])).collect()
     }
 
     fn class(class: &regex_syntax::hir::ClassUnicode) -> String {
-        regex::class(&class.iter().map(|range| (range.start(), range.end())).collect::<Vec<_>>())
+        super::regex::class(&class.iter().map(|range| (range.start(), range.end())).collect::<Vec<_>>())
     }
 }

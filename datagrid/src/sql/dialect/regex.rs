@@ -37,11 +37,11 @@ pub(super) fn ranges_of(chars: impl IntoIterator<Item = char>) -> Vec<(char, cha
 }
 
 #[cfg(feature = "regex")]
-pub(super) use tree::{Syntax, write};
+pub(super) use tree::{Syntax, write, write_for_backtracking};
 
 #[cfg(feature = "regex")]
 mod tree {
-    use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, HirKind, Look};
+    use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Dot, Hir, HirKind, Look};
 
     /// The parts that depend on the engine, and on whether its subject is folded.
     pub(in crate::sql::dialect) trait Syntax {
@@ -52,6 +52,46 @@ mod tree {
         fn class(class: &ClassUnicode) -> String;
         /// An accent that may trail a character without being one, if the subject still has them.
         const MARK: Option<&'static str> = None;
+    }
+
+    /// Writes a pattern for an engine that backtracks, such as PCRE.
+    ///
+    /// Each `.*` would multiply its work by the length of the cell. Where only fixed text stands
+    /// between them, the first match of that text is as good as any, so an atomic group keeps it.
+    /// The pattern is also tied to the start of the cell, so that the engine's limit on steps
+    /// applies to the whole cell instead of to each position in it.
+    pub(in crate::sql::dialect) fn write_for_backtracking<S: Syntax>(tree: &Hir) -> String {
+        const SKIP: &str = "(?s:.*?)";
+        match tree.kind() {
+            HirKind::Capture(group) => write_for_backtracking::<S>(&group.sub),
+            HirKind::Alternation(parts) => parts.iter().map(write_for_backtracking::<S>).collect::<Vec<_>>().join("|"),
+            HirKind::Concat(parts) if !has_fixed_length(tree) => {
+                let pieces = parts.split(matches_anything).map(|piece| {
+                    let written: String = piece.iter().map(write::<S>).collect();
+                    let group = if piece.iter().all(has_fixed_length) { "(?>" } else { "(?:" };
+                    format!("{group}{SKIP}{written})")
+                });
+                format!("\\A{}", pieces.collect::<String>())
+            }
+            _ => write::<S>(tree),
+        }
+    }
+
+    /// Whether `tree` is `.*`.
+    fn matches_anything(tree: &Hir) -> bool {
+        let HirKind::Repetition(repeat) = tree.kind() else { return false };
+        repeat.min == 0 && repeat.max.is_none() && *repeat.sub == Hir::dot(Dot::AnyChar)
+    }
+
+    /// Whether every match of `tree` has the same number of characters.
+    fn has_fixed_length(tree: &Hir) -> bool {
+        match tree.kind() {
+            HirKind::Empty | HirKind::Literal(_) | HirKind::Class(_) | HirKind::Look(_) => true,
+            HirKind::Capture(group) => has_fixed_length(&group.sub),
+            HirKind::Concat(parts) => parts.iter().all(has_fixed_length),
+            HirKind::Repetition(repeat) => repeat.max == Some(repeat.min) && has_fixed_length(&repeat.sub),
+            HirKind::Alternation(_) => false,
+        }
     }
 
     pub(in crate::sql::dialect) fn write<S: Syntax>(tree: &Hir) -> String {

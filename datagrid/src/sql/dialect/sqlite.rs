@@ -10,7 +10,7 @@ use diesel::{
 
 use super::{Approach, Dialect, Family, Fault, Rendered, Traits, Transaction, backend, like};
 use crate::{
-    column::row::Anchor,
+    column::{Cell, row::Anchor},
     sql::{
         fragment::{Bind, Sql, sql},
         storage::Storage,
@@ -24,9 +24,15 @@ backend!(Sqlite, Lite, read);
 /// SQLite's own text for a float can lose digits.
 fn read(mut value: SqliteValue<'_, '_, '_>) -> deserialize::Result<String> {
     Ok(match value.value_type() {
-        Some(SqliteType::Double) => value.read_double().to_string(),
+        Some(SqliteType::Double) => float_text(value.read_double()),
         _ => value.read_text().to_owned(),
     })
+}
+
+/// From 2^53 on, a float's shortest digits would read back as a different whole number.
+fn float_text(value: f64) -> String {
+    const EXACT_INTEGERS: f64 = (1_u64 << 53) as f64;
+    if value.abs() < EXACT_INTEGERS { value.to_string() } else { format!("{value:e}") }
 }
 
 /// ASCII text, which is most text, does not pay for a call into Rust.
@@ -43,9 +49,6 @@ impl Dialect for Lite {
             nulls_clause: true,
             indexes_any_nulls: true,
             seeks_row_values: false,
-            has_cursors: false,
-            has_if_exists: true,
-            steps: true,
             binary_decimals: true,
             fence: " LIMIT -1 OFFSET 0",
             explain: "EXPLAIN QUERY PLAN ",
@@ -55,6 +58,10 @@ impl Dialect for Lite {
 
     fn render(&self, sql: &Sql) -> Rendered {
         super::render::<Sqlite>(sql)
+    }
+
+    fn bound_values(&self, sql: &Sql) -> Option<String> {
+        super::bound_values::<Sqlite>(sql, &mut ())
     }
 
     fn transaction(&self, _: Duration) -> Transaction {
@@ -70,10 +77,40 @@ impl Dialect for Lite {
     }
 
     fn value(&self, text: &str, storage: Storage) -> Sql {
-        let is_number =
-            matches!(storage, Storage::Bool | Storage::Integer | Storage::Float4 | Storage::Float8 | Storage::Decimal);
         let number = text.parse().map(Bind::Int).or_else(|_| text.parse().map(Bind::Float));
-        sql![number.ok().filter(|_| is_number).unwrap_or_else(|| Bind::text(text))]
+        sql![number.ok().filter(|_| storage.is_numeric()).unwrap_or_else(|| Bind::text(text))]
+    }
+
+    /// The cast makes SQLite compare as numbers, also in a column that stores them as text.
+    fn operand(&self, _: &Sql, value: &Cell<'_>, storage: Storage) -> Sql {
+        let bound = self.comparable(self.value(&storage.write(value), storage), storage);
+        if storage.is_numeric() { sql!["CAST(", bound, " AS NUMERIC)"] } else { bound }
+    }
+
+    /// A list after IN would undo the cast in [`operand`](Self::operand), but a subquery keeps it.
+    fn is_among(&self, column: &Sql, values: &[Cell<'_>], storage: Storage) -> Sql {
+        let subject = self.comparable(column.clone(), storage);
+        let operands = || values.iter().map(|value| self.operand(column, value, storage));
+        if values.len() == 1 || !storage.is_numeric() {
+            let operator = if values.len() == 1 { " = (" } else { " IN (" };
+            return sql![subject, operator, Sql::join(operands(), ", "), ")"];
+        }
+        sql![subject, " IN (SELECT CAST(column1 AS NUMERIC) FROM (VALUES (", Sql::join(operands(), "), ("), ")))"]
+    }
+
+    fn as_loaded(&self, expression: Sql, storage: Storage) -> Sql {
+        match storage {
+            Storage::Bool => sql!["(CAST(", expression, " AS INTEGER) <> 0)"],
+            Storage::Integer => sql!["CAST(", expression, " AS INTEGER)"],
+            Storage::Float4 | Storage::Float8 | Storage::Decimal => sql!["CAST(", expression, " AS REAL)"],
+            _ => expression,
+        }
+    }
+
+    /// Any column can hold any type here, so each value answers for itself.
+    fn round_trips(&self, expression: &Sql, storage: Storage) -> Sql {
+        let types = if storage.is_numeric() { "'integer', 'real'" } else { "'text'" };
+        sql!["typeof(", expression, ") IN ('null', ", types, ")"]
     }
 
     fn as_text(&self, expression: Sql, _: Storage) -> Sql {
@@ -86,7 +123,22 @@ impl Dialect for Lite {
     }
 
     fn exact(&self, text: Sql) -> Sql {
-        sql![text, " COLLATE BINARY"]
+        sql!["CAST(", text, " AS TEXT) COLLATE BINARY"]
+    }
+
+    /// Diesel also reads a stored number or blob as text, so each value is looked for in those forms too.
+    fn may_be_one_of(&self, text: &Sql, values: &[&str]) -> Option<Sql> {
+        let mut forms = Vec::new();
+        for value in values {
+            forms.extend([sql![Bind::text(*value)], sql!["CAST(", Bind::text(*value), " AS BLOB)"]]);
+            match value.parse() {
+                Ok(whole) => forms.push(sql![Bind::Int(whole)]),
+                // A float's text may be rounded, so we cannot tell which floats have this one.
+                Err(_) if value.parse::<f64>().is_ok() => return None,
+                Err(_) => {}
+            }
+        }
+        Some(sql![text, " IN (", Sql::join(forms, ", "), ")"])
     }
 
     fn shown(&self, expression: Sql, storage: Storage, scale: Option<u8>) -> Sql {
@@ -97,7 +149,7 @@ impl Dialect for Lite {
             Storage::Time => sql!["datagrid_time(", expression, ")"],
             Storage::Timestamp => sql!["datagrid_datetime(", expression, ", 0)"],
             Storage::Timestamptz => sql!["datagrid_datetime(", expression, ", 1)"],
-            _ => sql!["CAST(", expression, " AS TEXT)"],
+            _ => sql!["CAST(", self.as_loaded(expression, storage), " AS TEXT)"],
         }
     }
 

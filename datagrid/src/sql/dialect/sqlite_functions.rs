@@ -1,5 +1,7 @@
 //! The SQL functions that SQLite gets from us. They run the code that searches rows in memory.
 
+use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
+
 use diesel::{
     QueryResult, SqliteConnection,
     sql_types::{Bool, Double, Integer, Nullable, Text},
@@ -18,6 +20,7 @@ extern "SQL" {
     fn datagrid_number(number: Nullable<Double>, scale: Nullable<Integer>, single: Bool) -> Nullable<Text>;
     fn datagrid_time(time: Nullable<Text>) -> Nullable<Text>;
     fn datagrid_datetime(datetime: Nullable<Text>, zoned: Bool) -> Nullable<Text>;
+    fn datagrid_connection() -> diesel::sql_types::BigInt;
     fn datagrid_regexp(pattern: Text, text: Nullable<Text>) -> Bool;
 }
 
@@ -37,6 +40,10 @@ pub(in crate::sql) fn register(connection: &mut SqliteConnection) -> QueryResult
         let storage = if zoned { Storage::Timestamptz } else { Storage::Timestamp };
         Some(shown(&storage.read(Kind::DateTime, &datetime?), None))
     })?;
+    // A database in memory has no file name to tell it from others, so its connection gets a number.
+    static CONNECTIONS: AtomicI64 = AtomicI64::new(0);
+    let number = CONNECTIONS.fetch_add(1, Relaxed);
+    datagrid_connection_utils::register_impl(connection, move || number)?;
     #[cfg(feature = "regex")]
     register_regexp(connection)?;
     Ok(())

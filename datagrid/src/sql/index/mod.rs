@@ -1,17 +1,19 @@
-//! The indexes that a grid advises, and the use of its search index.
+//! The indexes that a grid advises, and the SQL that finds and uses them. Nothing here runs a statement.
 
-mod fts;
+mod mysql;
+pub(super) mod postgres;
+pub(super) mod sqlite;
 mod table;
 
-pub(super) use self::fts::shortlist;
-use self::table::Table;
+pub(super) use self::{postgres::fits_sort_index, table::IndexedTable};
 use super::{dialect::Family, model::Model};
 use crate::column::Schema;
 
 /// Migration SQL for the indexes that make a grid's sorting and searching fast.
 ///
-/// Print it, keep what you need, and put it in a migration. Running `up` twice does no harm,
-/// except on MySQL.
+/// Print it, keep what you need, and put it in a migration. It is safe to run `up` twice, and it
+/// replaces the indexes that earlier versions of this crate advised. Comments in the SQL say what
+/// each part costs and what it cannot do.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct IndexAdvice {
@@ -19,82 +21,67 @@ pub struct IndexAdvice {
     pub up: String,
     /// Drops them.
     pub down: String,
+    /// For Postgres, statements that do the work of `up` without blocking writes. Run them one at a
+    /// time, outside any transaction.
+    ///
+    /// This is empty for the other databases. MariaDB and MySQL run `up` without blocking writes,
+    /// and SQLite has no way to.
+    pub concurrently: Vec<String>,
 }
 
 impl std::fmt::Display for IndexAdvice {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "-- up.sql\n{}\n-- down.sql\n{}", self.up, self.down)
+        write!(f, "-- up.sql\n{}\n-- down.sql\n{}", self.up, self.down)?;
+        if !self.concurrently.is_empty() {
+            writeln!(f, "\n-- In place of up.sql, without blocking writes: run these one at a time.")?;
+        }
+        self.concurrently.iter().try_for_each(|statement| writeln!(f, "{statement};"))
     }
 }
 
 impl IndexAdvice {
-    fn add(&mut self, up: &str, down: &str) {
-        self.up += &format!("{up};\n");
-        self.down.insert_str(0, &format!("{down};\n"));
+    /// Appends a statement to `up`.
+    fn run(&mut self, statement: &str) {
+        self.up += &format!("{statement};\n");
     }
 
+    /// Adds a statement to `down`, which undoes things in the opposite order.
+    fn undo(&mut self, statement: &str) {
+        self.down.insert_str(0, &format!("{statement};\n"));
+    }
+
+    /// Appends a comment to `up`.
     fn note(&mut self, note: &str) {
-        self.up += &format!("-- {note}\n");
+        self.up.extend(note.lines().map(|line| format!("-- {}\n", line.trim_start())));
     }
 }
 
+const SORT_NOTE: &str = "One index for each sortable column. Leave out those that you have or that nobody sorts by.";
+
 pub(crate) fn advise(model: &Model, schema: &Schema) -> IndexAdvice {
     let mut advice = IndexAdvice::default();
-    let Some(table) = Table::of(model, schema) else {
-        advice.note("This grid is not keyed by plain columns of one table, so it has no indexes to advise.");
-        return advice;
-    };
-    sort_indexes(&mut advice, &table, model);
-    if table.searched.is_empty() {
-        return advice;
+    let family = model.dialect.traits().family;
+    match (IndexedTable::of(model, schema), family) {
+        (Some(table), Family::Sqlite) => sqlite::advise(&mut advice, &table, model),
+        (Some(table), Family::Postgres) => postgres::advise(&mut advice, &table, model),
+        (Some(table), Family::Mysql) => mysql::advise(&mut advice, &table),
+        (None, _) => {
+            advice.note("This grid is not keyed by plain columns of one table, so it has no indexes to advise.");
+        }
     }
-    match model.dialect.traits().family {
-        Family::Sqlite => fts::advise(&mut advice, &table),
-        Family::Postgres => trigram_index(&mut advice, &table, model),
-        Family::Mysql => advice.note("No index here finds text inside words, so a search scans the table."),
+    if advice.down.is_empty() {
+        // Diesel reports a migration without a statement as an error.
+        advice.run("SELECT 1");
+        advice.undo("SELECT 1");
     }
     advice
 }
 
-fn sort_indexes(advice: &mut IndexAdvice, table: &Table, model: &Model) {
-    let traits = model.dialect.traits();
-    advice.note("One index for each sortable column. Leave out those that you have or that nobody sorts by.");
-    if traits.family != Family::Sqlite {
-        advice.note("Long text cannot be indexed like this: on MariaDB and MySQL the column must be a VARCHAR.");
-    }
-    let (if_missing, if_present) = if traits.has_if_exists { (" IF NOT EXISTS", " IF EXISTS") } else { ("", "") };
-    for column in table.sorted.iter().filter(|column| Some(*column) != table.key.first()) {
-        let name = table.object(&format!("by_{}", column.plain));
-        let parts = [column].into_iter().chain(table.key.iter().filter(|part| *part != column));
-        let parts = parts.map(|part| part.quoted.as_str()).collect::<Vec<_>>().join(", ");
-        let dropped = match traits.family {
-            Family::Mysql => format!("{name} ON {}", table.qualified()),
-            _ => format!("{}{name}", table.schema),
-        };
-        advice.add(
-            &format!("CREATE INDEX{if_missing} {name} ON {} ({parts})", table.qualified()),
-            &format!("DROP INDEX{if_present} {dropped}"),
-        );
-    }
+/// `text` as a string literal. It comes from the model, never from a request.
+fn literal(text: &str) -> String {
+    format!("'{}'", text.replace('\'', "''"))
 }
 
-/// Postgres finds it by its expression, so without it a search is the same statement, only slower.
-fn trigram_index(advice: &mut IndexAdvice, table: &Table, model: &Model) {
-    /// The most columns that Postgres puts in one index.
-    const WIDEST: usize = 32;
-    advice.note("The search index. It makes writes to these columns slower.");
-    advice.up += "CREATE EXTENSION IF NOT EXISTS pg_trgm;\n";
-    for (at, group) in table.searched.chunks(WIDEST).enumerate() {
-        let name = table.object(&format!("search_v1_{}", at + 1));
-        let folded = |column: &table::Name| {
-            model.dialect.render(&model.dialect.folded(&super::fragment::Sql::trusted(column.quoted.clone()))).text
-        };
-        let parts: Vec<String> =
-            group.iter().map(|(_, column)| format!("\n  ({}) gin_trgm_ops", folded(column))).collect();
-        let up =
-            format!("CREATE INDEX IF NOT EXISTS {name} ON {} USING gin ({}\n)", table.qualified(), parts.join(","));
-        advice.add(&up, &format!("DROP INDEX IF EXISTS {}{name}", table.schema));
-    }
-    // The planner has no statistics on the expressions until then.
-    advice.up += &format!("ANALYZE {};\n", table.qualified());
+fn comma_separated(items: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    items.into_iter().map(|item| item.as_ref().to_owned()).collect::<Vec<_>>().join(", ")
 }

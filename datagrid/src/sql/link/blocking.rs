@@ -11,7 +11,7 @@ use diesel::{
 };
 
 use super::{
-    Database, Link, Loaded, Pending, Table, Take, Timer,
+    Begun, Database, Link, Loaded, Pending, Table, Take, Timer,
     decode::{Loadable, RowOf, Values},
 };
 use crate::sql::{Backend, fragment::Statement, model::Model};
@@ -106,10 +106,11 @@ impl Hooks<diesel::SqliteConnection> for diesel::sqlite::Sqlite {
         const STEPS_BETWEEN_CHECKS: NonZeroU32 = NonZeroU32::new(2_000).unwrap();
         let (timer, mut started) = (timer.clone(), Instant::now());
         connection.on_progress(STEPS_BETWEEN_CHECKS, move || {
-            if timer.restart.swap(false, Relaxed) {
+            if timer.restarted.swap(false, Relaxed) {
                 started = Instant::now();
             }
-            if started.elapsed() > timer.limit { ProgressDecision::Interrupt } else { ProgressDecision::Continue }
+            let is_over = started.elapsed() > timer.limit || timer.cancelled.load(Relaxed);
+            if is_over { ProgressDecision::Interrupt } else { ProgressDecision::Continue }
         });
     }
 
@@ -144,20 +145,21 @@ pub(super) fn load<R: Loadable<C::Backend>, C: Usable>(
     Ok(())
 }
 
-pub(super) fn begin<C: Usable>(connection: &mut C, timer: &Timer) -> QueryResult<()> {
+pub(super) fn begin<C: Usable>(connection: &mut C, timer: &Timer) -> QueryResult<Begun> {
     let transaction = C::Backend::__DIALECT.0.transaction(timer.limit);
-    match AnsiTransactionManager::begin_transaction_sql(connection, &transaction.begin) {
+    let begun = match AnsiTransactionManager::begin_transaction_sql(connection, &transaction.begin) {
         Err(Error::AlreadyInTransaction) => {
             AnsiTransactionManager::begin_transaction(connection)?;
             if let Some(Err(error)) = transaction.nested.map(|settings| connection.batch_execute(&settings)) {
                 let _ = AnsiTransactionManager::rollback_transaction(connection);
                 return Err(error);
             }
+            Begun::Savepoint
         }
-        begun => begun?,
-    }
+        begun => begun.map(|()| Begun::Transaction)?,
+    };
     C::Backend::watch(connection, timer);
-    Ok(())
+    Ok(begun)
 }
 
 pub(super) fn end<C: Usable>(connection: &mut C, timer: &Timer) -> QueryResult<()> {
@@ -189,8 +191,17 @@ pub(super) fn rows<C: Usable>(connection: &mut C, load: Load<C>, statement: Stat
         rows.push(row);
         true
     };
-    mending(connection, statement, |connection, statement| load(connection, statement, &mut take))?;
+    stream(connection, load, statement, &mut take)?;
     Ok(rows)
+}
+
+pub(super) fn stream<C: Usable>(
+    connection: &mut C,
+    load: Load<C>,
+    statement: Statement,
+    take: &mut Take<'_>,
+) -> QueryResult<()> {
+    mending(connection, statement, |connection, statement| load(connection, statement, take))
 }
 
 struct Blocking<'c, C: Usable> {
@@ -201,8 +212,8 @@ struct Blocking<'c, C: Usable> {
 }
 
 impl<C: Usable> Link for Blocking<'_, C> {
-    fn begin(&mut self, timer: Timer) -> Pending<'_, ()> {
-        Box::pin(ready(begin(self.connection, &timer).map(|()| self.timer = Some(timer))))
+    fn begin(&mut self, timer: Timer) -> Pending<'_, Begun> {
+        Box::pin(ready(begin(self.connection, &timer).inspect(|_| self.timer = Some(timer))))
     }
 
     fn end(&mut self) -> Pending<'_, ()> {
@@ -217,9 +228,8 @@ impl<C: Usable> Link for Blocking<'_, C> {
         Box::pin(ready(rows(self.connection, self.load, statement)))
     }
 
-    fn step(&mut self, statement: Statement, take: &mut Take<'_>) -> Option<QueryResult<()>> {
-        let load = self.load;
-        Some(mending(self.connection, statement, |connection, statement| load(connection, statement, take)))
+    fn stream<'s>(&'s mut self, statement: Statement, take: &'s mut Take<'_>) -> Pending<'s, ()> {
+        Box::pin(ready(stream(self.connection, self.load, statement, take)))
     }
 }
 

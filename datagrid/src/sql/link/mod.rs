@@ -2,6 +2,10 @@
 //!
 //! The engine is written once, as async code. A blocking connection's futures are ready at once.
 
+#[cfg(all(feature = "async", any(feature = "postgres", feature = "mysql", feature = "mariadb")))]
+mod async_network;
+#[cfg(all(feature = "async", feature = "sqlite"))]
+mod async_sqlite;
 #[cfg(feature = "async")]
 pub(crate) mod asynchronous;
 pub(crate) mod blocking;
@@ -9,7 +13,10 @@ pub(crate) mod decode;
 
 use std::{
     pin::Pin,
-    sync::{Arc, atomic::AtomicBool},
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering::Relaxed},
+    },
     time::Duration,
 };
 
@@ -21,10 +28,10 @@ use crate::column::row::AnyRow;
 /// Rows of values, as text.
 pub(super) type Table = Vec<Vec<Option<String>>>;
 
-type Pending<'a, T> = Pin<Box<dyn Future<Output = QueryResult<T>> + Send + 'a>>;
+pub(super) type Pending<'a, T> = Pin<Box<dyn Future<Output = QueryResult<T>> + Send + 'a>>;
 
 /// Takes a row, and says whether it wants another.
-type Take<'a> = dyn FnMut(Loaded) -> bool + 'a;
+type Take<'a> = dyn FnMut(Loaded) -> bool + Send + 'a;
 
 /// A model's row and whatever the statement selected after its fields.
 pub(super) struct Loaded {
@@ -38,16 +45,35 @@ pub struct Database<'c> {
     pub(super) link: Box<dyn Link + 'c>,
 }
 
-/// A statement's time limit.
+/// A statement's time limit. Only SQLite reads its flags, since the servers keep time themselves.
 #[derive(Clone)]
 pub struct Timer {
     pub(super) limit: Duration,
-    /// Set to start the time anew. Only SQLite reads it: the servers keep time themselves.
-    pub(super) restart: Arc<AtomicBool>,
+    restarted: Arc<AtomicBool>,
+    cancelled: Arc<AtomicBool>,
+}
+
+impl Timer {
+    pub(super) fn new(limit: Duration) -> Self {
+        Self { limit, restarted: Arc::default(), cancelled: Arc::default() }
+    }
+
+    pub(super) fn restart(&self) {
+        self.restarted.store(true, Relaxed);
+    }
+}
+
+/// What [`Link::begin`] opened.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Begun {
+    /// A read-only transaction of our own.
+    Transaction,
+    /// A savepoint in a transaction that the application has open.
+    Savepoint,
 }
 
 pub(super) trait Link: Send {
-    fn begin(&mut self, timer: Timer) -> Pending<'_, ()>;
+    fn begin(&mut self, timer: Timer) -> Pending<'_, Begun>;
 
     /// Leaves the connection as [`begin`](Self::begin) found it.
     fn end(&mut self) -> Pending<'_, ()>;
@@ -56,8 +82,12 @@ pub(super) trait Link: Send {
 
     fn rows(&mut self, statement: Statement) -> Pending<'_, Vec<Loaded>>;
 
-    /// Hands over rows as they are read. `None` if this link cannot.
-    fn step(&mut self, _statement: Statement, _take: &mut Take<'_>) -> Option<QueryResult<()>> {
-        None
+    /// Hands the rows to `take` one at a time. Unless a link can do better, it loads them all first.
+    fn stream<'s>(&'s mut self, statement: Statement, take: &'s mut Take<'_>) -> Pending<'s, ()> {
+        let rows = self.rows(statement);
+        Box::pin(async move {
+            let _ = rows.await?.into_iter().all(take);
+            Ok(())
+        })
     }
 }

@@ -1,17 +1,17 @@
 //! What the derive's Diesel glue calls. The expressions come from `Selectable`, so the grid cannot
 //! disagree with Diesel about a `column_name` or a `select_expression`.
 
-use std::{any::TypeId, marker::PhantomData};
+use std::marker::PhantomData;
 
 use diesel::{
-    Expression, QueryResult, dsl,
-    query_builder::{AstPass, QueryFragment, QueryId},
+    QueryResult, Selectable, dsl,
+    query_builder::{AstPass, QueryFragment},
     query_dsl::methods::{FilterDsl, SelectDsl},
     serialize::ToSql,
-    sql_types::{HasSqlType, IntoNotNullable},
+    sql_types::HasSqlType,
 };
 
-use super::Selected;
+use super::collector::{Collector, Erasable, NotNull};
 use crate::{
     column::{
         DataGrid,
@@ -21,7 +21,6 @@ use crate::{
     sql::{
         Backend,
         fragment::{Fragment, Sql, sql},
-        storage::Storage,
     },
 };
 
@@ -77,86 +76,6 @@ fn always() -> Sql {
     sql!["1=1"]
 }
 
-#[derive(Default)]
-#[doc(hidden)]
-pub struct Collector {
-    pub(super) selected: Vec<Selected>,
-    pub(super) columns: Vec<usize>,
-    /// Where each of the outermost struct's fields starts in `selected`.
-    pub(super) field_starts: Vec<usize>,
-    pub(super) has_window: bool,
-    depth: usize,
-    in_option: bool,
-}
-
-/// What is known of an expression from its type.
-struct Facts {
-    type_id: TypeId,
-    sql_type: TypeId,
-    bare_sql_type: TypeId,
-    is_window: bool,
-}
-
-type Bare<E> = <<E as Expression>::SqlType as IntoNotNullable>::NotNullable;
-
-/// One column's expression.
-pub trait Single<DB: Backend>:
-    Expression<SqlType: IntoNotNullable<NotNullable: 'static> + 'static>
-    + QueryFragment<DB>
-    + QueryId
-    + Send
-    + Sync
-    + 'static
-{
-}
-
-impl<DB: Backend, E> Single<DB> for E where
-    E: Expression<SqlType: IntoNotNullable<NotNullable: 'static> + 'static>
-        + QueryFragment<DB>
-        + QueryId
-        + Send
-        + Sync
-        + 'static
-{
-}
-
-impl Collector {
-    fn push<DB: Backend, E: Single<DB>>(&mut self, expression: E, is_column: bool, variants: Vec<Fragment>) {
-        let facts = Facts {
-            type_id: const { TypeId::of::<E>() },
-            sql_type: const { TypeId::of::<E::SqlType>() },
-            bare_sql_type: const { TypeId::of::<Bare<E>>() },
-            is_window: E::IS_WINDOW_FUNCTION,
-        };
-        self.record(Fragment::new::<DB>(Box::new(expression)), &facts, is_column, variants);
-    }
-
-    fn record(&mut self, expression: Fragment, facts: &Facts, is_column: bool, variants: Vec<Fragment>) {
-        self.start_field();
-        self.columns.extend(is_column.then_some(self.selected.len()));
-        self.has_window |= facts.is_window;
-        self.selected.push(Selected {
-            expression: sql![&expression],
-            storage: Storage::of(facts.bare_sql_type),
-            nullable: self.in_option || facts.sql_type != facts.bare_sql_type,
-            type_id: facts.type_id,
-            variants,
-        });
-    }
-
-    fn start_field(&mut self) {
-        self.field_starts.extend((self.depth == 0).then_some(self.selected.len()));
-    }
-
-    fn embed(&mut self, optional: bool, collect: fn(&mut Self)) {
-        self.start_field();
-        let outer = (self.depth, self.in_option);
-        (self.depth, self.in_option) = (self.depth + 1, self.in_option || optional);
-        collect(self);
-        (self.depth, self.in_option) = outer;
-    }
-}
-
 /// How one field maps to its expression `E`.
 #[doc(hidden)]
 pub trait Shape<DB, E> {
@@ -175,37 +94,41 @@ pub struct Skipped;
 #[doc(hidden)]
 pub struct Embedded<T>(PhantomData<T>);
 
-impl<DB: Backend, E: Single<DB>, T: FieldValue> Shape<DB, E> for Plain<T>
+impl<DB: Backend, E: Erasable<DB>, T: FieldValue> Shape<DB, E> for Plain<T>
 where
-    ClassOf<T>: Variants<T::Value, T::Value, Bare<E>, DB>,
+    ClassOf<T>: Variants<T::Value, T::Value, NotNull<E>, DB>,
 {
     fn collect(expression: E, out: &mut Collector) {
         out.push(expression, true, ClassOf::<T>::stored());
     }
 }
 
-impl<DB: Backend, E: Single<DB>, T: FieldValue, Stored> Shape<DB, E> for Converted<T, Stored>
+impl<DB: Backend, E: Erasable<DB>, T: FieldValue, Stored> Shape<DB, E> for Converted<T, Stored>
 where
-    ClassOf<T>: Variants<T::Value, Stored, Bare<E>, DB>,
+    ClassOf<T>: Variants<T::Value, Stored, NotNull<E>, DB>,
 {
     fn collect(expression: E, out: &mut Collector) {
         out.push(expression, true, ClassOf::<T>::stored());
     }
 }
 
-impl<DB: Backend, E: Single<DB>> Shape<DB, E> for Opaque {
+impl<DB: Backend, E: Erasable<DB>> Shape<DB, E> for Opaque {
     fn collect(expression: E, out: &mut Collector) {
         out.push(expression, true, Vec::new());
     }
 }
 
-impl<DB: Backend, E: Single<DB>> Shape<DB, E> for Skipped {
+impl<DB: Backend, E: Erasable<DB>> Shape<DB, E> for Skipped {
     fn collect(expression: E, out: &mut Collector) {
         out.push(expression, false, Vec::new());
     }
 }
 
-impl<DB: Backend, E, T: Embeddable<Row: Selects<DB>>> Shape<DB, E> for Embedded<T> {
+/// The expression is the embedded struct's own, so we can ask that struct for its parts.
+impl<DB: Backend, E, T> Shape<DB, E> for Embedded<T>
+where
+    T: Embeddable<Row: Selects<DB>> + Selectable<DB, SelectExpression = E>,
+{
     const WIDTH: usize = T::Row::WIDTH;
 
     fn collect(_: E, out: &mut Collector) {

@@ -28,6 +28,22 @@ pub fn primary_key<Arity, T: Keyed<Arity>>(_: T) -> Vec<KeyPart> {
     T::parts()
 }
 
+/// Tells a Diesel table from a view. The inherent constant exists only for a table, and for any
+/// other type the compiler falls back on [`NotATable`].
+#[doc(hidden)]
+pub struct MaybeTable<T>(std::marker::PhantomData<T>);
+
+impl<T: Table> MaybeTable<T> {
+    pub const IS_VIEW: bool = false;
+}
+
+#[doc(hidden)]
+pub trait NotATable {
+    const IS_VIEW: bool = true;
+}
+
+impl<T> NotATable for MaybeTable<T> {}
+
 pub trait Parts<Arity> {
     fn parts() -> Vec<KeyPart>;
 }

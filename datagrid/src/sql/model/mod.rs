@@ -2,13 +2,16 @@
 
 #[doc(hidden)]
 pub mod check;
+pub(crate) mod collector;
 pub(crate) mod erase;
 pub(crate) mod key;
+mod layout;
 pub(crate) mod list;
+pub(crate) mod nested;
 
-use std::any::TypeId;
+use std::{any::TypeId, sync::Arc};
 
-use self::erase::{Collector, Source};
+use self::{collector::Collector, erase::Source, layout::Layout};
 use super::{
     Backend,
     dialect::Dialect,
@@ -17,72 +20,68 @@ use super::{
 };
 use crate::column::row::StructSpec;
 
-/// One expression of the SELECT list.
+/// Builds the model's query with our select list and, optionally, one more condition.
+type SelectFn = fn(Sql, Option<Sql>) -> Fragment;
+
+/// One expression of the select list.
 pub(crate) struct Selected {
+    /// This is empty for the second and later fields of a packed expression.
     pub(super) expression: Sql,
     pub(super) storage: Storage,
     pub(super) nullable: bool,
-    pub(super) type_id: TypeId,
+    /// The expression's Rust type, by which we recognise a column of the primary key.
+    type_id: Option<TypeId>,
     /// An enum's stored values, in the order of its labels.
     pub(super) variants: Vec<Fragment>,
 }
 
+/// It is built for each request, because its expressions may hold values such as the current time.
 pub(crate) struct Model {
     pub(super) dialect: &'static dyn Dialect,
-    /// What the struct loads, skipped fields too, and then any key column that it lacks.
+    /// Everything that the struct loads, including skipped fields, and then any key column that
+    /// the struct does not select.
     pub(super) selected: Vec<Selected>,
     /// How many of `selected` the struct loads.
     pub(super) width: usize,
     /// For each of the schema's columns, its place in `selected`.
     pub(super) columns: Vec<usize>,
+    /// The places in `selected` of the key's parts.
     pub(super) key: Vec<usize>,
-    /// The model's query with another SELECT list and one more condition.
-    pub(super) select: fn(Sql, Option<Sql>) -> Fragment,
+    pub(super) select: SelectFn,
+    pub(super) layout: Arc<Layout>,
     /// Whether the query groups, limits or windows its rows, so that it must be filtered from outside.
     pub(super) is_subquery: bool,
-    /// Whether selecting one more column would change the query's rows.
-    pub(super) is_grouped: bool,
+    /// Whether some fields have no expression of their own, and can only be named by position.
+    pub(super) is_packed: bool,
     /// Whether the key is one table's primary key, with no join to repeat it.
     pub(super) key_is_certain: bool,
-    has_join: bool,
+    /// Whether the model is declared on a Diesel view, which cannot be indexed.
+    pub(super) is_view: bool,
 }
 
 impl Model {
     pub(crate) fn of<R: Source<DB>, DB: Backend>() -> Self {
         let mut collector = Collector::default();
         R::collect(&mut collector);
-        Self::new(DB::__DIALECT.0, R::__SPEC, collector, R::keyed_table(), R::select)
+        Self::new(DB::__DIALECT.0, TypeId::of::<(R, DB)>(), R::__SPEC, collector, R::keyed_table(), R::select)
     }
 
     fn new(
         dialect: &'static dyn Dialect,
+        grid_and_backend: TypeId,
         spec: &StructSpec,
-        collector: Collector,
+        mut collector: Collector,
         keyed_table: Option<Fragment>,
-        select: fn(Sql, Option<Sql>) -> Fragment,
+        select: SelectFn,
     ) -> Self {
-        let Collector { mut selected, columns, field_starts, has_window, .. } = collector;
-        let width = selected.len();
-        let marked = spec.fields.iter().zip(field_starts).filter(|(field, _)| field.key);
-        let mut key: Vec<usize> = marked.map(|(_, start)| start).collect();
-        for (table, part) in keyed_table.iter().cycle().zip(spec.primary_key.map_or_else(Vec::new, |parts| parts())) {
-            key.push(selected.iter().position(|known| known.type_id == part.column).unwrap_or_else(|| {
-                selected.push(Selected {
-                    expression: sql![table, ".", Identifier(part.name)],
-                    storage: Storage::of(part.bare_sql_type),
-                    nullable: part.sql_type != part.bare_sql_type,
-                    type_id: part.column,
-                    variants: Vec::new(),
-                });
-                selected.len() - 1
-            }));
-        }
+        let width = collector.selected.len();
+        let key = select_key(&mut collector, spec, keyed_table.as_ref());
+        let layout = Layout::shared(grid_and_backend, || Layout::read(dialect, &collector, select));
+        let Collector { mut selected, columns, has_window, .. } = collector;
+        unpack_plain_columns(&mut selected, &layout);
 
-        // Diesel's clause types are private, so its rendering tells what surrounds our two pieces.
-        let text = dialect.render(&sql![&select(sql!["\u{1}"], Some(sql!["\u{2}"]))]).text;
-        let (before, after) = text.split_once('\u{2}').unwrap_or_default();
-        let has_join = before.contains(" JOIN ");
-        let is_distinct = !before.starts_with("SELECT \u{1}");
+        let clauses = &layout.clauses;
+        let is_packed = selected.iter().any(|one| one.expression.is_empty());
         Self {
             dialect,
             selected,
@@ -90,22 +89,67 @@ impl Model {
             columns,
             key,
             select,
-            is_subquery: is_distinct || after != ")" || has_window || spec.subquery,
-            is_grouped: is_distinct || after.contains(" GROUP BY "),
-            key_is_certain: spec.primary_key.is_some() && !has_join,
-            has_join,
+            is_subquery: clauses.is_grouped
+                || clauses.continues_after_where
+                || has_window
+                || is_packed
+                || spec.subquery,
+            is_packed,
+            key_is_certain: spec.primary_key.is_some() && !clauses.has_join,
+            is_view: spec.is_view,
+            layout,
         }
     }
 
     pub(super) fn may_repeat_rows(&self) -> bool {
-        self.has_join && !self.is_grouped
+        self.layout.clauses.has_join && !self.layout.clauses.is_grouped
     }
 
     pub(super) fn column(&self, index: usize) -> &Selected {
         &self.selected[self.columns[index]]
     }
 
+    /// The schema's columns that make up the key, or `None` if a part of the key is not a column.
+    pub(crate) fn key_columns(&self) -> Option<Vec<usize>> {
+        self.key.iter().map(|part| self.columns.iter().position(|at| at == part)).collect()
+    }
+
     pub(crate) fn has_binary_decimals(&self) -> bool {
         self.dialect.traits().binary_decimals
+    }
+}
+
+/// Finds the key among the selected expressions, and appends those of its columns that are missing.
+fn select_key(collector: &mut Collector, spec: &StructSpec, keyed_table: Option<&Fragment>) -> Vec<usize> {
+    let (Some(table), Some(primary_key)) = (keyed_table, spec.primary_key) else {
+        let fields = spec.fields.iter().zip(&collector.field_starts);
+        return fields.filter(|(field, _)| field.key).map(|(_, start)| *start).collect();
+    };
+    let selected = &mut collector.selected;
+    let mut key = Vec::new();
+    for part in primary_key() {
+        let found = selected.iter().position(|one| one.type_id == Some(part.column));
+        key.push(found.unwrap_or(selected.len()));
+        if found.is_none() {
+            selected.push(Selected {
+                expression: sql![table, ".", Identifier(part.name)],
+                storage: Storage::of(part.bare_sql_type),
+                nullable: part.sql_type != part.bare_sql_type,
+                type_id: Some(part.column),
+                variants: Vec::new(),
+            });
+        }
+    }
+    key
+}
+
+/// Gives each field of a packed expression its own SQL, where that is only a column's name.
+fn unpack_plain_columns(selected: &mut [Selected], layout: &Layout) {
+    let is_packed = |at: usize| selected.get(at).is_some_and(|one| one.expression.is_empty());
+    let packed: Vec<usize> = (0..selected.len()).filter(|at| is_packed(*at) || is_packed(at + 1)).collect();
+    for at in packed {
+        if let Some(column) = &layout.names[at] {
+            selected[at].expression = Sql::trusted(column.qualified());
+        }
     }
 }

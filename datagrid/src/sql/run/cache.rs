@@ -1,4 +1,4 @@
-//! Keeps the results of counting statements, keyed by their SQL and bound values.
+//! Keeps the results of counting statements, keyed by everything that they depend on.
 
 use std::{
     collections::VecDeque,
@@ -16,9 +16,14 @@ use crate::{
 
 /// Counts, facet options, totals and seek anchors, kept for a while. Rows are always read live.
 ///
-/// Clones share their entries, so keep one to [`invalidate`](Self::invalidate) with. Entries are
-/// keyed by SQL and bound values, the scope's included, so use each cache with one database only.
-/// When many ask for a missing entry, one computes it and the others wait.
+/// Clones share their entries, so keep one to call [`invalidate`](Self::invalidate) on. When many
+/// requests ask for a missing entry, one computes it and the others wait.
+///
+/// Two requests share an entry only if they run the same SQL with the same values, on the same
+/// database, in the same role and with the same settings. One cache can therefore serve several
+/// databases and tenants. Nothing is cached where that cannot be established: inside your own
+/// transaction, or for a query that reads the clock, a temporary table or a function of your own.
+/// [`Reader::explain`](crate::Reader::explain) gives the reason.
 ///
 /// ```
 /// use std::time::Duration;
@@ -41,6 +46,9 @@ pub struct Cache {
 pub(super) struct Key {
     generation: u64,
     partition: Vec<String>,
+    /// The database and session that the statement reads from.
+    inputs: String,
+    /// The SQL and its bound values.
     statement: String,
 }
 
@@ -87,7 +95,11 @@ fn weight(key: &Key, table: &Table) -> u64 {
     const ALLOCATION: usize = 48;
     let value = |value: &Option<String>| ALLOCATION + value.as_ref().map_or(0, String::len);
     let values: usize = table.iter().map(|row| ALLOCATION + row.iter().map(value).sum::<usize>()).sum();
-    (ENTRY + key.statement.capacity() + key.partition.iter().map(String::len).sum::<usize>() + values) as u64
+    (ENTRY
+        + key.statement.capacity()
+        + key.inputs.capacity()
+        + key.partition.iter().map(String::len).sum::<usize>()
+        + values) as u64
 }
 
 /// One request's way into a cache.
@@ -99,13 +111,12 @@ pub(crate) struct Access<'a> {
 }
 
 impl Access<'_> {
-    pub(super) fn key(&self, dialect: &dyn Dialect, statement: &Sql) -> Key {
-        let rendered = dialect.render(statement);
-        Key {
-            generation: self.generation,
-            partition: self.partition.to_vec(),
-            statement: [rendered.text, rendered.binds].concat(),
-        }
+    pub(super) fn key(&self, inputs: String, statement: String) -> Key {
+        Key { generation: self.generation, partition: self.partition.to_vec(), inputs, statement }
+    }
+
+    pub(super) async fn get(&self, key: &Key) -> Option<Arc<Table>> {
+        self.cache.entries.get(key).await
     }
 
     pub(super) async fn get_or(&self, key: Key, compute: impl Future<Output = Result<Table>>) -> Result<Arc<Table>> {
@@ -113,13 +124,8 @@ impl Access<'_> {
         computed.await.map_err(Arc::unwrap_or_clone)
     }
 
-    pub(super) async fn get_or_defer(&self, dialect: &'static dyn Dialect, statement: Sql) -> Option<Arc<Table>> {
-        let key = self.key(dialect, &statement);
-        let found = self.cache.entries.get(&key).await;
-        if found.is_none() {
-            self.backlog.push(Job { cache: self.cache.clone(), key, dialect, statement });
-        }
-        found
+    pub(super) fn defer(&self, key: Key, dialect: &'static dyn Dialect, statement: Sql) {
+        self.backlog.push(Job { cache: self.cache.clone(), key, dialect, statement, passed_over: 0 });
     }
 }
 
@@ -131,7 +137,9 @@ pub(super) struct Job {
     cache: Cache,
     key: Key,
     dialect: &'static dyn Dialect,
-    statement: Sql,
+    pub(super) statement: Sql,
+    /// How many connections have turned out to read other data than this job needs.
+    passed_over: usize,
 }
 
 impl Backlog {
@@ -149,14 +157,23 @@ impl Backlog {
         jobs.truncate(Self::MOST_JOBS);
     }
 
-    /// Only a job with the same cache keys: any other may be for another database or tenant.
-    pub(super) fn next(&self, dialect: &dyn Dialect, partition: &[String]) -> Option<Job> {
+    /// Removes and returns the jobs that were left under the same cache keys.
+    pub(super) fn take(&self, dialect: &dyn Dialect, partition: &[String]) -> VecDeque<Job> {
         let mut jobs = self.jobs();
         jobs.retain(|job| job.key.generation == job.cache.generation.load(SeqCst));
         let is_ours =
             |job: &Job| job.key.partition == partition && job.dialect.traits().family == dialect.traits().family;
-        let at = jobs.iter().position(is_ours)?;
-        jobs.remove(at)
+        let (ours, others) = jobs.drain(..).partition(is_ours);
+        *jobs = others;
+        ours
+    }
+
+    /// Keeps a job for a connection to its own database, but not for ever, since none may come.
+    pub(super) fn put_back(&self, mut job: Job) {
+        job.passed_over += 1;
+        if job.passed_over <= Self::MOST_JOBS {
+            self.push(job);
+        }
     }
 
     pub(crate) fn has_job(&self, partition: &[String]) -> bool {
@@ -165,6 +182,10 @@ impl Backlog {
 }
 
 impl Job {
+    pub(super) fn reads(&self, inputs: &str) -> bool {
+        self.key.inputs == inputs
+    }
+
     /// Anchors that take too long or too much room are stored as none, so they are not tried again
     /// at every request.
     pub(super) async fn build<F: Future<Output = Result<Table>>>(self, run: impl FnOnce(Sql) -> F) -> Result<()> {

@@ -1,7 +1,7 @@
 //! Runs statements inside the request's transaction: timed, traced, and with their faults sorted.
 
 use std::{
-    sync::{Arc, atomic::Ordering::Relaxed},
+    sync::Arc,
     time::{Duration, Instant},
 };
 
@@ -12,9 +12,9 @@ use crate::{
     error::{Error, Result},
     query::store::Sink,
     sql::{
-        dialect::{Dialect, Fault},
+        dialect::{Dialect, Family, Fault, Rendered},
         fragment::{Sql, Statement, sql},
-        link::{Link, Loaded, Table, Timer},
+        link::{Begun, Link, Loaded, Pending, Table, Timer},
     },
 };
 
@@ -27,6 +27,12 @@ pub(super) struct Executor<'a> {
     /// The strategies that read rows.
     strategies: Vec<&'static str>,
     pub(super) rows_read: usize,
+    /// Whether the request runs in a savepoint of a transaction that the application opened.
+    pub(super) is_in_callers_transaction: bool,
+    /// Whether the statements may hold a regular expression of the client's.
+    pub(super) has_pattern: bool,
+    /// The results of this request's [probes](Self::probe), by their SQL and values.
+    probed: Vec<(Rendered, Arc<Table>)>,
 }
 
 impl<'a> Executor<'a> {
@@ -36,9 +42,20 @@ impl<'a> Executor<'a> {
         settings: &'a Settings<'a>,
         explanation: Option<&'a mut Explanation>,
     ) -> Result<Self> {
-        let timer = Timer { limit: settings.timeout, restart: Arc::default() };
-        link.begin(timer.clone()).await.map_err(|error| sorted(error, dialect))?;
-        Ok(Self { link, dialect, settings, timer, explanation, strategies: Vec::new(), rows_read: 0 })
+        let timer = Timer::new(settings.timeout);
+        let begun = link.begin(timer.clone()).await.map_err(|error| sorted(error, dialect))?;
+        Ok(Self {
+            link,
+            dialect,
+            settings,
+            timer,
+            explanation,
+            strategies: Vec::new(),
+            rows_read: 0,
+            is_in_callers_transaction: begun == Begun::Savepoint,
+            probed: Vec::new(),
+            has_pattern: false,
+        })
     }
 
     pub(super) async fn end<T>(self, result: Result<T>) -> Result<T> {
@@ -49,103 +66,110 @@ impl<'a> Executor<'a> {
     }
 
     fn start(&self, statement: Sql) -> Statement {
-        self.timer.restart.store(true, Relaxed);
+        self.timer.restart();
         Statement(Arc::new(self.dialect.limited(statement, self.timer.limit)))
     }
 
-    async fn finish(
+    /// Runs one statement through `load`, and then traces, checks and explains it.
+    async fn run<T>(
         &mut self,
         purpose: &'static str,
-        statement: Option<Sql>,
-        started: Instant,
-        rows: usize,
-    ) -> Result<()> {
+        statement: Sql,
+        load: impl for<'l> FnOnce(&'l mut dyn Link, Statement) -> Pending<'l, Vec<T>>,
+    ) -> Result<Vec<T>> {
+        let (kept, started) = (self.explanation.is_some().then(|| statement.clone()), Instant::now());
+        let statement = self.start(statement);
+        let rows = load(self.link, statement).await.map_err(|error| sorted(error, self.dialect))?;
         let elapsed = started.elapsed();
-        trace(purpose, rows, elapsed);
-        if let Some(statement) = statement {
-            let explain = self.start(sql![self.dialect.traits().explain, &statement]);
-            let plan = self.link.values(explain).await.map_err(|error| sorted(error, self.dialect))?;
-            let rendered = self.dialect.render(&statement);
-            self.explanation.iter_mut().for_each(|explanation| explanation.ran(purpose, &rendered, elapsed, &plan));
+        trace(purpose, rows.len(), elapsed);
+        self.check_warnings().await?;
+        if let Some(statement) = kept {
+            let plan = self.ask(sql![self.dialect.traits().explain, &statement]).await?;
+            if let Some(explanation) = &mut self.explanation {
+                explanation.ran(purpose, &self.dialect.render(&statement), elapsed, &plan);
+            }
         }
-        Ok(())
+        Ok(rows)
+    }
+
+    /// Runs a statement of our own that is neither traced nor explained.
+    async fn ask(&mut self, statement: Sql) -> Result<Table> {
+        let statement = self.start(statement);
+        self.link.values(statement).await.map_err(|error| sorted(error, self.dialect))
+    }
+
+    /// When a pattern is too costly for a cell, MariaDB only warns, and treats the cell as no match.
+    async fn check_warnings(&mut self) -> Result<()> {
+        if !self.has_pattern || self.dialect.traits().family != Family::Mysql {
+            return Ok(());
+        }
+        let count = count_in(self.ask(sql!["SELECT CAST(0 /*M! + @@warning_count */ AS CHAR)"]).await?.first())?;
+        if count == 0 {
+            return Ok(());
+        }
+        // The server keeps only so many warnings, and one that it has dropped may be ours.
+        let warnings = self.ask(sql!["SHOW WARNINGS"]).await?;
+        let is_ours = |row: &Vec<Option<String>>| row.iter().flatten().any(|text| text.contains("Regex"));
+        if (warnings.len() as u64) < count || warnings.iter().any(is_ours) { Err(too_costly()) } else { Ok(()) }
+    }
+
+    /// Asks the database about itself. Each question is asked only once in a request.
+    pub(super) async fn probe(&mut self, statement: Sql) -> Result<Arc<Table>> {
+        let rendered = self.dialect.render(&statement);
+        if let Some((_, rows)) = self.probed.iter().find(|(known, _)| *known == rendered) {
+            return Ok(rows.clone());
+        }
+        let rows = Arc::new(self.ask(statement).await?);
+        self.probed.push((rendered, rows.clone()));
+        Ok(rows)
+    }
+
+    /// Adds a line to the explanation, if the request asked for one.
+    pub(super) fn explain(&mut self, subject: &str, note: &str) {
+        if let Some(explanation) = &mut self.explanation {
+            explanation.note(subject, note);
+        }
     }
 
     pub(super) async fn values(&mut self, purpose: &'static str, statement: Sql) -> Result<Table> {
-        let (kept, started) = (self.explanation.is_some().then(|| statement.clone()), Instant::now());
-        let statement = self.start(statement);
-        let table = self.link.values(statement).await.map_err(|error| sorted(error, self.dialect))?;
-        self.finish(purpose, kept, started, table.len()).await?;
-        Ok(table)
+        self.run(purpose, statement, |link, statement| link.values(statement)).await
+    }
+
+    pub(super) async fn count(&mut self, purpose: &'static str, statement: Sql) -> Result<u64> {
+        count_in(self.values(purpose, statement).await?.first())
     }
 
     pub(super) async fn rows(&mut self, strategy: &'static str, statement: Sql) -> Result<Vec<Loaded>> {
         if self.strategies.last() != Some(&strategy) {
             self.strategies.push(strategy);
         }
-        let (kept, started) = (self.explanation.is_some().then(|| statement.clone()), Instant::now());
-        let statement = self.start(statement);
-        let rows = self.link.rows(statement).await.map_err(|error| sorted(error, self.dialect))?;
+        let rows = self.run(strategy, statement, |link, statement| link.rows(statement)).await?;
         self.rows_read += rows.len();
-        self.finish(strategy, kept, started, rows.len()).await?;
         Ok(rows)
     }
 
-    /// Passes rows on as they are read. The time limit is on the wait for each. `None` if the
-    /// connection cannot do that.
-    pub(super) fn step(&mut self, statement: Sql, sink: &mut dyn Sink) -> Option<Result<()>> {
+    /// Passes rows to `sink` as they are read. On SQLite the time limit is on the wait for each row.
+    pub(super) async fn stream(&mut self, statement: Sql, sink: &mut dyn Sink) -> Result<()> {
         let (statement, started) = (self.start(statement), Instant::now());
         let (mut pushed, mut rows) = (Ok(()), 0);
-        let read = self.link.step(statement, &mut |loaded| {
+        let mut take = |loaded: Loaded| {
             rows += 1;
             pushed = sink.push(&*loaded.row);
-            self.timer.restart.store(true, Relaxed);
+            self.timer.restart();
             pushed.is_ok()
-        })?;
+        };
+        let read = self.link.stream(statement, &mut take).await;
         self.strategies.push("stream");
         self.rows_read += rows;
         trace("stream", rows, started.elapsed());
-        Some(pushed.and(read.map_err(|error| sorted(error, self.dialect))))
+        pushed?;
+        read.map_err(|error| sorted(error, self.dialect))?;
+        self.check_warnings().await
     }
+}
 
-    /// Whether counts may be older than the snapshot.
-    pub(super) fn caches(&self) -> bool {
-        #[cfg(feature = "cache")]
-        return self.settings.cache.is_some();
-        #[cfg(not(feature = "cache"))]
-        false
-    }
-
-    /// Like [`values`](Self::values), but from the cache if the grid has one.
-    pub(super) async fn cached(&mut self, purpose: &'static str, statement: Sql) -> Result<Arc<Table>> {
-        #[cfg(feature = "cache")]
-        if let Some(cache) = &self.settings.cache {
-            let (key, mut was_cached) = (cache.key(self.dialect, &statement), true);
-            let compute = async {
-                was_cached = false;
-                self.values(purpose, statement).await
-            };
-            let table = cache.get_or(key, compute).await?;
-            if was_cached && let Some(explanation) = &mut self.explanation {
-                explanation.cached(purpose);
-            }
-            return Ok(table);
-        }
-        self.values(purpose, statement).await.map(Arc::new)
-    }
-
-    pub(super) async fn cached_count(&mut self, purpose: &'static str, statement: Sql) -> Result<u64> {
-        count_in(self.cached(purpose, statement).await?.first())
-    }
-
-    /// Seek anchors, if the cache has them. If not, they are left for later to build.
-    pub(super) async fn anchors(&mut self, _statement: impl FnOnce() -> Sql + Send) -> Option<Arc<Table>> {
-        #[cfg(feature = "cache")]
-        if let Some(cache) = &self.settings.cache {
-            return cache.get_or_defer(self.dialect, _statement()).await;
-        }
-        None
-    }
+fn too_costly() -> Error {
+    Error::refused("This search is too costly for the database. Make it simpler.")
 }
 
 fn trace(purpose: &'static str, rows: usize, elapsed: Duration) {
@@ -167,7 +191,7 @@ fn sorted(error: DieselError, dialect: &dyn Dialect) -> Error {
     };
     match fault {
         Fault::Timeout => Error::timed_out().caused_by(error),
-        Fault::Pattern => Error::refused("This search is too costly for the database. Make it simpler."),
+        Fault::Pattern => too_costly(),
         Fault::Transient => Error::unavailable(error),
         Fault::Other => Error::internal(error),
     }

@@ -21,8 +21,11 @@ impl Explanation {
         self.0.push('\n');
     }
 
-    pub(super) fn cached(&mut self, purpose: &str) {
-        self.0 += &format!("== {purpose}: cached\n\n");
+    pub(super) fn note(&mut self, subject: &str, note: &str) {
+        let line = format!("== {subject}: {note}\n\n");
+        if !self.0.ends_with(&line) {
+            self.0 += &line;
+        }
     }
 }
 

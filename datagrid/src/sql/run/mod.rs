@@ -2,8 +2,11 @@
 
 #[cfg(feature = "cache")]
 pub(crate) mod cache;
+mod cached;
 mod execute;
 mod explain;
+mod indexes;
+mod inspect;
 mod page;
 mod plan;
 mod scan;
@@ -38,6 +41,7 @@ impl Database<'_> {
         let builder =
             Builder::new(&self.model, question.view, settings.restrictions, &question.scope, settings.search_index)?;
         let mut executor = Executor::begin(&mut *self.link, self.model.dialect, settings, explanation).await?;
+        executor.has_pattern = question.has_pattern();
         let answer = answer(&mut executor, &builder, question).await;
         executor.end(answer).await
     }
@@ -51,6 +55,7 @@ impl Database<'_> {
         let builder =
             Builder::new(&self.model, question.view, settings.restrictions, &question.scope, settings.search_index)?;
         let mut executor = Executor::begin(&mut *self.link, self.model.dialect, settings, None).await?;
+        executor.has_pattern = question.has_pattern();
         let scanned = scan::scan(&mut executor, &builder, question, sink).await;
         tracing::Span::current().record("rows", executor.rows_read);
         executor.end(scanned).await
@@ -64,10 +69,12 @@ impl Database<'_> {
         partition: &[String],
         settings: &Settings<'_>,
     ) -> Result<()> {
-        while let Some(job) = backlog.next(self.model.dialect, partition) {
+        for job in backlog.take(self.model.dialect, partition) {
             let mut executor = Executor::begin(&mut *self.link, self.model.dialect, settings, None).await?;
-            let built = job.build(|statement| executor.values("anchors", statement)).await;
-            executor.end(built).await?;
+            let built = executor.build_anchors(job).await;
+            if let Some(job) = executor.end(built).await? {
+                backlog.put_back(job);
+            }
         }
         Ok(())
     }
@@ -78,7 +85,7 @@ async fn answer(
     builder: &Builder<'_>,
     question: &Question<'_>,
 ) -> Result<Answer<'static>> {
-    let filter = page::Filter::new(executor, builder, &question.selection.filter).await?;
+    let filter = indexes::Conditions::new(executor, builder, &question.selection.filter).await?;
     let mut answer = page::read(executor, builder, question, &filter).await?;
     for facet in &question.facets {
         let statement = builder.facet(

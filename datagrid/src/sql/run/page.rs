@@ -1,51 +1,32 @@
 //! Reads both counts and the page, by the strategy that [`plan`] chooses.
 
-use std::collections::HashSet;
+use std::{collections::HashSet, sync::Arc};
 
 use super::{
     execute::{Executor, count_in},
+    indexes::{self, Conditions},
+    inspect::mysql,
     plan::{self, Facts, MANY, Method},
 };
 use crate::{
     error::{Error, Result},
     query::{
-        Node, View,
+        View,
         store::{Answer, Question, Row},
     },
     sql::{
         build::{Builder, Ordering, Window},
+        dialect::Family,
         fragment::{Sql, sql},
-        index,
-        link::Loaded,
+        link::{Loaded, Table},
     },
 };
-
-/// A filter as a condition, and the same behind a search index's shortlist.
-pub(super) struct Filter {
-    pub(super) plain: Sql,
-    pub(super) indexed: Sql,
-}
-
-impl Filter {
-    pub(super) async fn new(executor: &mut Executor<'_>, builder: &Builder<'_>, filter: &Node) -> Result<Self> {
-        let plain = builder.condition(filter);
-        let mut shortlist = sql![];
-        if let Some(found) = executor.settings.search_index.then(|| index::shortlist(builder, filter)).flatten() {
-            if count_in(executor.values("find search index", found.is_present).await?.first())? == 1 {
-                shortlist = found.condition;
-            } else {
-                tracing::warn!("the search index is missing, so the table is scanned: apply `Grid::index_advice`");
-            }
-        }
-        Ok(Self { indexed: shortlist.and(&plain), plain })
-    }
-}
 
 pub(super) async fn read(
     executor: &mut Executor<'_>,
     builder: &Builder<'_>,
     question: &Question<'_>,
-    filter: &Filter,
+    filter: &Conditions,
 ) -> Result<Answer<'static>> {
     let mut pager = Pager { executor, builder, ordering: builder.ordering(&question.selection.order) };
     let total = pager.count("total", &sql![]).await?;
@@ -54,7 +35,8 @@ pub(super) async fn read(
     if !builder.model.key_is_certain {
         let is_counted =
             builder.model.may_repeat_rows() && (2..=plan::KEYS_COUNTED).contains(&total) && !executor.caches();
-        let has_fewer_keys = is_counted && executor.cached_count("count keys", builder.count_keys()).await? < total;
+        let has_fewer_keys =
+            is_counted && executor.cached_count("count keys", builder.count_keys(&sql![])).await? < total;
         if has_fewer_keys || !keys_differ(&rows, question.view) {
             return Err(repeated_key(question.view.schema.name));
         }
@@ -80,7 +62,7 @@ impl Pager<'_, '_> {
         self.executor.cached_count(purpose, self.builder.count(condition)).await
     }
 
-    async fn read(&mut self, question: &Question<'_>, filter: &Filter, total: u64) -> Result<(u64, Vec<Loaded>)> {
+    async fn read(&mut self, question: &Question<'_>, filter: &Conditions, total: u64) -> Result<(u64, Vec<Loaded>)> {
         let (node, offset) = (&question.selection.filter, question.selection.offset);
         let longest = question.selection.limit.unwrap_or(u64::MAX).min(question.most_rows);
         if node.is_nothing() {
@@ -105,7 +87,12 @@ impl Pager<'_, '_> {
             return Ok((filtered, Vec::new()));
         }
         let sorted_instead = is_sparse.then_some(&filter.indexed);
-        Ok((filtered, self.walk(&filter.plain, filtered, window, sorted_instead).await?))
+        let mut condition = filter.plain.clone();
+        if total > 2 * MANY {
+            condition =
+                condition.and(&indexes::sort_index_condition(self.executor, self.builder, &self.ordering).await?);
+        }
+        Ok((filtered, self.walk(&condition, filtered, window, sorted_instead).await?))
     }
 
     async fn is_sparse(&mut self, condition: &Sql, total: u64) -> Result<bool> {
@@ -170,19 +157,19 @@ impl Pager<'_, '_> {
         let model = self.builder.model;
         // IN finds no NULL, and a repeated key would bring back extra rows unnoticed.
         let is_sound = model.key.iter().all(|at| !model.selected[*at].nullable)
-            && (model.key_is_certain || !self.builder.view.schema.key.is_empty());
+            && (model.key_is_certain || !self.builder.view.key.is_empty());
         let can_defer = is_sound && !model.is_subquery;
         Facts { rows, window, can_defer }
     }
 
     async fn read_run(&mut self, run: &Run<'_>, window: Window, sorted_instead: Option<&Sql>) -> Result<Vec<Loaded>> {
         let (builder, facts) = (self.builder, self.facts(run.rows, window));
-        let mut anchors = None;
-        if facts.is_remote() && run.ordering.can_seek() {
-            anchors =
-                self.executor.anchors(|| builder.anchors(&run.condition, run.ordering, plan::stride(run.rows))).await;
-        }
+        let anchors = if facts.is_remote() { self.anchors(run).await? } else { None };
         let anchors = anchors.as_deref().map_or(&[][..], Vec::as_slice);
+        // A seek starts from the last anchor before the window whose values can be trusted.
+        let before_window = &anchors[..facts.anchors_passed().min(anchors.len())];
+        let last_sound = before_window.iter().rposition(|anchor| run.ordering.continues_from(anchor));
+        let anchors = &anchors[..last_sound.map_or(0, |last| last + 1)];
         if let Some(condition) = sorted_instead.filter(|_| anchors.is_empty()) {
             return self.sort_matches(condition, window).await;
         }
@@ -197,21 +184,43 @@ impl Pager<'_, '_> {
             }
         };
         let mut rows = self.executor.rows(plan.name(), statement).await?;
+        if plan.method == Method::Deferred && rows.len() as u64 != plan.window.limit {
+            // The keys did not find one row each. The column's collation may hold two of them equal.
+            rows = self.executor.rows("offset", builder.page(&run.condition, ordering, plan.window)).await?;
+        }
         if plan.reversed {
             rows.reverse();
         }
         Ok(rows)
     }
+
+    /// The run's seek anchors, if the cache has them. If it could have, they are built later.
+    async fn anchors(&mut self, run: &Run<'_>) -> Result<Option<Arc<Table>>> {
+        if !self.executor.caches() || !run.ordering.can_seek() {
+            return Ok(None);
+        }
+        let statement = self.builder.anchors(&run.condition, run.ordering, plan::stride(run.rows));
+        let anchors = self.executor.anchors(&statement).await?;
+        if anchors.is_some() {
+            return Ok(anchors);
+        }
+        // The other databases vouch for each anchor as they select it.
+        let is_mysql = self.executor.dialect.traits().family == Family::Mysql;
+        if !is_mysql || mysql::can_seek(self.executor, self.builder, run.ordering).await? {
+            self.executor.order_anchors(statement).await?;
+        }
+        Ok(None)
+    }
 }
 
 fn keys_differ(rows: &[Row<'_>], view: &View<'_>) -> bool {
     let (mut seen, mut cells) = (HashSet::new(), Vec::new());
-    view.schema.key.is_empty()
+    view.key.is_empty()
         || rows.iter().all(|row| {
             row.get().read(&mut cells);
             let part =
                 |index: &usize| (!cells[*index].is_null()).then(|| view.style.show(&cells[*index], None).into_owned());
-            seen.insert(view.schema.key.iter().map(part).collect::<Vec<_>>())
+            seen.insert(view.key.iter().map(part).collect::<Vec<_>>())
         })
 }
 

@@ -62,11 +62,16 @@ impl Facts {
         self.window.offset >= MANY && self.mirrored().is_some_and(|mirrored| mirrored.offset >= MANY)
     }
 
+    /// The number of anchors that lie before the window.
+    pub(super) fn anchors_passed(self) -> usize {
+        usize::try_from(self.window.offset / stride(self.rows) as u64).unwrap_or(usize::MAX)
+    }
+
     /// `anchors` is the number of them at hand, one for every [`stride`] rows.
     pub(super) fn plan(self, anchors: usize) -> Plan {
         let Window { offset, limit } = self.window;
         let stride = stride(self.rows) as u64;
-        let passed = (offset / stride).min(anchors as u64);
+        let passed = self.anchors_passed().min(anchors) as u64;
         if passed > 0 {
             let window = Window { offset: offset - passed * stride, limit };
             return Plan { method: Method::Seek(passed as usize - 1), reversed: false, window };

@@ -30,8 +30,8 @@ pub(crate) fn lines_with(text: &str) -> Vec<String> {
     String::from_utf8_lossy(&LOG.lock().unwrap()).lines().filter(|line| line.contains(text)).map(Into::into).collect()
 }
 
-/// The rows that the statements among `lines` read.
+/// The rows that the statements among `lines` read, without those of counts.
 pub(crate) fn rows_read(lines: &[String]) -> usize {
     let rows = |line: &String| line.split_once(" statement ")?.1.split_once("rows=")?.1.split(' ').next()?.parse().ok();
-    lines.iter().filter_map(rows).map(|rows: usize| rows).sum()
+    lines.iter().filter(|line| !line.contains("purpose=\"count")).filter_map(rows).map(|rows: usize| rows).sum()
 }

@@ -23,12 +23,23 @@ pub enum Source {
     PostgresDeadpool(deadpool::Pool<diesel_async::AsyncPgConnection>),
     #[cfg(feature = "mariadb")]
     MariadbBb8(diesel_async::pooled_connection::bb8::Pool<diesel_async::AsyncMariadbConnection>),
+    /// Diesel's `Mysql` backend on a MariaDB server, which is how most existing applications connect.
+    #[cfg(all(feature = "mariadb", feature = "mysql"))]
+    Mysql(diesel::r2d2::Pool<diesel::r2d2::ConnectionManager<diesel::MysqlConnection>>),
 }
 
 impl Db {
     pub fn blocking(engine: Engine) -> Self {
         let database = Database::new(engine);
         Self { source: Source::Blocking(database.pool.clone()), database }
+    }
+
+    #[cfg(all(feature = "mariadb", feature = "mysql"))]
+    pub fn through_mysql(engine: Engine) -> Self {
+        let database = Database::new(engine);
+        let manager = diesel::r2d2::ConnectionManager::new(&database.url);
+        let pool = diesel::r2d2::Pool::builder().max_size(8).min_idle(Some(1)).build(manager).unwrap();
+        Self { source: Source::Mysql(pool), database }
     }
 
     pub fn asynchronous(engine: Engine) -> Self {

@@ -27,6 +27,8 @@ macro_rules! on_every_database {
             on_every_database!(@ $test, mariadb, blocking, Mariadb);
             #[cfg(feature = "mariadb")]
             on_every_database!(@ $test, mariadb_async, asynchronous, Mariadb);
+            #[cfg(all(feature = "mariadb", feature = "mysql"))]
+            on_every_database!(@ $test, mariadb_through_mysql, through_mysql, Mariadb);
         }
     )*};
     (@ $test:ident, $name:ident, $mode:ident, $engine:ident) => {
@@ -47,6 +49,8 @@ macro_rules! with_source {
             $crate::support::Source::PostgresDeadpool($pool) => $body,
             #[cfg(feature = "mariadb")]
             $crate::support::Source::MariadbBb8($pool) => $body,
+            #[cfg(all(feature = "mariadb", feature = "mysql"))]
+            $crate::support::Source::Mysql($pool) => $body,
         }
     };
 }
@@ -77,6 +81,8 @@ macro_rules! read {
             $crate::support::Source::PostgresDeadpool(pool) => read!(@ pool, $grid, $($call)*),
             #[cfg(feature = "mariadb")]
             $crate::support::Source::MariadbBb8(pool) => read!(@ pool, $grid, $($call)*),
+            #[cfg(all(feature = "mariadb", feature = "mysql"))]
+            $crate::support::Source::Mysql(pool) => $grid.with(&mut pool.get().unwrap()).$($call)*,
         }
     };
 }

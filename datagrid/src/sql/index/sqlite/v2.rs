@@ -1,0 +1,145 @@
+//! Version 2 of the search index.
+//!
+//! It has one entry for each value of the key. After a write, a trigger rebuilds that entry from
+//! the table itself. The entry is therefore right even if the key repeats, a column is generated,
+//! or another trigger changes the row. The names start with `__`, which `diesel print-schema` skips.
+
+use std::sync::LazyLock;
+
+use super::{Trigger, create_index, each_column, folded, search_index_name};
+use crate::{
+    sql::{
+        fragment::{Sql, sql},
+        index::{IndexAdvice, IndexedTable, literal},
+    },
+    text::index_fold::fold_for_index,
+};
+
+/// Every character that the index folds, with what it becomes. Hangul would make the list five
+/// times as long, so it is indexed as it comes and never looked up.
+pub(super) static FOLDS: LazyLock<Vec<(char, String)>> = LazyLock::new(|| {
+    let characters = ('\0'..'\u{ac00}').chain('\u{d7a4}'..'\u{30000}');
+    let pairs = characters.map(|c| (c, fold_for_index(c.encode_utf8(&mut [0; 4]))));
+    pairs.filter(|(c, folded)| !folded.chars().eq([*c])).collect()
+});
+
+pub(super) fn name(table: &IndexedTable<'_>) -> String {
+    format!("__{}", search_index_name(table, "v2"))
+}
+
+/// Selects the entries for the rows `t` that pass `condition`, after the list of their fields.
+fn entries(table: &IndexedTable<'_>, source: &str, condition: &str) -> String {
+    let (index, key) = (name(table), &table.key[0].name.quoted);
+    let fields = each_column(table, ", ", |number, _| format!("c{number}"));
+    let texts =
+        each_column(table, ", ", |number, _| format!("group_concat({}, ' ')", folded(&format!("r.c{number}"), &index)));
+    // The columns get aliases here, because RENAME COLUMN cannot rewrite a name inside the folding query.
+    let aliased = each_column(table, ", ", |number, column| format!("t.{column} AS c{number}"));
+    let rows = format!("SELECT t.{key} AS id, {aliased} FROM {source} t WHERE {condition}typeof(t.{key}) = 'integer'");
+    format!("(rowid, {fields}) SELECT r.id, {texts}\n  FROM ({rows}) r GROUP BY r.id")
+}
+
+pub(super) fn triggers(table: &IndexedTable<'_>) -> Vec<Trigger> {
+    let (index, source, key) = (name(table), &table.name.name.quoted, &table.key[0].name.quoted);
+    let rebuild = |row: &str| {
+        let is_integer = format!("typeof({row}.{key}) = 'integer'");
+        let entry = entries(table, source, &format!("{is_integer} AND t.{key} = {row}.{key} AND "));
+        format!("DELETE FROM {index} WHERE {is_integer} AND rowid = {row}.{key};\n  INSERT INTO {index} {entry};")
+    };
+    let key_changed = format!("quote(old.{key}) <> quote(new.{key})");
+    let text_changed =
+        each_column(table, " OR ", |_, column| format!("CAST(old.{column} AS BLOB) IS NOT CAST(new.{column} AS BLOB)"));
+
+    // OR REPLACE deletes the rows that clash on a unique column, and fires no trigger for them. So
+    // we note those rows before the write, and afterwards remove the entries of any that are gone.
+    let clashes = each_column(table, " UNION ALL ", |number, column| {
+        format!(
+            "\n  SELECT t.{key} FROM {index}_notes n CROSS JOIN {source} t WHERE n.name = 'unique c{number}' AND t.{column} = new.{column}"
+        )
+    });
+    let note_clashes = format!("DELETE FROM {index}_clashes; INSERT INTO {index}_clashes {clashes};");
+    let remove_replaced = format!(
+        "DELETE FROM {index} WHERE rowid IN (SELECT c.id FROM {index}_clashes c WHERE NOT EXISTS (SELECT 1 FROM {source} t WHERE t.{key} = c.id));"
+    );
+    let add = format!("{remove_replaced}\n  {}", rebuild("new"));
+
+    let trigger = |suffix, event: String, body: &str| Trigger::new(&index, suffix, &event, body);
+    vec![
+        trigger("before_insert", format!("BEFORE INSERT ON {source}"), &note_clashes),
+        trigger("before_update", format!("BEFORE UPDATE ON {source} WHEN {text_changed}"), &note_clashes),
+        trigger("insert", format!("AFTER INSERT ON {source}"), &add),
+        trigger("update", format!("AFTER UPDATE ON {source} WHEN {key_changed} OR {text_changed}"), &add),
+        trigger("rekey", format!("AFTER UPDATE ON {source} WHEN {key_changed}"), &rebuild("old")),
+        trigger("delete", format!("AFTER DELETE ON {source}"), &rebuild("old")),
+    ]
+}
+
+pub(super) fn create(advice: &mut IndexAdvice, table: &IndexedTable<'_>) {
+    advice.note(
+        "The search index. It makes writes to these columns slower, and SQLite cannot give it without these limits:
+         - A program that writes to the table needs SQLite 3.34 or later, built with FTS5. Before 3.44 it also
+           needs PRAGMA trusted_schema = ON, the default. Otherwise its writes fail. It must not disable triggers.
+         - After the table is renamed or rebuilt, searches scan it until you run this again. After the grid's
+           searchable columns change, run the old down.sql and then the new advice.
+         - It holds a copy of the text. If OR REPLACE deletes a row through a unique index that is not on just one of
+           these columns, the copy stays until you run this again, unless PRAGMA recursive_triggers is on.
+           No search finds it.",
+    );
+    let (schema, triggers) = (table.name.schema_prefix(), triggers(table));
+    let (index, key) = (format!("{schema}{}", name(table)), &table.key[0].name.quoted);
+
+    let drop_triggers = triggers.iter().map(|trigger| format!("DROP TRIGGER IF EXISTS {schema}{}", trigger.name));
+    let drop_tables =
+        ["", "_folds", "_notes", "_clashes"].map(|suffix| format!("DROP TABLE IF EXISTS {index}{suffix}"));
+    let drop_all = drop_triggers.chain(drop_tables).collect::<Vec<_>>().join(";\n");
+    advice.run(&drop_all);
+    // The triggers find rows by their key, and a search first looks for keys that have no entry.
+    create_index(advice, table, &format!("{}_key", name(table)), &format!("({key})"));
+    create_index(advice, table, &format!("{}_odd", name(table)), &format!("({key}) WHERE typeof({key}) <> 'integer'"));
+    advice.undo(&drop_all);
+
+    let folds = FOLDS.iter().map(|(source, folded)| (source.to_string(), folded.as_str().into()));
+    let folds = literal(&serde_json::Value::Object(folds.collect()).to_string());
+    advice.run(&format!("CREATE TABLE {index}_folds (source TEXT PRIMARY KEY, folded TEXT NOT NULL) WITHOUT ROWID"));
+    advice.run(&format!("INSERT INTO {index}_folds SELECT key, value FROM json_each({folds})"));
+    advice.run(&format!("CREATE TABLE {index}_clashes (id)"));
+    advice.run(&format!("CREATE TABLE {index}_notes (name TEXT PRIMARY KEY, value) WITHOUT ROWID"));
+    advice.run(&note_unique_columns(table, &index));
+    let fields = each_column(table, ", ", |number, _| format!("c{number}"));
+    advice.run(&format!(
+        "CREATE VIRTUAL TABLE {index} USING fts5({fields}, tokenize = 'trigram case_sensitive 1', columnsize = 0)"
+    ));
+    // The triggers come before the rows, so that a write between two statements is not missed.
+    for trigger in &triggers {
+        advice.run(&format!("CREATE TRIGGER {schema}{} {}", trigger.name, trigger.definition));
+    }
+    advice.run(&format!("INSERT OR REPLACE INTO {index} {}", entries(table, &table.name.qualified(), "")));
+    // This comes last, so that an index whose build broke off is not used.
+    advice.run(&format!("INSERT INTO {index}_notes VALUES ('folds', {})", FOLDS.len()));
+}
+
+/// Records which of the searched columns have a unique index of their own.
+fn note_unique_columns(table: &IndexedTable<'_>, index: &str) -> String {
+    let schema = table.name.schema.as_ref().map_or("NULL".to_owned(), |schema| literal(&schema.plain));
+    let columns = table.searched.iter().enumerate();
+    let columns = columns.map(|(number, (_, column))| format!("('unique c{number}', {})", literal(&column.name.plain)));
+    format!(
+        "INSERT INTO {index}_notes SELECT column1, 1 FROM (VALUES {}) WHERE column2 COLLATE NOCASE IN (\n  \
+         SELECT (SELECT group_concat(coalesce(name, '')) FROM pragma_index_info(i.name, {schema}))\n  \
+         FROM pragma_index_list({}, {schema}) i WHERE i.`unique` AND NOT i.partial)",
+        columns.collect::<Vec<_>>().join(", "),
+        literal(&table.name.name.plain),
+    )
+}
+
+/// Selects the number of characters that the index folds, if it was built to the end and has an
+/// entry for every row.
+pub(super) fn is_sound(table: &IndexedTable<'_>) -> Sql {
+    sql![Sql::trusted(format!(
+        "SELECT value FROM {}{}_notes WHERE name = 'folds' AND NOT EXISTS (SELECT 1 FROM {} WHERE typeof({}) <> 'integer')",
+        table.name.schema_prefix(),
+        name(table),
+        table.name.qualified(),
+        table.key[0].name.quoted,
+    ))]
+}

@@ -1,0 +1,168 @@
+//! Gathers a struct's Diesel expressions into a flat list, and erases their types.
+
+use std::{
+    any::{TypeId, type_name},
+    ops::Range,
+};
+
+use diesel::{
+    Expression,
+    query_builder::{QueryFragment, QueryId},
+    sql_types::IntoNotNullable,
+};
+
+use super::Selected;
+use crate::sql::{
+    Backend,
+    fragment::{Fragment, Sql, sql},
+    storage::Storage,
+};
+
+/// An expression's SQL type without its `Nullable`.
+pub(super) type NotNull<E> = <<E as Expression>::SqlType as IntoNotNullable>::NotNullable;
+
+/// An expression that can be selected from the backend `DB`.
+pub trait Erasable<DB: Backend>:
+    Expression<SqlType: IntoNotNullable<NotNullable: 'static> + 'static>
+    + QueryFragment<DB>
+    + QueryId
+    + Send
+    + Sync
+    + 'static
+{
+}
+
+impl<DB: Backend, E> Erasable<DB> for E where
+    E: Expression<SqlType: IntoNotNullable<NotNullable: 'static> + 'static>
+        + QueryFragment<DB>
+        + QueryId
+        + Send
+        + Sync
+        + 'static
+{
+}
+
+#[derive(Default)]
+#[doc(hidden)]
+pub struct Collector {
+    pub(super) selected: Vec<Selected>,
+    /// For each column of the grid, its place in `selected`.
+    pub(super) columns: Vec<usize>,
+    /// Where each of the outermost struct's fields starts in `selected`.
+    pub(super) field_starts: Vec<usize>,
+    pub(super) optional_embeds: Vec<OptionalEmbed>,
+    pub(super) has_window: bool,
+    /// The number of embedded structs around the field that is being collected.
+    depth: usize,
+    /// The places in `optional_embeds` of those that are optional, outermost first.
+    open_embeds: Vec<usize>,
+    /// Set while the fields of a packed expression are collected. The first field takes the whole
+    /// expression from here, and leaves empty SQL for the others.
+    packed: Option<Sql>,
+}
+
+/// An embedded struct in an `Option`.
+pub(super) struct OptionalEmbed {
+    /// The places of its fields in `selected`.
+    pub(super) fields: Range<usize>,
+    /// The fields whose SQL type is not nullable.
+    pub(super) required: Vec<usize>,
+    /// Whether a field uses `assume_not_null`, and so can be NULL while the others are not.
+    pub(super) assumes_not_null: bool,
+}
+
+/// What an expression's Rust type says about it.
+struct TypeInfo {
+    id: TypeId,
+    name: &'static str,
+    sql_type: TypeId,
+    not_null_sql_type: TypeId,
+    is_window: bool,
+}
+
+impl TypeInfo {
+    fn of<DB: Backend, E: Erasable<DB>>() -> Self {
+        Self {
+            id: const { TypeId::of::<E>() },
+            name: type_name::<E>(),
+            sql_type: const { TypeId::of::<E::SqlType>() },
+            not_null_sql_type: const { TypeId::of::<NotNull<E>>() },
+            is_window: E::IS_WINDOW_FUNCTION,
+        }
+    }
+}
+
+impl Collector {
+    /// Adds one field's expression. `variants` holds the stored values of an enum.
+    pub(super) fn push<DB: Backend, E: Erasable<DB>>(
+        &mut self,
+        expression: E,
+        is_column: bool,
+        variants: Vec<Fragment>,
+    ) {
+        self.record(&Fragment::new::<DB>(Box::new(expression)), &TypeInfo::of::<DB, E>(), is_column, variants);
+    }
+
+    fn record(&mut self, expression: &Fragment, info: &TypeInfo, is_column: bool, variants: Vec<Fragment>) {
+        let at = self.selected.len();
+        let has_nullable_type = info.sql_type != info.not_null_sql_type;
+        self.start_field();
+        self.note(info);
+        self.columns.extend(is_column.then_some(at));
+        if let Some(innermost) = self.open_embeds.last().filter(|_| !has_nullable_type) {
+            self.optional_embeds[*innermost].required.push(at);
+        }
+        let is_optional = !self.open_embeds.is_empty();
+        self.selected.push(Selected {
+            expression: match &mut self.packed {
+                Some(packed) => std::mem::replace(packed, sql![]),
+                None => sql![expression],
+            },
+            storage: Storage::of(info.not_null_sql_type),
+            nullable: is_optional || has_nullable_type,
+            type_id: (!is_optional).then_some(info.id),
+            variants,
+        });
+    }
+
+    fn note(&mut self, info: &TypeInfo) {
+        self.has_window |= info.is_window;
+        for open in &self.open_embeds {
+            // It leaves no trace in the SQL, and Diesel does not export a trait to detect it by.
+            self.optional_embeds[*open].assumes_not_null |= info.name.contains("AssumeNotNull");
+        }
+    }
+
+    fn start_field(&mut self) {
+        self.field_starts.extend((self.depth == 0).then_some(self.selected.len()));
+    }
+
+    /// Adds the fields of an embedded struct, which `collect` pushes.
+    pub(super) fn embed(&mut self, is_optional: bool, collect: impl FnOnce(&mut Self)) {
+        self.start_field();
+        let start = self.selected.len();
+        if is_optional {
+            self.open_embeds.push(self.optional_embeds.len());
+            self.optional_embeds.push(OptionalEmbed {
+                fields: start..start,
+                required: Vec::new(),
+                assumes_not_null: false,
+            });
+        }
+        self.depth += 1;
+        collect(self);
+        self.depth -= 1;
+        if let Some(closed) = self.open_embeds.pop_if(|_| is_optional) {
+            self.optional_embeds[closed].fields.end = self.selected.len();
+        }
+    }
+
+    /// Adds a packed expression: one that selects several fields and cannot be taken apart in Rust.
+    /// `collect` pushes a placeholder for each of them.
+    pub(super) fn pack<DB: Backend, E: Erasable<DB>>(&mut self, expression: E, collect: fn(&mut Self)) {
+        self.note(&TypeInfo::of::<DB, E>());
+        self.packed = Some(sql![&Fragment::new::<DB>(Box::new(expression))]);
+        collect(self);
+        self.packed = None;
+    }
+}

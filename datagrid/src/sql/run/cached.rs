@@ -1,0 +1,105 @@
+//! Runs statements through the grid's cache, if it has one and their results can be shared.
+
+use std::sync::Arc;
+
+use super::execute::{Executor, count_in};
+#[cfg(feature = "cache")]
+use super::{
+    cache::{Access, Job, Key},
+    inspect::{self, Inputs},
+};
+use crate::{
+    error::Result,
+    sql::{fragment::Sql, link::Table},
+};
+
+impl Executor<'_> {
+    pub(super) async fn cached_count(&mut self, purpose: &'static str, statement: Sql) -> Result<u64> {
+        count_in(self.cached(purpose, statement).await?.first())
+    }
+}
+
+#[cfg(feature = "cache")]
+impl<'a> Executor<'a> {
+    /// Whether counts may be older than the snapshot.
+    pub(super) fn caches(&self) -> bool {
+        self.settings.cache.is_some() && !self.is_in_callers_transaction
+    }
+
+    /// Returns `None` if the grid has no cache, or if we cannot tell what the result depends on.
+    async fn key(&mut self, purpose: &str, statement: &Sql) -> Result<Option<(&'a Access<'a>, Key)>> {
+        let Some(cache) = &self.settings.cache else { return Ok(None) };
+        let reason = match (inspect::inputs(self, statement).await?, self.dialect.bound_values(statement)) {
+            (Inputs::Known(inputs), Some(values)) => {
+                return Ok(Some((cache, cache.key(inputs, self.dialect.render(statement).text + &values))));
+            }
+            (Inputs::Known(_), None) => "one of its values cannot be serialised".to_owned(),
+            (Inputs::Unknown(reason), _) => reason,
+        };
+        tracing::debug!(purpose, reason, "not cached");
+        self.explain("cache", &format!("not used for the {purpose}, because {reason}."));
+        Ok(None)
+    }
+
+    /// Like [`values`](Self::values), but from the cache where that is safe.
+    pub(super) async fn cached(&mut self, purpose: &'static str, statement: Sql) -> Result<Arc<Table>> {
+        let Some((cache, key)) = self.key(purpose, &statement).await? else {
+            return self.values(purpose, statement).await.map(Arc::new);
+        };
+        let mut was_cached = true;
+        let compute = async {
+            was_cached = false;
+            self.values(purpose, statement).await
+        };
+        let table = cache.get_or(key, compute).await?;
+        if was_cached {
+            self.explain(purpose, "cached");
+        }
+        Ok(table)
+    }
+
+    /// The seek anchors that `statement` selects, if the cache has them.
+    pub(super) async fn anchors(&mut self, statement: &Sql) -> Result<Option<Arc<Table>>> {
+        let Some((cache, key)) = self.key("anchors", statement).await? else { return Ok(None) };
+        Ok(cache.get(&key).await)
+    }
+
+    /// Leaves the anchors for [`build_anchors`](Self::build_anchors), so that no request waits for them.
+    pub(super) async fn order_anchors(&mut self, statement: Sql) -> Result<()> {
+        if let Some((cache, key)) = self.key("anchors", &statement).await? {
+            cache.defer(key, self.dialect, statement);
+        }
+        Ok(())
+    }
+
+    /// Builds the anchors of `job`, or returns it if this connection does not read the same data.
+    pub(super) async fn build_anchors(&mut self, job: Job) -> Result<Option<Job>> {
+        match inspect::inputs(self, &job.statement).await? {
+            Inputs::Known(inputs) if job.reads(&inputs) => {
+                self.has_pattern = true;
+                job.build(|statement| self.values("anchors", statement)).await?;
+                Ok(None)
+            }
+            Inputs::Known(_) | Inputs::Unknown(_) => Ok(Some(job)),
+        }
+    }
+}
+
+#[cfg(not(feature = "cache"))]
+impl Executor<'_> {
+    pub(super) fn caches(&self) -> bool {
+        false
+    }
+
+    pub(super) async fn cached(&mut self, purpose: &'static str, statement: Sql) -> Result<Arc<Table>> {
+        self.values(purpose, statement).await.map(Arc::new)
+    }
+
+    pub(super) async fn anchors(&mut self, _: &Sql) -> Result<Option<Arc<Table>>> {
+        Ok(None)
+    }
+
+    pub(super) async fn order_anchors(&mut self, _: Sql) -> Result<()> {
+        Ok(())
+    }
+}

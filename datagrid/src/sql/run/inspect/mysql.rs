@@ -1,0 +1,106 @@
+//! What a statement depends on in MariaDB and MySQL, and what its columns really are.
+
+use std::sync::Arc;
+
+use super::Relation;
+use crate::{
+    error::{ErrorKind, Result},
+    sql::{
+        build::{Builder, Ordering},
+        fragment::{Sql, sql},
+        link::Table,
+        rendered::TableName,
+        run::execute::Executor,
+        storage::Storage,
+    },
+};
+
+/// Names the server, the role, and the settings that change what built-in functions give.
+///
+/// Two containers can share a host name, a port and a directory. The end of a UUID is the server's
+/// network address, and the upper part of a short UUID is the time at which it started.
+pub(super) async fn session(executor: &mut Executor<'_>) -> Result<String> {
+    let session = sql![
+        "SELECT CAST(JSON_ARRAY(@@hostname, @@port, @@datadir, RIGHT(UUID(), 12), UUID_SHORT() >> 24, DATABASE(), \
+         USER(), CURRENT_USER(), CURRENT_ROLE(), @@time_zone, @@sql_mode, @@collation_connection, @@lc_time_names, \
+         @@div_precision_increment, @@max_sort_length /*M! , @@system_versioning_asof */) AS CHAR)"
+    ];
+    Ok(format!("{:?}", executor.probe(session).await?))
+}
+
+/// Runs `SHOW ... table`. It gives no rows if the role may not look at the table.
+async fn show(executor: &mut Executor<'_>, what: &'static str, table: &TableName) -> Result<Arc<Table>> {
+    match executor.probe(sql!["SHOW ", what, " ", Sql::trusted(table.qualified())]).await {
+        Err(error) if error.kind() == ErrorKind::Internal => Ok(Arc::default()),
+        rows => rows,
+    }
+}
+
+/// This does not use `information_schema`, which leaves out temporary tables.
+async fn definition(executor: &mut Executor<'_>, table: &TableName) -> Result<String> {
+    let rows = show(executor, "CREATE TABLE", table).await?;
+    Ok(rows.first().and_then(|row| row.get(1)?.clone()).unwrap_or_default())
+}
+
+pub(super) async fn relation(executor: &mut Executor<'_>, table: &TableName) -> Result<Relation> {
+    let sql = definition(executor, table).await?;
+    if sql.is_empty() || sql.starts_with("CREATE TEMPORARY") {
+        return Ok(Relation::Unknown);
+    }
+    if !sql.starts_with("CREATE TABLE") {
+        return Ok(Relation::View(sql));
+    }
+    // A virtual column is computed when it is read, and MariaDB lets it use the clock.
+    let computed =
+        sql.lines().filter_map(|line| Some(line.split_once(" GENERATED ALWAYS AS ")?.1.rsplit_once(" VIRTUAL")?.0));
+    Ok(Relation::Table(computed.collect::<Vec<_>>().join(", ")))
+}
+
+/// Whether every statement of a transaction sees the same rows in the model's tables. Engines such
+/// as MyISAM have no snapshots. A view is taken on trust, since an export counts its rows anyway.
+pub(in crate::sql::run) async fn has_snapshots(executor: &mut Executor<'_>, builder: &Builder<'_>) -> Result<bool> {
+    for table in &builder.model.layout.clauses.tables {
+        let sql = definition(executor, table).await?;
+        if sql.contains(") ENGINE=") && !sql.contains(") ENGINE=InnoDB") {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+/// Whether each term of `ordering` is a column whose real type compares as it sorts. An ENUM, for
+/// one, sorts by its position but compares as text. An expression's type is not known.
+pub(in crate::sql::run) async fn can_seek(
+    executor: &mut Executor<'_>,
+    builder: &Builder<'_>,
+    ordering: &Ordering,
+) -> Result<bool> {
+    for (selected, storage) in ordering.sorted_values() {
+        let Some((table, column)) = builder.model.layout.source_of(selected) else { return Ok(false) };
+        let columns = show(executor, "COLUMNS FROM", table).await?;
+        let is_this = |name: &str| name.eq_ignore_ascii_case(&column.name.plain);
+        let real_type =
+            columns.iter().find(|row| row[0].as_deref().is_some_and(is_this)).and_then(|row| row[1].as_deref());
+        if !real_type.is_some_and(|real_type| is_seekable(storage, real_type)) {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+fn is_seekable(declared: Storage, real_type: &str) -> bool {
+    let name = real_type.split(['(', ' ']).next().unwrap_or_default();
+    let is_text = matches!(name, "char" | "varchar" | "tinytext" | "text" | "mediumtext" | "longtext");
+    match declared {
+        Storage::Bool | Storage::Integer => matches!(name, "tinyint" | "smallint" | "mediumint" | "int" | "bigint"),
+        // With a number of decimal places, floats compare only to that precision.
+        Storage::Float4 | Storage::Float8 => matches!(real_type, "float" | "double"),
+        Storage::Decimal => name == "decimal",
+        Storage::Text => is_text,
+        Storage::Uuid => name == "uuid",
+        Storage::Date => name == "date",
+        Storage::Time => name == "time",
+        Storage::Timestamp => matches!(name, "datetime" | "timestamp"),
+        Storage::Timestamptz | Storage::Array | Storage::Other => false,
+    }
+}
