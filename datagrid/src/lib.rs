@@ -149,6 +149,9 @@ pub use crate::{grid::AsyncReader, sql::link::asynchronous::AsyncGridConnection}
 ///
 /// Anywhere else does not compile. For a whole URL there is [`Html::link`].
 ///
+/// A value cannot leave the template's path. A segment that comes out as `.` or `..`, or empty with
+/// another after it, is replaced by `%EF%BF%BD`, which names nothing.
+///
 /// ```
 /// let (id, name) = ("a/7", "<Ann>");
 /// let link = datagrid::html!(r#"<a href="/people/{}">{}</a>"#, id, name);

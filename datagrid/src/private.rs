@@ -27,3 +27,5 @@ pub use crate::{
 pub const fn type_of<T: 'static>(_: &T) -> TypeId {
     TypeId::of::<T>()
 }
+
+pub use crate::text::insert::path_segment;

@@ -44,3 +44,17 @@ impl<T: Display + ?Sized> Insert<'_, T> {
         utf8_percent_encode(&self.0.to_string(), RESERVED).to_string().into()
     }
 }
+
+/// Checks one finished segment of a URL's path. A browser resolves `.` and `..`, even as `%2e`, and
+/// an empty segment before another can make `//host`. Each becomes U+FFFD, which names nothing.
+#[doc(hidden)]
+pub fn path_segment(segment: String, is_last: bool) -> String {
+    // A browser drops tabs and line breaks anywhere in a URL, and spaces at its end.
+    let as_read = segment.replace(['\t', '\n', '\r'], "").replace("%2e", ".").replace("%2E", ".");
+    let leaves_path = match as_read.trim_end_matches(|c| c <= ' ') {
+        "." | ".." => true,
+        "" => !is_last,
+        _ => false,
+    };
+    if leaves_path { "%EF%BF%BD".to_owned() } else { segment }
+}

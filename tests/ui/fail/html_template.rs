@@ -11,4 +11,7 @@ fn main() {
     let _ = html!("<!-- don't --><b>{}</b>", value);
     let _ = html!("<b>{} {}</b>", value);
     let _ = html!("<b>{:?}</b>", value);
+    let _ = html!("<a href=\"/\\{}\">", value);
+    let _ = html!("<a href=\"/\t/{}\">", value);
+    let _ = html!("<a href=\"/&#47;{}\">", value);
 }
