@@ -1,8 +1,8 @@
 //! CSV that Excel opens properly.
 
-use std::{borrow::Cow, io::Write};
+use std::io::{self, BufWriter, Write};
 
-use super::File;
+use super::{File, formula::defused};
 use crate::{
     column::{Cell, row::AnyRow},
     error::{Error, Result},
@@ -11,17 +11,56 @@ use crate::{
 
 pub(super) struct Csv<'a> {
     view: &'a View<'a>,
-    writer: csv::Writer<&'a mut (dyn Write + Send)>,
+    out: BufWriter<&'a mut (dyn Write + Send)>,
 }
 
 impl<'a> Csv<'a> {
     pub(super) fn new(view: &'a View<'a>, out: &'a mut (dyn Write + Send)) -> Result<Self> {
+        let mut csv = Self { view, out: BufWriter::new(out) };
+        csv.write_titles().map_err(Error::internal)?;
+        Ok(csv)
+    }
+
+    fn write_titles(&mut self) -> io::Result<()> {
         // Without the mark, Excel reads the file in a legacy code page.
-        out.write_all("\u{feff}".as_bytes()).map_err(Error::internal)?;
-        let mut writer = csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(out);
-        let titles = view.columns().map(|(_, column)| defused(column.title().into()).into_owned());
-        writer.write_record(titles).map_err(Error::internal)?;
-        Ok(Self { view, writer })
+        self.out.write_all("\u{feff}".as_bytes())?;
+        for (position, (_, column)) in self.view.columns().enumerate() {
+            self.write_field(position, &defused(column.title().into()), false)?;
+        }
+        self.out.write_all(b"\r\n")
+    }
+
+    fn write_row(&mut self, cells: &[Cell<'_>]) -> io::Result<()> {
+        let is_only_column = self.view.columns().nth(1).is_none();
+        let mut starts_with_minus = false;
+        for (position, (index, column)) in self.view.columns().enumerate() {
+            let is_text = matches!(cells[index], Cell::Text(_) | Cell::List(_) | Cell::Json(_));
+            let mut text = self.view.style.plain(&cells[index], column);
+            if is_text {
+                text = defused(text);
+            } else if matches!(cells[index], Cell::DateTime(_)) {
+                // Excel reads a date and time only with a space between.
+                text = text.replacen('T', " ", 1).into();
+            }
+            starts_with_minus |= position == 0 && text.starts_with('-');
+            // Where commas do not split cells, a line that starts with a negative number is one
+            // formula, which unquoted text could continue. Readers skip a line that is empty.
+            let must_quote = (starts_with_minus && is_text) || (is_only_column && text.is_empty());
+            self.write_field(position, &text, must_quote)?;
+        }
+        self.out.write_all(b"\r\n")
+    }
+
+    fn write_field(&mut self, position: usize, text: &str, must_quote: bool) -> io::Result<()> {
+        if position > 0 {
+            self.out.write_all(b",")?;
+        }
+        let is_special = |byte| matches!(byte, b',' | b';' | b'\t' | b'"' | b'\r' | b'\n');
+        if must_quote || text.bytes().any(is_special) {
+            write!(self.out, "\"{}\"", text.replace('"', "\"\""))
+        } else {
+            self.out.write_all(text.as_bytes())
+        }
     }
 }
 
@@ -29,29 +68,12 @@ impl Sink for Csv<'_> {
     fn push(&mut self, row: &dyn AnyRow) -> Result<()> {
         let mut cells = Vec::with_capacity(self.view.schema.columns.len());
         row.read(&mut cells);
-        for (index, column) in self.view.columns() {
-            let text = self.view.style.plain(&cells[index], column);
-            let text = match cells[index] {
-                Cell::Text(_) | Cell::List(_) | Cell::Json(_) => defused(text),
-                // Excel reads a date and time only with a space between.
-                Cell::DateTime(_) => text.replacen('T', " ", 1).into(),
-                _ => text,
-            };
-            self.writer.write_field(text.as_bytes()).map_err(Error::internal)?;
-        }
-        self.writer.write_record(None::<&[u8]>).map_err(Error::internal)
+        self.write_row(&cells).map_err(Error::internal)
     }
 }
 
 impl File for Csv<'_> {
     fn finish(mut self: Box<Self>) -> Result<()> {
-        self.writer.flush().map_err(Error::internal)
+        self.out.flush().map_err(Error::internal)
     }
-}
-
-/// A spreadsheet runs a cell that starts with one of these, even after spaces.
-fn defused(text: Cow<'_, str>) -> Cow<'_, str> {
-    let is_formula =
-        text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
-    if is_formula { format!("'{text}").into() } else { text }
 }

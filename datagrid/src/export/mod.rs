@@ -1,6 +1,9 @@
 //! Every filtered row as a file. Cells are not HTML-escaped, and text never becomes a formula.
 
 mod csv;
+mod formula;
+#[cfg(feature = "xlsx")]
+mod heartbeat;
 #[cfg(feature = "xlsx")]
 mod xlsx;
 
@@ -16,7 +19,7 @@ use crate::{
 #[non_exhaustive]
 pub enum Format {
     /// UTF-8 with a byte-order mark and CRLF, as Excel expects. Text that starts like a formula
-    /// gets a `'` in front.
+    /// gets a `'` in front, and so does a formula after a `;`, a tab or a line break within it.
     Csv,
     /// A workbook with typed cells, for 1,048,575 rows at most.
     #[cfg(feature = "xlsx")]

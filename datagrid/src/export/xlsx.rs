@@ -2,10 +2,10 @@
 
 use std::io::Write;
 
-use jiff::civil::DateTime;
+use jiff::civil::{Date, DateTime};
 use rust_xlsxwriter::{ExcelDateTime, Format, Workbook, Worksheet, XlsxError};
 
-use super::File;
+use super::{File, heartbeat::Heartbeat};
 use crate::{
     column::{Cell, Column, Kind, row::AnyRow},
     error::{Error, Result, quoted},
@@ -14,13 +14,17 @@ use crate::{
 
 /// One of the sheet's rows holds the titles.
 const MOST_ROWS: u64 = 1_048_575;
+/// The length of a cell's text, in UTF-16 units.
 const MOST_CHARS: usize = 32_767;
+/// Excel has no dates before 1900, and counts a 29 February 1900 that other spreadsheets do not.
+/// An earlier date than this is therefore written as text.
+const FIRST_DATE: Date = Date::constant(1900, 3, 1);
 /// Excel rounds a number to this many digits, so a longer one is written as text.
 const MOST_DIGITS: usize = 15;
 
 pub(super) struct Xlsx<'a> {
     view: &'a View<'a>,
-    out: &'a mut (dyn Write + Send),
+    out: Heartbeat<'a>,
     workbook: Workbook,
     formats: Vec<Format>,
     rows: u32,
@@ -34,7 +38,7 @@ impl<'a> Xlsx<'a> {
             .and_then(|sheet| write_titles(sheet, view))
             .map_err(Error::internal)?;
         let formats = view.columns().map(|(_, column)| number_format(column)).collect();
-        Ok(Self { view, out, workbook, formats, rows: 0 })
+        Ok(Self { view, out: Heartbeat::new(out), workbook, formats, rows: 0 })
     }
 }
 
@@ -62,6 +66,9 @@ fn number_format(column: &Column) -> Format {
 /// The number that Excel keeps for a cell, if it can hold it exactly.
 fn number(cell: &Cell<'_>, text: &str, view: &View<'_>) -> Option<f64> {
     let serial = |at: DateTime| {
+        if at.date() < FIRST_DATE {
+            return None;
+        }
         let date = ExcelDateTime::from_ymd(at.year().try_into().ok()?, at.month() as u8, at.day() as u8).ok()?;
         Some(date.to_excel() + day_fraction(at.time()))
     };
@@ -101,11 +108,12 @@ impl Sink for Xlsx<'_> {
         let mut cells = Vec::with_capacity(self.view.schema.columns.len());
         row.read(&mut cells);
         self.rows += 1;
+        self.out.beat(self.rows).map_err(Error::internal)?;
         let sheet = self.workbook.worksheet_from_index(0).map_err(Error::internal)?;
         for ((at, (index, column)), format) in (0..).zip(self.view.columns()).zip(&self.formats) {
             let cell = &cells[index];
             let text = self.view.style.plain(cell, column);
-            if text.len() > MOST_CHARS && text.chars().count() > MOST_CHARS {
+            if text.len() > MOST_CHARS && text.encode_utf16().count() > MOST_CHARS {
                 let title = quoted(column.title());
                 return Err(Error::refused(format!(
                     "An Excel cell holds {MOST_CHARS} characters at most, and one in {title} has more. Export CSV."
@@ -125,7 +133,7 @@ impl Sink for Xlsx<'_> {
 
 impl File for Xlsx<'_> {
     fn finish(mut self: Box<Self>) -> Result<()> {
-        self.workbook.save_to_writer(&mut *self.out).map_err(Error::internal)?;
+        self.workbook.save_to_writer(&mut self.out).map_err(Error::internal)?;
         self.out.flush().map_err(Error::internal)
     }
 }

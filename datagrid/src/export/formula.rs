@@ -1,0 +1,67 @@
+//! Keeps a spreadsheet from running the text of a CSV field.
+//!
+//! A spreadsheet that splits lines at `;` or at tabs does not see our quotes, because they are not
+//! at the start of its cells. A cell can therefore also begin inside one of our fields.
+
+use std::borrow::Cow;
+
+const FORMULA_STARTS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
+const SEPARATORS: [char; 4] = [';', '\t', '\r', '\n'];
+
+/// Puts a `'` wherever a cell could begin with a formula.
+pub(super) fn defused(text: Cow<'_, str>) -> Cow<'_, str> {
+    let starts_formula =
+        text.starts_with(['\t', '\r']) || text.trim_start_matches(is_blank).starts_with(FORMULA_STARTS);
+    let inner = if text.contains(SEPARATORS) { inner_formulas(&text) } else { Vec::new() };
+    if !starts_formula && inner.is_empty() {
+        return text;
+    }
+    let (mut marked, mut done) = (String::new(), 0);
+    for offset in starts_formula.then_some(0).into_iter().chain(inner) {
+        marked.push_str(&text[done..offset]);
+        marked.push('\'');
+        done = offset;
+    }
+    (marked + &text[done..]).into()
+}
+
+/// The offsets just after each separator that a formula follows, in ascending order.
+///
+/// Each answer depends on what comes later, so one pass from the end finds them all.
+fn inner_formulas(text: &str) -> Vec<usize> {
+    let mut offsets = Vec::new();
+    // These describe the text after the current character.
+    let (mut next, mut formula_follows, mut line_is_prose) = (None, false, true);
+    for (offset, character) in text.char_indices().rev() {
+        let ends_line = matches!(next, None | Some('\r' | '\n'));
+        if SEPARATORS.contains(&character) && formula_follows && !ends_line {
+            offsets.push(offset + 1);
+        }
+        if FORMULA_STARTS.contains(&character) {
+            // A list item such as `- buy milk` can call nothing, and is common in notes.
+            let is_bullet = matches!(character, '-' | '+') && next == Some(' ') && line_is_prose;
+            formula_follows = !is_bullet;
+        } else if !is_blank(character) && character != '"' {
+            formula_follows = false;
+        }
+        line_is_prose = match character {
+            '\r' | '\n' => true,
+            // Within a line, `!` refers to another sheet or program.
+            '!' => ends_line,
+            _ => line_is_prose && (character.is_alphanumeric() || " .,:;?'’-".contains(character)),
+        };
+        next = Some(character);
+    }
+    offsets.reverse();
+    offsets
+}
+
+/// Whether a spreadsheet may skip this at the start of a cell: white space, and what is invisible.
+fn is_blank(character: char) -> bool {
+    let is_invisible = matches!(
+        character,
+        '\u{ad}' | '\u{34f}' | '\u{61c}' | '\u{180e}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}'
+            | '\u{2060}'..='\u{206f}' | '\u{fe00}'..='\u{fe0f}' | '\u{feff}'
+    );
+    character.is_whitespace() || character.is_control() || is_invisible
+}
