@@ -12,7 +12,10 @@ use serde_json::{Map, Value};
 pub use self::client::Asset;
 use self::client::{CLIENT, OWN, Part};
 pub(crate) use self::{state::State, table::table};
-use crate::text::{Html, escape};
+use crate::{
+    Limits, Request,
+    text::{Html, escape},
+};
 
 /// How a grid looks as a page, or as a table in a page of your own.
 ///
@@ -171,6 +174,13 @@ impl PageOptions {
     /// If the client's directory lacks the file.
     pub fn asset(&self, name: &str) -> io::Result<Option<Asset>> {
         client::asset(name, self.client_directory.as_deref())
+    }
+
+    /// What a scope reads on the page with the query string `page_query`. All but this table's own
+    /// search, order and page is the application's.
+    #[doc(hidden)]
+    pub fn __page_request(&self, url: &str, page_query: &str, limits: &Limits) -> Request {
+        Request::from_application(&State::read(self, url, page_query).others, limits)
     }
 
     fn id_for(&self, url: &str) -> String {

@@ -8,7 +8,7 @@ use super::PageOptions;
 use crate::{
     column::Sort,
     limits::Limits,
-    protocol::{Request, request::OWN},
+    protocol::{Request, request::address},
     query::View,
 };
 
@@ -107,12 +107,7 @@ impl<'a> State<'a> {
     /// One of the grid's routes, with the application's parameters from the page's URL, so that a
     /// scope sees the same ones there.
     pub(super) fn route(&self, suffix: &str, more: &[(&str, &str)]) -> String {
-        let is_applications = |name: &str| {
-            let is_table_state = name.rsplit_once('.').is_some_and(|(_, field)| FIELDS.contains(&field));
-            !is_table_state && !OWN.contains(&name.split(['[', '.']).next().unwrap_or(name))
-        };
-        let own = self.others.iter().filter(|(name, _)| is_applications(name));
-        let query = Serializer::new(String::new()).extend_pairs(own).extend_pairs(more).finish();
+        let query = address::join(&self.others, more);
         let base = if suffix.is_empty() { self.url } else { self.url.trim_end_matches('/') };
         [base, suffix, if query.is_empty() { "" } else { "?" }, &query].concat()
     }

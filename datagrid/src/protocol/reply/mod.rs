@@ -45,7 +45,7 @@ pub(crate) struct Presentation<'a> {
     pub(crate) escapes: bool,
 }
 
-const RESERVED: [&str; 14] = [
+const RESERVED: [&str; 15] = [
     "draw",
     "recordsTotal",
     "recordsFiltered",
@@ -55,6 +55,7 @@ const RESERVED: [&str; 14] = [
     "searchPanes",
     "searchBuilder",
     "columnControl",
+    "partialFacets",
     "sEcho",
     "iTotalRecords",
     "iTotalDisplayRecords",

@@ -37,6 +37,18 @@ pub(super) fn write(json: &mut Json<'_>, wanted: &Wanted, facets: &[Facet]) {
         });
         json.raw(close);
     }
+    write_partial(json, facets);
+}
+
+/// Names the columns that have more values than their lists hold, if there are any.
+fn write_partial(json: &mut Json<'_>, facets: &[Facet]) {
+    let view = json.presentation.view;
+    let partial = facets.iter().filter(|facet| facet.is_partial);
+    let keys: Vec<&str> = partial.map(|facet| view.column(facet.column).key()).collect();
+    if !keys.is_empty() {
+        json.raw(",\"partialFacets\":");
+        json.value(&keys);
+    }
 }
 
 /// The label is inserted as HTML. The value comes back in a request, so it is exact.

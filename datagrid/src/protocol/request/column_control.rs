@@ -10,7 +10,8 @@ use crate::{
 pub(super) fn filter(context: &Context<'_>) -> Result<Node> {
     let mut nodes = Vec::new();
     for column in &context.columns {
-        let picked = context.picked(&column.param.get("columnControl").get("list"))?;
+        let control = column.param.get("columnControl").object_with(&["search", "list", "options"])?;
+        let picked = context.picked(&control.get("list"))?;
         if !picked.is_empty() {
             let index = context.filterable(column.searched, &column.label)?;
             nodes.push(context.spend(query::one_of(context.view, index, &picked))?);
@@ -23,7 +24,7 @@ pub(super) fn filter(context: &Context<'_>) -> Result<Node> {
 }
 
 fn search(column: &ClientColumn<'_>, context: &Context<'_>) -> Result<Option<Node>> {
-    let param = column.param.get("columnControl").get("search");
+    let param = column.param.get("columnControl").get("search").object_with(&["value", "logic", "type"])?;
     let (logic, value) = (param.get("logic").word()?, context.text(&param.get("value"))?);
     if value.is_empty() && !matches!(&*logic, "empty" | "notEmpty") {
         return Ok(None);

@@ -29,6 +29,7 @@ pub(super) fn read<'a>(list: &Param<'a>, view: &View<'_>, limits: &Limits) -> Re
         if position >= limits.columns as u64 {
             return Err(too_many(&param));
         }
+        let param = param.object_with(&["data", "name", "search", "searchable", "orderable", "columnControl"])?;
         let (data, name) = (param.get("data"), param.get("name").word()?);
         // Orthogonal data names one source for each purpose, and `_` for the rest.
         let source = |purpose: &str| match data.is_object() {

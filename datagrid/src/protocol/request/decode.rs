@@ -1,24 +1,28 @@
 //! Forms and JSON, decoded into one tree whose size and depth are bounded.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, collections::BTreeMap};
 
 use percent_encoding::percent_decode;
 use serde_json::{Map, Value};
 
-use super::OWN;
+use super::{OWN, misplaced};
 use crate::{
     error::{Echo, Error, ErrorKind, Result},
     limits::Limits,
 };
 
-type Params = Map<String, Value>;
+pub(super) type Params = Map<String, Value>;
 
 /// Room for SearchBuilder's groups at two levels each, and below serde_json's own limit.
 const DEEPEST: usize = 100;
 
+/// DataTables 2 puts JSON in the query for `submitAs: 'json'` with GET.
+pub(super) fn is_json_query(query: &str) -> bool {
+    ["{", "%7B", "%7b"].iter().any(|start| query.starts_with(start))
+}
+
 pub(super) fn query(query: &str, limits: &Limits) -> Result<Params> {
-    // DataTables 2 puts JSON in the query for `submitAs: 'json'` with GET.
-    if !["{", "%7B", "%7b"].iter().any(|start| query.starts_with(start)) {
+    if !is_json_query(query) {
         return form(query.as_bytes(), limits);
     }
     let cache_buster = query.rsplit_once("&_=").filter(|(_, stamp)| stamp.bytes().all(|b| b.is_ascii_digit()));
@@ -28,7 +32,36 @@ pub(super) fn query(query: &str, limits: &Limits) -> Result<Params> {
 
 pub(super) fn body(body: &[u8], limits: &Limits) -> Result<Params> {
     let body = body.strip_prefix("\u{feff}".as_bytes()).unwrap_or(body).trim_ascii();
-    if body.starts_with(b"{") || body.starts_with(b"[") { json(body, limits) } else { form(body, limits) }
+    // In UTF-16 and UTF-32, a NUL follows the bracket.
+    if matches!(body, [b'{' | b'[', ..]) && body.get(1) != Some(&0) {
+        return json(body, limits);
+    }
+    misplaced::require_form(body)?;
+    form(body, limits)
+}
+
+/// Parameters that are known to be the application's, so none is refused. Names that do not form a
+/// tree, such as `a` and `a[b]`, are kept whole.
+pub(super) fn application(pairs: &[(String, String)], limits: &Limits) -> Params {
+    let mut by_first_key: BTreeMap<&str, Vec<_>> = BTreeMap::new();
+    for pair in pairs {
+        by_first_key.entry(before_bracket(&pair.0).0).or_default().push(pair);
+    }
+    let (mut all, mut containers) = (Params::new(), Containers::new(limits));
+    for family in by_first_key.into_values() {
+        let mut tree = Params::new();
+        let mut nest = |(name, value): &&(String, String)| {
+            insert(&mut tree, name, before_bracket, value.clone(), &mut containers).is_ok()
+        };
+        if family.iter().all(&mut nest) {
+            all.append(&mut tree);
+        } else {
+            for (name, value) in family {
+                add_value(&mut all, name, value.clone(), false);
+            }
+        }
+    }
+    all
 }
 
 /// An object or array costs some hundred bytes for the two or three that ask for it.
@@ -87,7 +120,7 @@ fn form(bytes: &[u8], limits: &Limits) -> Result<Params> {
         let not_text = |name: &str| Error::bad_request(name, "is not valid UTF-8");
         let name = unescape(raw_name, &mut name).ok_or_else(|| not_text(&String::from_utf8_lossy(raw_name)))?;
         let value = unescape(raw_value, &mut value).ok_or_else(|| not_text(name))?;
-        insert(&mut root, name, value.to_owned(), &mut containers)?;
+        insert(&mut root, name, first_key, value.to_owned(), &mut containers)?;
     }
     Ok(root)
 }
@@ -103,7 +136,13 @@ fn unescape<'b>(raw: &[u8], buffer: &'b mut Vec<u8>) -> Option<&'b str> {
 }
 
 /// Indexes become object keys, so `columns[4000000000]` costs no more than `columns[0]`.
-fn insert(root: &mut Params, name: &str, value: String, containers: &mut Containers) -> Result<()> {
+fn insert(
+    root: &mut Params,
+    name: &str,
+    first_key: fn(&str) -> (&str, &str),
+    value: String,
+    containers: &mut Containers,
+) -> Result<()> {
     let conflict = || Error::bad_request(name, "is both a value and a group of values");
     let (path, is_list) = name.strip_suffix("[]").map_or((name, false), |path| (path, true));
     let (mut key, mut rest) = first_key(path);
@@ -118,20 +157,31 @@ fn insert(root: &mut Params, name: &str, value: String, containers: &mut Contain
         parent = parent.get_mut(key).and_then(Value::as_object_mut).ok_or_else(conflict)?;
         (key, rest) = (next, after);
     }
+    if parent.get(key).is_some_and(Value::is_object) {
+        return Err(conflict());
+    }
+    add_value(parent, key, value, is_list);
+    Ok(())
+}
+
+/// A name that is repeated makes a list.
+fn add_value(parent: &mut Params, key: &str, value: String, is_list: bool) {
     let value = Value::String(value);
     match parent.get_mut(key) {
-        Some(Value::Object(_)) => return Err(conflict()),
         Some(Value::Array(values)) => values.push(value),
         Some(first) => *first = Value::Array(vec![first.take(), value]),
         None => drop(parent.insert(key.to_owned(), if is_list { Value::Array(vec![value]) } else { value })),
     }
-    Ok(())
 }
 
 /// A dot nests only the protocol's own parameters: `search.value`, but not `user.name`.
 fn first_key(path: &str) -> (&str, &str) {
     let (key, rest) = path.split_at(path.find(['[', '.']).unwrap_or(path.len()));
-    if OWN.contains(&key) { (key, rest) } else { path.split_at(path.find('[').unwrap_or(path.len())) }
+    if OWN.contains(&key) { (key, rest) } else { before_bracket(path) }
+}
+
+fn before_bracket(path: &str) -> (&str, &str) {
+    path.split_at(path.find('[').unwrap_or(path.len()))
 }
 
 fn next_key(rest: &str) -> Option<(&str, &str)> {

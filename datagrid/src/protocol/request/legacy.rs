@@ -8,11 +8,28 @@ use crate::{
     limits::Limits,
 };
 
+/// Every legacy client sends one of these.
+const LEGACY_ONLY: [&str; 3] = ["sEcho", "iDisplayStart", "iDisplayLength"];
+
+/// Whether the client expects its reply in the legacy names.
 pub(super) fn is_legacy(params: &Map<String, Value>) -> bool {
-    ["sEcho", "iDisplayStart", "iDisplayLength"].iter().any(|name| params.contains_key(*name))
+    LEGACY_ONLY.iter().any(|name| params.contains_key(*name))
 }
 
-pub(super) fn modernize(params: &mut Map<String, Value>, limits: &Limits) -> Result<()> {
+/// Whether `name` is the global search or that of a column.
+pub(super) fn is_search(name: &str) -> bool {
+    name == "sSearch" || name.strip_prefix("sSearch_").is_some_and(|index| index.parse::<u64>().is_ok())
+}
+
+/// Whether a parameter of this name makes us read the legacy names of its request.
+pub(super) fn is_trigger(name: &str) -> bool {
+    LEGACY_ONLY.contains(&name) || is_search(name)
+}
+
+/// Removes the legacy parameters, and returns what they say in today's names.
+pub(super) fn modernize(params: &mut Map<String, Value>, limits: &Limits) -> Result<Map<String, Value>> {
+    let has_order = params.contains_key("iSortingCols");
+    let has_search = params.contains_key("sSearch");
     let column_count = count(params, "iColumns", &["mDataProp_", "sSearch_"], limits)?;
     let sort_count = count(params, "iSortingCols", &["iSortCol_"], limits)?;
     let mut take = |name: &str| params.remove(name).unwrap_or_default();
@@ -35,16 +52,17 @@ pub(super) fn modernize(params: &mut Map<String, Value>, limits: &Limits) -> Res
     let order: Vec<Value> = (0..sort_count)
         .map(|at| json!({"column": take(&format!("iSortCol_{at}")), "dir": take(&format!("sSortDir_{at}"))}))
         .collect();
+    let search = json!({"value": take("sSearch"), "regex": take("bRegex")});
     let modern = [
         ("draw", take("sEcho")),
         ("start", take("iDisplayStart")),
         ("length", take("iDisplayLength")),
-        ("search", json!({"value": take("sSearch"), "regex": take("bRegex")})),
-        ("columns", columns.into()),
-        ("order", order.into()),
+        ("search", has_search.then_some(search).into()),
+        ("columns", (column_count > 0).then_some(columns).into()),
+        ("order", (has_order || sort_count > 0).then_some(order).into()),
     ];
-    params.extend(modern.map(|(name, value)| (name.to_owned(), value)));
-    Ok(())
+    let given = modern.into_iter().filter(|(_, value)| !value.is_null());
+    Ok(given.map(|(name, value)| (name.to_owned(), value)).collect())
 }
 
 /// The count that `name` states, or that the numbered parameters imply if that is higher.

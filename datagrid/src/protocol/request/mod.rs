@@ -1,11 +1,13 @@
 //! From bytes on the wire to a checked query. The allow-list and the limits are applied here, once.
 
+pub(crate) mod address;
 mod column_control;
 mod columns;
 mod context;
 mod decode;
 mod extra;
 mod legacy;
+mod misplaced;
 mod param;
 mod resolve;
 mod search_builder;
@@ -14,17 +16,17 @@ mod search_panes;
 use std::sync::Arc;
 
 use serde::de::DeserializeOwned;
-use serde_json::{Map, Value};
+use serde_json::Value;
 
-use self::param::Param;
 pub(crate) use self::resolve::{Resolved, Wanted, resolve};
+use self::{decode::Params, param::Param};
 use crate::{
     error::{Echo, Error, ErrorKind, Result},
     limits::Limits,
 };
 
 /// The top-level parameters that belong to the protocol. All others are the application's.
-pub(crate) const OWN: [&str; 14] = [
+const OWN: [&str; 14] = [
     "draw",
     "start",
     "length",
@@ -41,11 +43,16 @@ pub(crate) const OWN: [&str; 14] = [
     "_",
 ];
 
+/// Those of them that can hold a filter.
+const FILTERS: [&str; 4] = ["search", "columns", "searchBuilder", "searchPanes"];
+
 /// What a DataTables client sent, in any version and encoding. The default asks for every row.
 #[derive(Clone, Debug, Default)]
 pub struct Request {
     pub(crate) echo: Echo,
     params: Arc<Value>,
+    /// Parameters that are the application's whatever their names.
+    set_aside: Arc<Params>,
 }
 
 impl Request {
@@ -53,13 +60,19 @@ impl Request {
     /// or empty. The content type is not needed, since clients often label the body wrongly.
     ///
     /// # Errors
-    /// [`ErrorKind::TooLarge`] or [`ErrorKind::BadRequest`], naming the parameter or the limit.
+    /// [`ErrorKind::TooLarge`] or [`ErrorKind::BadRequest`], naming the parameter or the limit. A
+    /// body in any other format is refused, and so is a filter that is given twice.
     pub fn parse(query: &str, body: &[u8], limits: &Limits) -> Result<Self> {
         Self::read(query, body, limits).map_err(|error| error.echoing(decode::salvage_echo(query, body)))
     }
 
     pub(crate) fn from_params(params: Value) -> Self {
-        Self { echo: Echo::default(), params: Arc::new(params) }
+        Self { params: Arc::new(params), ..Self::default() }
+    }
+
+    /// A request that has only the application's own parameters.
+    pub(crate) fn from_application(pairs: &[(String, String)], limits: &Limits) -> Self {
+        Self { set_aside: Arc::new(decode::application(pairs, limits)), ..Self::default() }
     }
 
     fn read(query: &str, body: &[u8], limits: &Limits) -> Result<Self> {
@@ -67,25 +80,31 @@ impl Request {
         if query.len().max(body.len()) > most {
             return Err(Error::new(ErrorKind::TooLarge, format!("A request can have {most} bytes at most.")));
         }
-        let mut params = decode::query(query, limits)?;
-        params.append(&mut decode::body(body, limits)?);
+        let (mut params, mut set_aside) = address::split(query, limits)?;
+        let in_body = decode::body(body, limits)?;
+        let body_is_foreign = !in_body.is_empty() && !in_body.keys().any(|name| OWN.contains(&name.as_str()));
+        overlay(&mut params, in_body, &mut set_aside, "in both the URL and the body")?;
         let legacy = legacy::is_legacy(&params);
-        if legacy {
-            legacy::modernize(&mut params, limits)?;
+        if params.keys().any(|name| legacy::is_trigger(name)) {
+            let modern = legacy::modernize(&mut params, limits)?;
+            overlay(&mut params, modern, &mut set_aside, "under both its legacy name and its modern one")?;
         }
+        if body_is_foreign && !params.contains_key("draw") && params.get("action").is_some_and(is_write) {
+            return Err(Error::bad_request("action", "asks to save or load something, but a grid only serves rows"));
+        }
+        misplaced::refuse_wrapped(&params, limits)?;
         let params = Value::Object(params);
-        let root = Param::root(&params);
-        let draw = root.get("draw").whole_number()?;
-        if draw.is_none() && !body.is_empty() && is_write(&root.get("action")) {
-            return Err(root.get("action").invalid("asks to save or load something, but a grid only serves rows"));
-        }
-        Ok(Self { echo: Echo { draw, legacy }, params: Arc::new(params) })
+        let draw = Param::root(&params).get("draw").whole_number()?;
+        Ok(Self { echo: Echo { draw, legacy }, params: Arc::new(params), set_aside: Arc::new(set_aside) })
     }
 
     /// The application's own parameters, such as those added with `ajax.data`.
     ///
     /// A form carries only text, so `"7"` reads as a number, `""` as `None`, and one value as a
     /// list of one, wherever `T` asks for that.
+    ///
+    /// A parameter in the URL is among them even if it has one of the protocol's names, such as
+    /// `start`, provided that the body has the protocol's own.
     ///
     /// ```
     /// #[derive(serde::Deserialize)]
@@ -110,7 +129,7 @@ impl Request {
     fn extra_params(&self) -> Value {
         let all = self.params.as_object().into_iter().flatten();
         let extra = all.filter(|(name, _)| !OWN.contains(&name.as_str()));
-        Value::Object(extra.map(|(name, value)| (name.clone(), value.clone())).collect::<Map<_, _>>())
+        Value::Object(self.set_aside.iter().chain(extra).map(|(name, value)| (name.clone(), value.clone())).collect())
     }
 
     /// Makes `error` the answer to this request: [`Error::to_json`] then repeats its `draw`, without
@@ -125,8 +144,25 @@ impl Request {
     }
 }
 
+/// Adds `upper` to `params`. A value that it replaces under one of the protocol's names, such as a
+/// page's `?start=2025-06-01`, is set aside for the application. Replacing a filter is an error,
+/// whose message ends in `twice`.
+fn overlay(params: &mut Params, upper: Params, set_aside: &mut Params, twice: &str) -> Result<()> {
+    for (name, value) in upper {
+        let Some(replaced) = params.insert(name.clone(), value) else { continue };
+        let is_structured = replaced.is_object() || replaced.get(0).is_some_and(Value::is_object);
+        if (FILTERS.contains(&name.as_str()) && is_structured) || legacy::is_search(&name) {
+            return Err(Error::bad_request(&name, format_args!("is given {twice}")));
+        }
+        if OWN.contains(&name.as_str()) {
+            set_aside.entry(name).or_insert(replaced);
+        }
+    }
+    Ok(())
+}
+
 /// Editor and StateRestore post to the table's URL too, and would take a list of rows for success.
-fn is_write(action: &Param<'_>) -> bool {
+fn is_write(action: &Value) -> bool {
     let known = ["create", "edit", "remove", "upload", "load", "save", "rename"];
-    action.text().is_ok_and(|action| known.contains(&&*action) || action.starts_with("state-"))
+    action.as_str().is_some_and(|action| known.contains(&action) || action.starts_with("state-"))
 }

@@ -75,6 +75,20 @@ impl<'a> Param<'a> {
         parsed.transpose().map_err(|_| self.invalid("must be a whole number, 0 or more"))
     }
 
+    /// Checks that this is unset, or an object with at least one of `keys`. Any other shape would
+    /// read as empty, and a filter in it would be lost.
+    pub(super) fn object_with(self, keys: &[&str]) -> Result<Self> {
+        let is_sound = match self.value {
+            Some(Value::Object(map)) => map.is_empty() || keys.iter().any(|key| map.contains_key(*key)),
+            // A client may send a falsy value for a part that is not in use.
+            _ => self.is_blank() || self.word().is_ok_and(|word| matches!(&*word, "" | "false" | "0")),
+        };
+        if is_sound {
+            return Ok(self);
+        }
+        Err(self.invalid(format_args!("must be an object with one of the keys {}", keys.join(", "))))
+    }
+
     pub(super) fn entries(&self) -> Result<Vec<(&'a str, Self)>> {
         match self.value {
             Some(Value::Object(map)) => Ok(map.iter().map(|(key, value)| (key.as_str(), self.child(value))).collect()),

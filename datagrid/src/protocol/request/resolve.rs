@@ -168,6 +168,7 @@ impl<'a> Context<'a> {
         };
         self.searches(search)?.into_iter().try_for_each(|search| add(&everywhere, search))?;
         for (_, group) in [search.get("groups").items()?, search.get("groupsFixed").items()?].concat() {
+            let group = group.object_with(&["term", "columns"])?;
             if let Some(search) = self.search(&group.get("term"), false)? {
                 let positions = group.get("columns").items()?;
                 let members = positions.iter().map(|(_, position)| self.at(position)).collect::<Result<Vec<_>>>()?;
@@ -198,9 +199,10 @@ impl<'a> Context<'a> {
             // A hand-written URL may say `search=ann`.
             return Ok(self.search(search, false)?.into_iter().collect());
         }
+        let search = search.object_with(&["value", "regex", "fixed", "groups", "groupsFixed"])?;
         let mut searches = Vec::from_iter(self.search(&search.get("value"), search.get("regex").flag(false)?)?);
         for (_, fixed) in search.get("fixed").items()? {
-            searches.extend(self.search(&fixed.get("term"), false)?);
+            searches.extend(self.search(&fixed.object_with(&["term", "name"])?.get("term"), false)?);
         }
         Ok(searches)
     }

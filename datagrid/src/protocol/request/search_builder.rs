@@ -9,7 +9,8 @@ use crate::{
 };
 
 pub(super) fn filter(root: &Param<'_>, context: &Context<'_>) -> Result<Node> {
-    Ok(group(root, context, 1)?.unwrap_or_default())
+    let root = root.object_with(&["criteria", "logic", "options"])?;
+    Ok(group(&root, context, 1)?.unwrap_or_default())
 }
 
 /// `None` if no criterion in it is complete. It must then not decide an OR around it.
@@ -20,6 +21,7 @@ fn group(param: &Param<'_>, context: &Context<'_>, depth: usize) -> Result<Optio
     }
     let mut nodes = Vec::new();
     for (_, item) in param.get("criteria").items()? {
+        let item = item.object_with(&["criteria", "logic", "condition", "origData", "data", "type", "value"])?;
         let is_group = item.get("criteria").exists();
         nodes.extend(if is_group { group(&item, context, depth + 1)? } else { criterion(&item, context)? });
     }
@@ -34,8 +36,13 @@ fn group(param: &Param<'_>, context: &Context<'_>, depth: usize) -> Result<Optio
 /// The client guesses `type` from the rows on its page, so the column's own kind decides.
 fn criterion(param: &Param<'_>, context: &Context<'_>) -> Result<Option<Node>> {
     let (condition, data) = (param.get("condition").word()?, param.get("origData").word()?);
+    let values = values(param, context)?;
     if condition.is_empty() || data.is_empty() {
-        return Ok(None);
+        // A person picks the column, then the condition, then the values. With the last of those
+        // in place the criterion is not merely unfinished, and skipping it would lose a filter.
+        let is_finished = values.iter().any(|value| !value.is_empty()) || matches!(&*condition, "null" | "!null");
+        let missing = if data.is_empty() { "origData" } else { "condition" };
+        return if is_finished { Err(param.invalid(format_args!("has no {missing}"))) } else { Ok(None) };
     }
     let (view, index) = (context.view, context.by_data(&data)?);
     let (negated, condition) = match &*condition {
@@ -43,7 +50,6 @@ fn criterion(param: &Param<'_>, context: &Context<'_>) -> Result<Option<Node>> {
         other => other.strip_prefix('!').map_or((false, other), |rest| (true, rest)),
     };
     let is_array = param.get("type").word()? == "array";
-    let values = values(param, context)?;
     let node = match (condition, &values[..]) {
         ("null", _) => Some(query::empty(view.column(index), index)),
         ("between", [low, high]) if !low.is_empty() && !high.is_empty() => query::between(view, index, low, high)?,

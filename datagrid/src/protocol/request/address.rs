@@ -1,0 +1,52 @@
+//! A grid's query string, which the application and the protocol share.
+//!
+//! Usually their names differ, and both go in as they are. Where a page's own parameters could be
+//! taken for the protocol's, [`MARKER`] is added. Its value then holds the protocol's parameters as
+//! a form, and the rest of the query string is the application's.
+
+use form_urlencoded::Serializer;
+
+use super::{
+    OWN,
+    decode::{self, Params},
+    legacy, misplaced,
+};
+use crate::{error::Result, limits::Limits};
+
+const MARKER: &str = "_datagrid";
+
+/// The query string that carries both sets of parameters.
+pub(crate) fn join(application: &[(String, String)], protocol: &[(&str, &str)]) -> String {
+    let mut query = Serializer::new(String::new());
+    query.extend_pairs(application);
+    if needs_marker(application) {
+        query.append_pair(MARKER, &Serializer::new(String::new()).extend_pairs(protocol).finish());
+    } else {
+        query.extend_pairs(protocol);
+    }
+    query.finish()
+}
+
+/// Whether an unmarked request would refuse any of these parameters, or take one for its own.
+fn needs_marker(application: &[(String, String)]) -> bool {
+    let (query, limits) = (Serializer::new(String::new()).extend_pairs(application).finish(), Limits::default());
+    let Ok(params) = decode::query(&query, &limits) else { return true };
+    decode::is_json_query(&query)
+        || params.keys().any(|name| name == MARKER || OWN.contains(&name.as_str()) || legacy::is_trigger(name))
+        || misplaced::refuse_wrapped(&params, &limits).is_err()
+}
+
+/// Decodes a query string into the parameters that the protocol may read, and those that the marker
+/// sets aside for the application.
+pub(super) fn split(query: &str, limits: &Limits) -> Result<(Params, Params)> {
+    // Ours is the last, in case the page has a parameter of the same name.
+    let is_marker = |(name, _): &(String, String)| name == MARKER;
+    if query.contains(MARKER) {
+        let mut pairs: Vec<_> = form_urlencoded::parse(query.as_bytes()).into_owned().collect();
+        if let Some(position) = pairs.iter().rposition(is_marker) {
+            let (_, protocol) = pairs.remove(position);
+            return Ok((decode::query(&protocol, limits)?, decode::application(&pairs, limits)));
+        }
+    }
+    Ok((decode::query(query, limits)?, Params::new()))
+}
