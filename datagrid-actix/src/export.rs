@@ -1,21 +1,18 @@
 //! Streams a file from the thread that writes it to the client.
 
-use std::time::Duration;
+use std::{io, time::Duration};
 
-use actix_web::{
-    HttpResponse,
-    http::{
-        StatusCode,
-        header::{ContentDisposition, DispositionParam, DispositionType},
-    },
-    web::Bytes,
+use actix_web::{HttpRequest, HttpResponse, HttpResponseBuilder, http::StatusCode, web::Bytes};
+use datagrid::{
+    __private::{AnyScope, Rows},
+    Error, Format, Request,
 };
-use datagrid::{__private::AnyScope, Error, Format, Request};
 use futures_lite::{StreamExt, stream};
 use tokio::sync::mpsc;
 
 use crate::{
     chunks::Chunks,
+    file_name::attachment,
     job::Task,
     mounted::Mounted,
     response::{log, private},
@@ -29,6 +26,7 @@ const BROKEN: &str = "\r\nERROR: the export failed here, and this file is incomp
 
 pub(crate) async fn export(
     mounted: &Mounted,
+    http: &HttpRequest,
     scope: AnyScope,
     request: Request,
     format: Format,
@@ -43,8 +41,7 @@ pub(crate) async fn export(
     let chunks = Chunks::new(sender, patience);
     let finished = mounted.start(scope, Task::Export(request, format, chunks)).await?;
 
-    let mut response = private(StatusCode::OK, format.media_type());
-    response.insert_header(attachment(&mounted.path, format));
+    let mut response = download(http, format);
     // The status waits for the first chunk, so an early failure still gets its own.
     let Some(first) = receiver.recv().await else { return Ok(response.body(finished.await?)) };
 
@@ -67,10 +64,22 @@ pub(crate) async fn export(
     Ok(response.streaming(stream::once(first).chain(middle).map(Ok).chain(end)))
 }
 
-fn attachment(path: &str, format: Format) -> ContentDisposition {
-    let is_plain = |segment: &&str| {
-        !segment.is_empty() && segment.chars().all(|c| c.is_ascii_alphanumeric() || c == '-' || c == '_')
-    };
-    let name = format!("{}.{}", path.rsplit('/').find(is_plain).unwrap_or("export"), format.extension());
-    ContentDisposition { disposition: DispositionType::Attachment, parameters: vec![DispositionParam::Filename(name)] }
+/// Answers HEAD. The request is checked against a table with no rows, so it needs no connection.
+pub(crate) async fn head(
+    mounted: &Mounted,
+    http: &HttpRequest,
+    scope: AnyScope,
+    request: Request,
+    format: Format,
+) -> Result<HttpResponse, Error> {
+    let reader = mounted.grid.reader(Rows::Memory(Vec::new())).scope(scope);
+    reader.export(&request, Format::Csv, &mut io::sink()).await?;
+    // A stream, because an empty body would claim that the file's length is zero.
+    Ok(download(http, format).streaming(stream::empty::<Result<Bytes, Error>>()))
+}
+
+fn download(http: &HttpRequest, format: Format) -> HttpResponseBuilder {
+    let mut response = private(StatusCode::OK, format.media_type());
+    response.insert_header(attachment(http, format));
+    response
 }

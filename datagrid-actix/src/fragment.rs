@@ -3,9 +3,9 @@
 use std::{fmt, sync::Arc};
 
 use actix_web::{HttpRequest, Result};
-use datagrid::{Error, Html};
+use datagrid::Html;
 
-use crate::{GridError, mounted::Mounted};
+use crate::{GridError, mounted::Mounted, url};
 
 /// Renders a mounted grid's table into your own template. Get one from
 /// [`GridService::fragment`](crate::GridService::fragment), and keep it in `app_data`.
@@ -30,7 +30,7 @@ impl Fragment {
     ///
     /// # Errors
     /// Status 500 if the grid is not mounted in this application, or its path has a segment such as
-    /// `{tenant}` that the page's route lacks.
+    /// `{tenant}` that the page's route lacks. Status 400 if such a segment is `.` or `..`.
     pub fn head(&self, request: &HttpRequest) -> Result<Html> {
         Ok(self.0.page_options.head(&self.url(request)?))
     }
@@ -44,14 +44,7 @@ impl Fragment {
     }
 
     fn url(&self, request: &HttpRequest) -> Result<String, GridError> {
-        let url = request.url_for_iter(&self.0.route_name, request.match_info().iter());
-        let unknown = |error| {
-            Error::internal(format!(
-                "no URL for the grid at {}: mount it, and take its fragment after its scopes ({error})",
-                self.0.path
-            ))
-        };
-        Ok([&self.0.url_prefix, url.map_err(unknown)?.path()].concat())
+        url::of_fragment(&self.0, request).map_err(GridError::on_page)
     }
 }
 

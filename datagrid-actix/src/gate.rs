@@ -1,7 +1,6 @@
 //! Keeps grids from taking a whole pool.
 
 use std::{
-    any::TypeId,
     sync::{Arc, Mutex, PoisonError, Weak},
     time::Duration,
 };
@@ -16,8 +15,8 @@ use tokio::{
 /// for the rest of the application. A request that waits too long for its turn gets status 503.
 ///
 /// By default grids may hold three quarters of their pool, and exports half of that, and a request
-/// waits five seconds. A pool has no identity to go by, so all grids whose pools have the same type
-/// and size share one gate. With several such pools, give each [its own](crate::GridService::gate).
+/// waits five seconds. Grids that read from clones of one pool share its gate, and other pools have
+/// gates of their own. [`GridService::gate`](crate::GridService::gate) replaces the default.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Gate(Arc<Lanes>);
@@ -35,9 +34,6 @@ struct Lanes {
 pub(crate) struct Pass {
     _permits: (Option<OwnedSemaphorePermit>, OwnedSemaphorePermit),
 }
-
-/// A pool's type and size.
-pub(crate) type PoolKind = (TypeId, usize);
 
 impl Gate {
     /// Lets this many requests hold a connection at once. Clones of the finished gate share the bound.
@@ -60,15 +56,21 @@ impl Gate {
         Self(Arc::new(Lanes { all: lane(connections), long: lane(exports), connections, exports, wait }))
     }
 
-    pub(crate) fn shared_by(kind: PoolKind) -> Self {
-        static GATES: Mutex<Vec<(PoolKind, Weak<Lanes>)>> = Mutex::new(Vec::new());
+    /// The default gate for a pool of `size` connections.
+    pub(crate) fn for_pool(size: usize) -> Self {
+        Self::new((size.saturating_mul(3) / 4).max(1))
+    }
+
+    /// The default gate of the pool that `identity` names. It is forgotten with its last user.
+    pub(crate) fn shared_by(identity: String, size: usize) -> Self {
+        static GATES: Mutex<Vec<(String, Weak<Lanes>)>> = Mutex::new(Vec::new());
         let mut gates = GATES.lock().unwrap_or_else(PoisonError::into_inner);
         gates.retain(|(_, gate)| gate.strong_count() > 0);
-        if let Some(lanes) = gates.iter().find(|(known, _)| *known == kind).and_then(|(_, gate)| gate.upgrade()) {
+        if let Some(lanes) = gates.iter().find(|(known, _)| *known == identity).and_then(|(_, gate)| gate.upgrade()) {
             return Self(lanes);
         }
-        let gate = Self::new((kind.1 * 3 / 4).max(1));
-        gates.push((kind, Arc::downgrade(&gate.0)));
+        let gate = Self::for_pool(size);
+        gates.push((identity, Arc::downgrade(&gate.0)));
         gate
     }
 

@@ -23,15 +23,18 @@
 
 mod chunks;
 mod export;
+mod file_name;
 mod fragment;
 mod gate;
 mod job;
 mod mounted;
+mod pool_gate;
 mod request;
 mod response;
 mod routes;
 mod service;
 mod source;
+mod url;
 
 pub use crate::{
     fragment::Fragment,

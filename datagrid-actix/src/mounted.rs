@@ -17,8 +17,9 @@ use futures_lite::future::{BoxedLocal, FutureExt, block_on};
 use tracing::{Instrument, Span};
 
 use crate::{
-    Gate, GridError, GridRequest,
+    GridError, GridRequest,
     job::{Job, Outcome, Task},
+    pool_gate::PoolGate,
     response::log,
     source::Runner,
 };
@@ -33,8 +34,9 @@ pub(crate) struct Mounted {
     pub(crate) route_name: String,
     pub(crate) url_prefix: String,
     pub(crate) grid: Arc<AnyGrid>,
+    /// Dropped before `runner`, which holds the pool, so that no new pool at the same address finds it.
+    pub(crate) gate: PoolGate,
     pub(crate) runner: Runner,
-    pub(crate) gate: Gate,
     pub(crate) scopes: Vec<ScopeFn>,
     pub(crate) page_options: PageOptions,
     pub(crate) csrf: Option<(String, TokenFn)>,
@@ -78,31 +80,59 @@ impl Mounted {
         let pass = self.gate.enter(task.is_long()).await?;
         // An export writes by blocking, whatever it reads from.
         let blocks = matches!(task, Task::Export(..));
-        let job = Job { grid: self.grid.clone(), scope, task, wait: self.gate.patience() };
+        let job = Job { grid: self.grid.clone(), scope, task, wait: self.gate.current().patience() };
         let span = Span::current();
+        // Each task owns the pass, so the turn at the gate lasts as long as the job does.
         let handle = match self.runner.clone() {
-            Runner::Async(run) if !blocks => rt::spawn(async move { (run(job).await, pass).0 }.instrument(span)),
-            Runner::Async(run) => rt::task::spawn_blocking(move || (span.in_scope(|| block_on(run(job))), pass).0),
-            Runner::Blocking(run) => rt::task::spawn_blocking(move || (span.in_scope(|| run(job)), pass).0),
+            Runner::Async(run) if !blocks => rt::spawn(async move {
+                let _pass = pass;
+                run(job).instrument(span).await
+            }),
+            runner => rt::task::spawn_blocking(move || {
+                let _pass = pass;
+                span.in_scope(|| match runner {
+                    Runner::Async(run) => block_on(run(job)),
+                    Runner::Blocking(run) => run(job),
+                })
+            }),
         };
         Ok(async { handle.await.map_err(Error::internal)? })
     }
 
     fn warm(&self) {
-        if !self.grid.wants_warming(&self.own_scope()) || !self.gate.has_spare() || self.is_warming.swap(true, SeqCst) {
+        if !self.grid.wants_warming(&self.own_scope())
+            || !self.gate.current().has_spare()
+            || self.is_warming.swap(true, SeqCst)
+        {
             return;
         }
         let mounted = self.clone();
         rt::spawn(async move {
             let warmed = async { mounted.start(mounted.own_scope(), Task::Warm).await?.await };
-            warmed.await.err().iter().for_each(log);
+            if let Err(error) = warmed.await {
+                log(&error);
+            }
             mounted.is_warming.store(false, SeqCst);
         });
     }
 
+    /// Runs the scopes for a page. Its query string is not a DataTables request, so their
+    /// [`GridRequest`] holds it as the application's own parameters.
+    async fn page_scope(&self, http: &HttpRequest, url: &str) -> actix_web::Result<AnyScope> {
+        let request = self.page_options.__page_request(url, http.query_string(), self.grid.limits());
+        let outer = http.extensions_mut().insert(GridRequest(request));
+        let scope = self.scope(http, &Bytes::new()).await;
+        // The handler around a fragment may extract a request of its own.
+        match outer {
+            Some(outer) => http.extensions_mut().insert(outer),
+            None => http.extensions_mut().remove::<GridRequest>(),
+        };
+        scope
+    }
+
     /// The table's HTML, for the page that `http` asks for.
     pub(crate) async fn table(&self, http: &HttpRequest, url: &str) -> actix_web::Result<datagrid::Html> {
-        let scope = self.scope(http, &Bytes::new()).await?;
+        let scope = self.page_scope(http, url).await.map_err(GridError::restyle_for_page)?;
         let mut options = self.page_options.clone();
         if self.has_export {
             options = options.export_buttons();
@@ -114,7 +144,7 @@ impl Mounted {
         }
         let task =
             Task::Table { options: Box::new(options), url: url.to_owned(), page_query: http.query_string().to_owned() };
-        let markup = self.run(scope, task).await.map_err(GridError::outside_datatables)?;
+        let markup = self.run(scope, task).await.map_err(GridError::on_page)?;
         Ok(datagrid::Html::trusted(String::from_utf8_lossy(&markup)))
     }
 }

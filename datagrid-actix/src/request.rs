@@ -5,7 +5,7 @@ use std::{ops::Deref, sync::Arc};
 use actix_web::{
     FromRequest, HttpMessage, HttpRequest,
     dev::Payload,
-    http::header::CONTENT_LENGTH,
+    http::header::{CONTENT_ENCODING, CONTENT_LENGTH},
     web::{Bytes, BytesMut, Data},
 };
 use datagrid::{Error, ErrorKind, Limits, Request};
@@ -32,7 +32,7 @@ use crate::GridError;
 /// }
 /// ```
 #[derive(Clone, Debug)]
-pub struct GridRequest(Request);
+pub struct GridRequest(pub(crate) Request);
 
 impl GridRequest {
     /// The application's own parameters: see [`Request::extra`].
@@ -63,10 +63,21 @@ impl GridRequest {
                 &chunk.map_err(|_| Error::new(ErrorKind::BadRequest, "The request's body broke off."))?,
             );
         }
+        refuse_compressed(http, &body)?;
         let request = Self(Request::parse(http.query_string(), &body, limits)?);
         http.extensions_mut().insert(request.clone());
         Ok((request, body.freeze()))
     }
+}
+
+/// Brotli has no signature, so only the header can name it. A body that is text passes, because
+/// middleware may have decompressed it and left the header.
+fn refuse_compressed(http: &HttpRequest, body: &[u8]) -> Result<(), Error> {
+    if http.headers().get(CONTENT_ENCODING).is_some_and(|name| name == "br") && str::from_utf8(body).is_err() {
+        let message = "The request's body is compressed with Brotli. Send it uncompressed.";
+        return Err(Error::new(ErrorKind::BadRequest, message));
+    }
+    Ok(())
 }
 
 fn declared_length(http: &HttpRequest) -> usize {

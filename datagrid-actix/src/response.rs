@@ -11,9 +11,10 @@ use actix_web::{
         header::{CACHE_CONTROL, CONTENT_TYPE, HeaderValue, RETRY_AFTER, X_CONTENT_TYPE_OPTIONS},
     },
 };
-use datagrid::{Error, ErrorKind, Reply};
+use datagrid::{Error, ErrorKind, Html, Reply};
 
 pub(crate) const JSON: &str = "application/json";
+pub(crate) const HTML: &str = "text/html; charset=utf-8";
 
 /// Rows depend on who asks, so no shared proxy may keep them.
 pub(crate) fn private(status: StatusCode, media_type: &'static str) -> HttpResponseBuilder {
@@ -44,12 +45,22 @@ impl Responder for GridResponse {
 }
 
 /// Sends an [`Error`] as a whole DataTables reply, with the status of its [`ErrorKind`]. The detail
-/// of a server fault goes to the log only.
+/// of a server fault goes to the log only. An error from a page or a fragment is a small HTML page.
 #[derive(Debug)]
 pub struct GridError {
     error: Error,
-    /// DataTables shows a message only with status 200. Anything else would take that for success.
-    for_datatables: bool,
+    audience: Audience,
+}
+
+/// Who reads an error's response.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Audience {
+    /// It shows a message only with status 200, which anything else would take for success.
+    DataTables,
+    /// Any other reader of JSON.
+    Program,
+    /// A person whose browser asked for a page.
+    Person,
 }
 
 impl GridError {
@@ -60,14 +71,35 @@ impl GridError {
 
     /// For an export or a page of your own: what DataTables would get with status 200 gets 422.
     pub fn outside_datatables(error: Error) -> Self {
-        Self { for_datatables: false, ..error.into() }
+        Self { audience: Audience::Program, ..error.into() }
+    }
+
+    pub(crate) fn on_page(error: Error) -> Self {
+        Self { audience: Audience::Person, ..error.into() }
+    }
+
+    /// Turns one of our errors that a scope passed on into a page. The scope's own stay as they are.
+    pub(crate) fn restyle_for_page(error: actix_web::Error) -> actix_web::Error {
+        match error.as_error::<Self>() {
+            Some(ours) => Self { error: ours.error.clone(), audience: Audience::Person }.into(),
+            None => error,
+        }
+    }
+
+    fn page(&self) -> String {
+        let (status, message) = (self.status_code(), Html::from(self.error.to_string()));
+        format!(
+            "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
+             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+             <title>{status}</title>\n<h1>{status}</h1>\n<p>{message}</p>\n</html>\n"
+        )
     }
 }
 
 impl From<Error> for GridError {
     fn from(error: Error) -> Self {
         log(&error);
-        Self { error, for_datatables: true }
+        Self { error, audience: Audience::DataTables }
     }
 }
 
@@ -109,7 +141,7 @@ impl std::error::Error for GridError {
 impl ResponseError for GridError {
     fn status_code(&self) -> StatusCode {
         match self.error.kind() {
-            ErrorKind::Refused | ErrorKind::TimedOut if self.for_datatables => StatusCode::OK,
+            ErrorKind::Refused | ErrorKind::TimedOut if self.audience == Audience::DataTables => StatusCode::OK,
             ErrorKind::Refused | ErrorKind::TimedOut => StatusCode::UNPROCESSABLE_ENTITY,
             ErrorKind::BadRequest => StatusCode::BAD_REQUEST,
             ErrorKind::TooLarge => StatusCode::PAYLOAD_TOO_LARGE,
@@ -119,10 +151,14 @@ impl ResponseError for GridError {
     }
 
     fn error_response(&self) -> HttpResponse {
-        let mut response = private(self.status_code(), JSON);
+        let (media_type, body) = match self.audience {
+            Audience::DataTables | Audience::Program => (JSON, self.error.to_json()),
+            Audience::Person => (HTML, self.page().into_bytes()),
+        };
+        let mut response = private(self.status_code(), media_type);
         if self.error.kind() == ErrorKind::Unavailable {
             response.insert_header((RETRY_AFTER, 2));
         }
-        response.body(self.error.to_json())
+        response.body(body)
     }
 }

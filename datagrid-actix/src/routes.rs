@@ -4,7 +4,8 @@ use std::rc::Rc;
 
 use actix_web::{
     HttpRequest, HttpResponse, Resource, Result,
-    http::{StatusCode, header},
+    guard::{self, GuardContext},
+    http::{Method, StatusCode, header},
     web::{self, Payload},
 };
 use datagrid::{__private::AnyScope, Error, Format, Request};
@@ -13,7 +14,8 @@ use crate::{
     GridError, GridRequest, export,
     job::Task,
     mounted::Mounted,
-    response::{JSON, private},
+    response::{HTML, JSON, private},
+    url,
 };
 
 #[derive(Clone, Copy)]
@@ -40,11 +42,32 @@ pub(crate) fn resources(mounted: Mounted, path: &str) -> Vec<Resource> {
     let resource = |route: Route, path: &str| {
         let mounted = mounted.clone();
         let handler = move |http, payload| handle(mounted.clone(), route, http, payload);
-        let resource = web::resource(path).get(handler.clone());
+        let resource = web::resource(path).get(handler.clone()).route(web::head().to(handler.clone()));
         if matches!(route, Route::Rows | Route::Export(_) | Route::Explain) { resource.post(handler) } else { resource }
     };
-    let below = routes.iter().map(|(route, name)| resource(*route, &format!("{}/{name}", path.trim_end_matches('/'))));
-    [resource(Route::Rows, path).name(&mounted.route_name)].into_iter().chain(below).collect()
+    // `NormalizePath` may add or remove a final slash, so each route has both spellings. The other
+    // spelling of the main route is a likely place for the application's own page, hence the guard.
+    let base = path.trim_end_matches('/');
+    let other_spelling = if path.ends_with('/') { base.to_owned() } else { format!("{base}/") };
+    let mut resources = vec![
+        resource(Route::Rows, path).name(&mounted.route_name),
+        resource(Route::Rows, &other_spelling).guard(guard::fn_guard(is_from_table)),
+    ];
+    for (route, name) in routes {
+        resources.extend(["", "/"].map(|slash| resource(route, &format!("{base}/{name}{slash}"))));
+    }
+    resources
+}
+
+/// Whether a request is plainly a table's. A guard cannot read the body, so our script says so in
+/// `Accept`, which needs no CORS preflight. Other clients are known by their counter in the URL.
+fn is_from_table(context: &GuardContext<'_>) -> bool {
+    let head = context.head();
+    let is_marked = |accept: &header::HeaderValue| accept.to_str().is_ok_and(|text| text.contains("client=datagrid"));
+    let counters = ["draw=", "sEcho=", "%7B%22draw%22", "{%22draw%22"];
+    let is_counter = |pair: &str| counters.iter().any(|counter| pair.starts_with(counter));
+    head.headers.get_all(header::ACCEPT).any(is_marked)
+        || head.uri.query().unwrap_or_default().split('&').any(is_counter)
 }
 
 async fn handle(mounted: Rc<Mounted>, route: Route, http: HttpRequest, payload: Payload) -> Result<HttpResponse> {
@@ -52,15 +75,9 @@ async fn handle(mounted: Rc<Mounted>, route: Route, http: HttpRequest, payload: 
     match route {
         Route::Asset => asset(&mounted, &http).await,
         Route::Page => {
-            let url = http.path().strip_suffix("/view").filter(|url| !url.is_empty()).unwrap_or("/");
-            // A grid mounted at a path with a final slash answers only with it.
-            let url = &format!(
-                "{}{url}{}",
-                mounted.url_prefix,
-                if mounted.path.ends_with('/') && url != "/" { "/" } else { "" }
-            );
+            let url = &url::of_view(&mounted, &http).map_err(GridError::on_page)?;
             let table = mounted.table(&http, url).await?;
-            Ok(ok("text/html; charset=utf-8").body(mounted.page_options.document(url, &table).into_string()))
+            Ok(ok(HTML).body(mounted.page_options.document(url, &table).into_string()))
         }
         Route::Columns => {
             let (_, scope) = read(&mounted, &http, payload).await?;
@@ -73,7 +90,11 @@ async fn handle(mounted: Rc<Mounted>, route: Route, http: HttpRequest, payload: 
         }
         Route::Export(format) => {
             let (request, scope) = read(&mounted, &http, payload).await?;
-            let response = export::export(&mounted, scope, request.clone(), format).await;
+            let response = if http.method() == Method::HEAD {
+                export::head(&mounted, &http, scope, request.clone(), format).await
+            } else {
+                export::export(&mounted, &http, scope, request.clone(), format).await
+            };
             Ok(response.map_err(|error| GridError::outside_datatables(request.fail(error)))?)
         }
         Route::Explain => {

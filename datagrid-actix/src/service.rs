@@ -16,7 +16,7 @@ use actix_web::{
 };
 use datagrid::{__private::AnyGrid, DataGrid, Grid, IndexAdvice, PageOptions, Scope};
 
-use crate::{Fragment, Gate, Source, mounted::Mounted, routes, source::Origin};
+use crate::{Fragment, Gate, Source, mounted::Mounted, pool_gate::PoolGate, routes, source::Origin};
 
 /// A grid's routes, for `App::service` or `web::scope(..).service`.
 ///
@@ -28,6 +28,9 @@ use crate::{Fragment, Gate, Source, mounted::Mounted, routes, source::Origin};
 /// | `GET`, `POST {path}/export.csv`, `.xlsx` | Every filtered row, with [`export`](Self::export) |
 /// | `GET`, `POST {path}/explain` | A request's SQL and plans, with [`explain`](Self::explain) |
 /// | `GET {path}/assets/…` | The page's scripts and styles |
+///
+/// HEAD works wherever GET does, and each route also answers with a final slash. For `{path}` itself
+/// the other spelling is taken only by a table's requests, so it stays free for a page of your own.
 ///
 /// Mount it before a route such as `{path}/{id}`, which would match these too. No query blocks a
 /// worker. With an async pool the grid's own closures run on one, so they must not block either.
@@ -67,7 +70,7 @@ fn mounted(path: &str, grid: &AnyGrid, origin: Origin) -> Mounted {
         url_prefix: String::new(),
         grid: Arc::new(grid.clone()),
         runner: origin.runner,
-        gate: Gate::shared_by(origin.kind),
+        gate: origin.gate,
         scopes: Vec::new(),
         page_options: PageOptions::new(),
         csrf: None,
@@ -162,7 +165,7 @@ impl<R: DataGrid, B: 'static> GridService<R, B> {
 
     /// Replaces the default bound on the connections that grids hold at once.
     pub fn gate(mut self, gate: Gate) -> Self {
-        self.mounted.gate = gate;
+        self.mounted.gate = PoolGate::Fixed(gate);
         self
     }
 

@@ -1,17 +1,15 @@
 //! Where a service gets its rows: a pool, or memory.
 
-use std::{
-    any::TypeId,
-    sync::{Arc, PoisonError, RwLock},
-};
+use std::sync::{Arc, PoisonError, RwLock};
 
-use datagrid::{__private::Rows, DataGrid, Error, Grid, GridConnection, InMemory, IndexAdvice, Loadable};
+use datagrid::{__private::Rows, DataGrid, Grid, GridConnection, InMemory, IndexAdvice, Loadable};
 use diesel::r2d2::{ManageConnection, Pool};
 use futures_lite::future::Boxed;
 
 use crate::{
-    gate::PoolKind,
+    Gate,
     job::{Job, Outcome},
+    pool_gate::{PoolGate, StampedPool},
 };
 
 /// What a [`GridService`](crate::GridService) reads `R`s from:
@@ -44,7 +42,7 @@ pub trait Source<R> {
 /// A [`Source`] without its types, so that the routes are compiled once.
 #[derive(Clone)]
 pub struct Origin {
-    pub(crate) kind: PoolKind,
+    pub(crate) gate: PoolGate,
     pub(crate) runner: Runner,
 }
 
@@ -76,17 +74,18 @@ where
 }
 
 fn r2d2<M: ManageConnection>(pool: Pool<M>, open: Open<M::Connection>) -> Origin {
-    let kind = (TypeId::of::<M>(), pool.max_size() as usize);
+    let pool = StampedPool::new(pool);
+    let gate = PoolGate::Stamped(pool.clone());
     let run = move |job: Job| {
-        let mut connection = pool.get_timeout(job.wait.min(pool.connection_timeout())).map_err(Error::unavailable)?;
+        let mut connection = pool.get(job.wait)?;
         job.run_blocking(Rows::Database(open(&mut connection)))
     };
-    Origin { kind, runner: Runner::Blocking(Arc::new(run)) }
+    Origin { gate, runner: Runner::Blocking(Arc::new(run)) }
 }
 
 #[cfg(any(feature = "deadpool", feature = "bb8"))]
 macro_rules! async_pool {
-    ($function:ident, $pool:ty, $manager:path, $connection:ident, $size:expr) => {
+    ($function:ident, $pool:ty, $manager:path, $connection:ident, $describe:expr) => {
         #[diagnostic::do_not_recommend]
         impl<R, M: $manager + 'static> Source<R> for $pool
         where
@@ -105,8 +104,12 @@ macro_rules! async_pool {
         }
 
         fn $function<M: $manager + 'static>(pool: $pool, open: Open<M::$connection>) -> Origin {
-            let size: fn(&$pool) -> usize = $size;
-            let kind = (TypeId::of::<$pool>(), size(&pool));
+            use datagrid::Error;
+
+            // The identity is an address inside the pool, which all of its clones share.
+            let identity_and_size: fn(&$pool) -> (String, usize) = $describe;
+            let (identity, size) = identity_and_size(&pool);
+            let gate = PoolGate::Fixed(Gate::shared_by(identity, size));
             let run = move |job: Job| -> Boxed<Outcome> {
                 let pool = pool.clone();
                 Box::pin(async move {
@@ -115,20 +118,24 @@ macro_rules! async_pool {
                     job.run(Rows::Database(open(&mut connection))).await
                 })
             };
-            Origin { kind, runner: Runner::Async(Arc::new(run)) }
+            Origin { gate, runner: Runner::Async(Arc::new(run)) }
         }
     };
 }
 
 #[cfg(feature = "deadpool")]
-async_pool!(from_deadpool, deadpool::managed::Pool<M>, deadpool::managed::Manager<Error: std::fmt::Debug>, Type, |pool| pool.status().max_size);
+async_pool!(from_deadpool, deadpool::managed::Pool<M>, deadpool::managed::Manager<Error: std::fmt::Debug>, Type, |pool| (format!("{:p}", pool.manager()), pool.status().max_size));
 #[cfg(feature = "bb8")]
-async_pool!(from_bb8, bb8::Pool<M>, bb8::ManageConnection, Connection, |pool| pool.config().max_size as usize);
+async_pool!(from_bb8, bb8::Pool<M>, bb8::ManageConnection, Connection, |pool| (
+    format!("{pool:?}"),
+    pool.config().max_size as usize
+));
 
 /// Rows in memory are searched on a blocking thread too, since there may be many.
 fn memory(run: impl Fn(Job) -> Outcome + Send + Sync + 'static) -> Origin {
     const AT_ONCE: usize = 32;
-    Origin { kind: (TypeId::of::<InMemory>(), AT_ONCE), runner: Runner::Blocking(Arc::new(run)) }
+    let gate = PoolGate::Fixed(Gate::shared_by("memory".to_owned(), AT_ONCE));
+    Origin { gate, runner: Runner::Blocking(Arc::new(run)) }
 }
 
 macro_rules! slices {
