@@ -4,6 +4,7 @@ import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
 import { test } from "node:test";
 
+import { exported, firstFields } from "./support/exports.js";
 import { harness } from "./support/harness.js";
 import { filterOf, heading, live, range, reads, shows } from "./support/table.js";
 
@@ -11,20 +12,6 @@ const open = harness();
 const openLive = async (...parameters) => live(await open(...parameters));
 const TOO_MANY_WORDS = range(100, 140).join(" ");
 const message = (page) => page.getByRole("alert").locator("span");
-
-async function exported(page, format) {
-  const [download] = await Promise.all([
-    page.waitForEvent("download"),
-    page.getByRole("button", { name: format }).click(),
-  ]);
-  return { name: download.suggestedFilename(), text: await readFile(await download.path(), "utf8") };
-}
-
-const firstFields = (csv) =>
-  csv
-    .trim()
-    .split("\r\n")
-    .map((line) => line.split(",")[0]);
 
 test("a refusal shows in the page, and goes with the next good draw", async (t) => {
   const page = await openLive(t, "/people/view");
@@ -152,4 +139,16 @@ test("the CSRF header goes with rows and exports", async (t) => {
   await page.getByRole("link", { name: "Next" }).click();
   await shows(page, "guarded", range(2190, 2181));
   assert.equal(firstFields((await exported(page, "CSV")).text).length, 1201);
+});
+
+test("an export is saved under a name that is not ASCII", async (t) => {
+  const page = await openLive(t, "/aufträge/view");
+  assert.equal((await exported(page, "CSV")).name, "aufträge.csv");
+});
+
+test("the page works where middleware adds a final slash", async (t) => {
+  const page = await openLive(t, "/slashed/people/view");
+  await page.getByRole("searchbox").fill("simoes");
+  await shows(page, "people", ["7", "37"]);
+  assert.deepEqual(firstFields((await exported(page, "CSV")).text), ["ID", "7", "37"]);
 });

@@ -31,6 +31,7 @@ pub(super) struct File {
 const SCRIPT: &str = concat!(
     include_str!("assets/script/shared.js"),
     include_str!("assets/script/columns.js"),
+    include_str!("assets/script/lists.js"),
     include_str!("assets/script/requests.js"),
     include_str!("assets/script/controls.js"),
     include_str!("assets/script/scroller.js"),

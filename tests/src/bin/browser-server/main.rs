@@ -7,9 +7,16 @@ mod orders;
 
 use std::error::Error;
 
-use actix_web::{App, HttpRequest, HttpServer, error::ErrorForbidden, http::Method, middleware::DefaultHeaders, web};
-use datagrid::{Grid, Html, Limits, PageOptions, Scope, html};
-use datagrid_actix::{Fragment, GridService};
+use actix_web::{
+    App, HttpRequest, HttpServer,
+    error::ErrorForbidden,
+    http::Method,
+    middleware::{DefaultHeaders, NormalizePath, TrailingSlash},
+    web,
+};
+use chrono::NaiveDate;
+use datagrid::{DataGrid, Grid, Html, Limits, PageOptions, Scope, html};
+use datagrid_actix::{Fragment, GridRequest, GridService};
 use datagrid_tests::people::Person;
 use diesel::r2d2::ConnectionManager;
 use serde_json::json;
@@ -49,6 +56,9 @@ fn routes(config: &mut web::ServiceConfig, pool: &SqlitePool) {
     };
     let mut few_rows = Limits::default();
     few_rows.rows = 60;
+    let mut few_options = Limits::default();
+    few_options.facet_options = 3;
+    let slashed = web::scope("/slashed").wrap(NormalizePath::new(TrailingSlash::Always));
 
     let (plain_people, plain_orders) = (people("/people", PageOptions::new()), orders("/orders", PageOptions::new()));
     let guarded = orders("/guarded", PageOptions::new()).csrf("X-CSRF-Token", |_| Some(TOKEN.to_owned()));
@@ -61,6 +71,10 @@ fn routes(config: &mut web::ServiceConfig, pool: &SqlitePool) {
         .service(people("/saved", PageOptions::new().save_state()))
         .service(people("/unfiltered", PageOptions::new().without_column_filters()))
         .service(orders("/german", german()))
+        .service(orders("/aufträge", PageOptions::new()))
+        .service(orders("/period", PageOptions::new().search_builder()).scope(period))
+        .service(orders("/partial", PageOptions::new()).grid(Grid::new().limits(few_options)))
+        .service(slashed.service(people("/people", PageOptions::new())))
         .service(guarded.scope(async |request: HttpRequest| {
             let has_token = request.headers().get("X-CSRF-Token").is_some_and(|token| token == TOKEN);
             if has_token || request.method() == Method::GET {
@@ -73,6 +87,20 @@ fn routes(config: &mut web::ServiceConfig, pool: &SqlitePool) {
         .service(notes("/unescaped", Grid::new().unescaped()))
         .service(readings("/readings", PageOptions::new().save_state()))
         .service(readings("/limited", PageOptions::new().without_column_filters()).grid(Grid::new().limits(few_rows)));
+}
+
+/// `start` is also one of the protocol's names.
+#[derive(serde::Deserialize)]
+struct Period {
+    start: Option<NaiveDate>,
+    end: Option<NaiveDate>,
+}
+
+async fn period(request: GridRequest) -> actix_web::Result<Scope<Order, datagrid::InMemory>> {
+    let Period { start, end } = request.extra()?;
+    let placed = || Order::fields().placed;
+    let bounds = start.map(|day| placed().ge(day)).into_iter().chain(end.map(|day| placed().le(day)));
+    Ok(bounds.fold(Scope::new(), Scope::restrict))
 }
 
 fn german() -> PageOptions {

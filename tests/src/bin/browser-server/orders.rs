@@ -14,7 +14,7 @@ pub(crate) struct Order {
     city: &'static str,
     #[datagrid(facet)]
     status: &'static str,
-    placed: NaiveDate,
+    pub(crate) placed: NaiveDate,
     #[datagrid(total = sum)]
     items: u32,
     #[datagrid(scale = 2, total = sum)]

@@ -11,10 +11,11 @@ function cellHtml(config, column, value) {
   return htmlOf(config, Array.isArray(value) ? value.join(", ") : String(value));
 }
 
-/** @param {Column} column */
-function filterFor(column) {
+/** @param {Grid} grid @param {Column} column */
+function filterFor(grid, column) {
   // A list that is not hidable keeps its options when a reply has none for it.
-  if (column.facet) return { extend: "searchList", hidable: false };
+  // The grid is behind a function because DataTables makes deep copies of its options.
+  if (column.facet) return { extend: "datagridList", hidable: false, key: column.key, grid: () => grid };
   if (column.kind === "boolean") {
     const values = column.nullable ? [true, false, null] : [true, false];
     const options = values.map((value) => ({ label: String(value ?? ""), value }));
@@ -25,7 +26,8 @@ function filterFor(column) {
 }
 
 /** @param {Grid} grid @param {Column} column @param {number} index */
-function columnDefinition({ config, texts }, column, index) {
+function columnDefinition(grid, column, index) {
+  const { config, texts } = grid;
   const title = htmlOf(config, column.title);
   const isFigure = [...NUMBERS, ...DATES, "time"].includes(column.kind);
   const text = texts.filter.replace("_TITLE_", () => title);
@@ -34,7 +36,7 @@ function columnDefinition({ config, texts }, column, index) {
     icon: "search",
     iconActive: "searchActive",
     text,
-    content: [filterFor(column)],
+    content: [filterFor(grid, column)],
   };
   return {
     ...column,

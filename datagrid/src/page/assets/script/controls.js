@@ -40,7 +40,7 @@ const FEATURES = {
         if (control.ariaBusy) return;
         control.ariaBusy = "true";
         if (!grid.root.classList.contains("datagrid-failed")) showError(grid, "");
-        await download(grid, url).catch((error) => showError(grid, error.message));
+        await download(grid, exportUrl(grid, extension, url)).catch((error) => showError(grid, error.message));
         control.ariaBusy = null;
       });
       return control;

@@ -8,8 +8,10 @@ function showError({ root, texts }, message, retry) {
 
 /** @param {Grid} grid @param {string} url @param {Json} body @param {AbortSignal} [signal] */
 async function post({ config, ajax, texts }, url, body, signal) {
-  const headers = { "Content-Type": "application/json", ...config.headers, ...ajax.headers };
   try {
+    const headers = new Headers({ "Content-Type": "application/json", ...config.headers, ...ajax.headers });
+    // By this the server knows a table's request when middleware has changed the path's final slash.
+    headers.append("Accept", "*/*; client=datagrid");
     return await fetch(url, { method: "POST", headers, body: JSON.stringify(body), signal });
   } catch (cause) {
     throw new Error(texts.offline, { cause });
@@ -38,11 +40,9 @@ function selectionOf({ ajax }, request) {
   return selection;
 }
 
-/** Shows the totals, and makes the option lists fit to insert. @param {Grid} grid @param {Json} reply */
+/** Shows the totals, and returns the reply for DataTables. @param {Grid} grid @param {Json} reply */
 function prepareReply(grid, reply) {
   const { config } = grid;
-  const lists = [reply.columnControl, reply.searchBuilder?.options].flatMap((byKey) => Object.values(byKey ?? {}));
-  for (const option of lists.flat()) option.label = htmlOf(config, option.label);
   for (const [column, cell] of grid.totals) cell.innerHTML = cellHtml(config, column, reply.totals?.[column.key]);
   // Without the key, ColumnControl empties its lists.
   return { columnControl: {}, ...reply };
@@ -53,7 +53,9 @@ function transport(grid) {
   const { config, root } = grid;
   const hasFacets = config.columns.some((column) => column.facet);
   const extensions = [config.columnFilters && "columnControl", config.searchBuilder && "searchBuilder"];
-  let facets = (hasFacets && extensions.filter(Boolean).join()) || undefined;
+  const wantedLists = (hasFacets && extensions.filter(Boolean).join()) || undefined;
+  /** The URL that the option lists on show came from. @type {string | undefined} */
+  let listsUrl;
   let latest = new AbortController();
   let drawn = "";
 
@@ -63,25 +65,35 @@ function transport(grid) {
     latest = new AbortController();
     const { signal } = latest;
     const selection = selectionOf(grid, request);
-    grid.selection = selection;
+    const { url } = grid;
+    grid.latest = { url, selection };
+    const needsLists = url !== listsUrl;
+    const facets = needsLists ? wantedLists : undefined;
     const body = { ...selection, draw: request.draw, start: request.start, length: request.length, facets };
     let reply;
     try {
-      const response = await post(grid, grid.ajax.url ?? config.url, body, signal);
+      const response = await post(grid, url, body, signal);
       reply = await response.json().catch(() => null);
       if (!response.ok || reply?.error || !Array.isArray(reply?.data)) throw refusal(grid, response, reply);
     } catch (error) {
       if (signal.aborted) return;
       showError(grid, /** @type {Error} */ (error).message, () => api.draw("page"));
       // Zero counts would take the scrollbar away, and the person's place with it.
-      if (config.scroller && drawn === JSON.stringify(selection)) return void api.processing(false);
+      if (config.scroller && drawn === JSON.stringify(grid.latest)) return void api.processing(false);
       drawn = "";
       root.classList.add("datagrid-failed");
-      return draw(prepareReply(grid, { draw: request.draw, recordsTotal: 0, recordsFiltered: 0, data: [] }));
+      const nothing = { draw: request.draw, recordsTotal: 0, recordsFiltered: 0, data: [] };
+      if (needsLists) {
+        // Until the lists arrive, they hold only what is ticked.
+        listsUrl = undefined;
+        prepareLists(grid, request, nothing);
+      }
+      return draw(prepareReply(grid, nothing));
     }
     if (signal.aborted) return;
-    facets = undefined;
-    drawn = JSON.stringify(selection);
+    if (needsLists || reply.columnControl || reply.searchBuilder) prepareLists(grid, request, reply);
+    listsUrl = url;
+    drawn = JSON.stringify(grid.latest);
     showError(grid, "");
     root.classList.remove("datagrid-failed");
     draw(prepareReply(grid, reply));
@@ -90,11 +102,30 @@ function transport(grid) {
   };
 }
 
+/**
+ * The export route below the URL that the rows came from, with the same query string.
+ * @param {Grid} grid @param {string} extension @param {string} original The route below the grid's own URL.
+ */
+function exportUrl({ config, latest }, extension, original) {
+  if (latest.url === config.url) return original;
+  const url = new URL(latest.url, document.baseURI);
+  url.pathname = `${url.pathname.replace(/\/$/, "")}/export.${extension}`;
+  return url.href;
+}
+
+/** The name that a response asks to be saved under, if any. @param {Response} response */
+function fileName({ headers }) {
+  const disposition = headers.get("Content-Disposition") ?? "";
+  const encoded = disposition.match(/filename\*=UTF-8''([^;]+)/i)?.[1];
+  return encoded ? decodeURIComponent(encoded) : disposition.match(/filename="?([^";]+)/)?.[1];
+}
+
 /** The file is saved only once all of it is here. @param {Grid} grid @param {string} url */
 async function download(grid, url) {
-  const response = await post(grid, url, grid.selection);
+  // With a window in the body, a `start` or `length` in the URL stays the application's, as for rows.
+  const response = await post(grid, url, { ...grid.latest.selection, start: 0, length: -1 });
   // A sign-in page also comes with status 200, but not as an attachment.
-  const name = response.headers.get("Content-Disposition")?.match(/filename="?([^";]+)/)?.[1];
+  const name = fileName(response);
   if (!response.ok || !name) throw refusal(grid, response, await response.json().catch(() => null));
   const file = await response.blob().catch(() => null);
   // Behind a proxy that hides a broken stream, only the server's last line tells.

@@ -12,6 +12,7 @@ const TEXTS = {
   max: "Max",
   min: "Min",
   offline: "The server could not be reached.",
+  partialList: "Only the most frequent values are listed. Search the table to find others.",
   retry: "Try again",
   sum: "Sum",
 };

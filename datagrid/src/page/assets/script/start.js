@@ -77,8 +77,10 @@ function takeOver(root) {
   root.dispatchEvent(new CustomEvent("datagrid:options", { bubbles: true, detail }));
   const { ajax = {}, language } = config.options;
   const texts = { ...TEXTS, ...language?.datagrid };
+  const url = ajax.url ?? config.url;
+  const latest = { url, selection: {} };
   /** @type {Grid} */
-  const grid = { root, table, config, texts, ajax, totals: new Map(), selection: {} };
+  const grid = { root, table, config, texts, ajax, url, latest, totals: new Map(), partialFacets: [], builderLists: {} };
   grids.set(table, grid);
   addHeaderAndFooter(grid);
 
@@ -107,7 +109,15 @@ function takeOver(root) {
         resolve(api);
       }),
     );
-    new DataTable(table, { ...optionsFor(grid), ajax: transport(grid) });
+    const send = transport(grid);
+    const api = new DataTable(table, { ...optionsFor(grid), ajax: send });
+    // `ajax.url(url)` assigns to this setting, which would put DataTables' transport in place of ours.
+    Object.defineProperty(api.settings()[0], "ajax", {
+      get: () => send,
+      set: (value) => {
+        if (typeof value === "string") grid.url = value;
+      },
+    });
   });
 }
 
@@ -127,6 +137,8 @@ function extendDataTables() {
       return grid ? create(grid, api) : null;
     });
   }
+  const content = DataTable.ColumnControl?.content;
+  if (content) content.datagridList = { defaults: content.searchList.defaults, init: createList };
   // The mode is one for the whole page, so other tables keep the one they had.
   const mode = DataTable.ext.errMode;
   /** @param {{table: Node} | null} settings @param {number} note @param {string} message */

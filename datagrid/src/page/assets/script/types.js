@@ -39,6 +39,9 @@
  * @property {typeof TEXTS} texts
  * @property {{url?: string, headers?: Record<string, string>, data?: Json | Function}} ajax The user's option.
  * @property {Map<Column, HTMLElement>} totals
- * @property {Json} selection The filters and the order of the latest request.
+ * @property {string} url Where the next request for rows goes.
+ * @property {{url: string, selection: Json}} latest The URL, filters and order of the latest request.
+ * @property {string[]} partialFacets The keys of the columns whose lists lack some values.
+ * @property {Json} builderLists SearchBuilder's option lists, by column.
  * @property {(row: number) => void} [scrollTo] Counts from 0.
  */
