@@ -5,12 +5,14 @@ mod support;
 
 #[cfg(feature = "postgres")]
 mod cluster;
+mod departures;
 mod exports;
 mod faults;
 mod gate;
 mod largest;
 mod limits;
 mod observability;
+mod pools;
 mod read_only;
 #[cfg(any(feature = "postgres", feature = "mariadb"))]
 mod restarts;

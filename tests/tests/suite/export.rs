@@ -97,3 +97,73 @@ fn xlsx_refuses_more_rows_than_a_sheet_holds() {
     let message = serve!(db, Team).get("/grid/export.xlsx").error(422);
     assert!(message.contains("1048575") && message.contains("1048576") && message.contains("CSV"), "{message}");
 }
+
+#[derive(DataGrid)]
+struct Note {
+    #[datagrid(key)]
+    id: i32,
+    text: String,
+}
+
+fn export_note(id: i32, text: &str, extension: &str) -> Response {
+    in_memory(vec![Note { id, text: text.to_owned() }], Grid::new()).get(&format!("/grid/export.{extension}"))
+}
+
+#[test]
+fn csv_text_stays_text_whatever_splits_the_cells() {
+    for (text, field) in [
+        ("a;=1+1", "\"a;'=1+1\""),
+        ("a\t@SUM(A1)", "\"a\t'@SUM(A1)\""),
+        ("a\r\n+1", "\"a\r\n'+1\""),
+        ("a; \"=1\";-2", "\"a;' \"\"=1\"\";'-2\""),
+        ("a;\u{200b}\u{1}＝1", "\"a;'\u{200b}\u{1}＝1\""),
+        ("\u{feff}=1;=2", "\"'\u{feff}=1;'=2\""),
+        ("a\n- 1+cmd|x!A0", "\"a\n'- 1+cmd|x!A0\""),
+        ("a\n- b; SUM(A1)", "\"a\n'- b; SUM(A1)\""),
+        ("To do:\n- milk, 2 eggs.\n- call Zoë!", "\"To do:\n- milk, 2 eggs.\n- call Zoë!\""),
+        ("a; b=c", "\"a; b=c\""),
+        ("a-b", "a-b"),
+    ] {
+        assert_eq!(export_note(1, text, "csv").text(), format!("\u{feff}ID,Text\r\n1,{field}\r\n"));
+    }
+    assert!(export_note(-5, "1+SUM(A1)", "csv").text().ends_with("\n-5,\"1+SUM(A1)\"\r\n"));
+}
+
+fn sheet(response: Response) -> calamine::Range<Data> {
+    Xlsx::new(Cursor::new(response.body)).unwrap().worksheet_range("Sheet1").unwrap()
+}
+
+#[test]
+fn xlsx_measures_a_cell_in_utf16_units() {
+    let longest = "😀".repeat(16_383) + "a";
+    assert_eq!(sheet(export_note(1, &longest, "xlsx"))[(1, 1)], Data::String(longest));
+    for emoji in [16_384, 20_000] {
+        assert!(export_note(1, &"😀".repeat(emoji), "xlsx").error(422).contains("32767"));
+    }
+}
+
+#[test]
+fn xlsx_writes_dates_before_march_1900_as_text() {
+    let hired_on = |date| {
+        let rows = vec![person(1, "N", "e", None, "1", date, true)];
+        sheet(in_memory(rows, Grid::new()).get("/grid/export.xlsx"))[(1, 5)].clone()
+    };
+    for date in ["1899-12-31", "1900-01-01", "1900-02-28"] {
+        assert_eq!(hired_on(date), Data::String(date.to_owned()));
+    }
+    assert!(matches!(hired_on("1900-03-01"), Data::DateTime(date) if date.as_f64() == 61.0));
+}
+
+#[test]
+fn a_file_is_named_after_its_grid() {
+    for (scope, path, url, name) in [
+        ("", "/aufträge", "/auftr%C3%A4ge", "\"auftr_ge.csv\"; filename*=UTF-8''auftr%C3%A4ge.csv"),
+        ("", "/open orders/{year}", "/open%20orders/2025", "\"open orders.csv\""),
+        ("/people", "", "/people", "\"people.csv\""),
+        ("", "/{name}", "/chosen", "\"export.csv\""),
+    ] {
+        let grid = GridService::<Person>::new(path, six_people()).export();
+        let response = Client::of(actix_web::web::scope(scope).service(grid)).get(&format!("{url}/export.csv"));
+        assert_eq!(response.header("content-disposition"), format!("attachment; filename={name}"));
+    }
+}

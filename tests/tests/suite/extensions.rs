@@ -111,6 +111,8 @@ fn options_are_bounded_and_cost_nothing_unless_shown(db: &Db) {
     assert!(!client.explain(&building).contains("facet"), "the client has kept its options");
 
     let reply = client.ask(&people_table().set("facets", "searchBuilder,columnControl"));
+    assert_eq!(reply["partialFacets"], json!(["city"]));
+    assert!(serve!(db, Person).ask(&people_table().set("facets", "columnControl")).get("partialFacets").is_none());
     assert_eq!(
         reply["columnControl"]["city"],
         json!([{"label": "&lt;b&gt;", "value": "<b>"}, {"label": "Oslo", "value": "Oslo"}])

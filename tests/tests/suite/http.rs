@@ -2,7 +2,14 @@
 
 use std::sync::{Arc, RwLock};
 
-use actix_web::{error::ErrorImATeapot, guard, middleware::DefaultHeaders, test::TestRequest, web};
+use actix_web::{
+    error::ErrorImATeapot,
+    guard,
+    http::Method,
+    middleware::{DefaultHeaders, NormalizePath, TrailingSlash},
+    test::TestRequest,
+    web,
+};
 use datagrid_actix::{GridConfig, GridError, GridRequest, GridResponse};
 
 use crate::support::*;
@@ -113,4 +120,78 @@ fn a_handler_of_ones_own() {
         with(small().error_handler(|error, _| ErrorImATeapot(error))).post("/grid", people_table().form()).status,
         418
     );
+}
+
+#[test]
+fn every_route_survives_a_normalised_path() {
+    for slash in [TrailingSlash::Always, TrailingSlash::Trim] {
+        for (path, as_scope) in [("/people", false), ("/people/", false), ("/people", true), ("/people/", true)] {
+            let normalised = web::scope("").wrap(NormalizePath::new(slash));
+            let client = Client::of(match as_scope {
+                true => normalised.service(service(path).into_scope()),
+                false => normalised.service(service(path)),
+            });
+            for route in ["/view", "/columns", "/assets/datagrid.js", "/export.csv", "?draw=1", "?a=b&sEcho=1"] {
+                assert_eq!(client.get(&format!("/people{route}")).status, 200, "{slash:?} {path} {route}");
+            }
+            assert!(client.get("/people/view").text().contains("\"/people/assets/datagrid.js"));
+            assert!(client.get("/people/export.csv").header("content-disposition").contains("people.csv"));
+            let by_script = TestRequest::post().uri(path).insert_header(("Accept", "*/*; client=datagrid"));
+            assert_eq!(ids(&client.send(by_script.set_payload(people_table().search("ann").json())).reply()), [1, 6]);
+        }
+    }
+}
+
+#[test]
+fn the_applications_page_with_a_final_slash_is_not_shadowed() {
+    let client = Client::new(Box::new(|config| {
+        _ = config.service(service("/people")).route("/people/", web::to(async || "own"))
+    }));
+    assert_eq!([client.get("/people/?withdraw=1").text(), client.post("/people/", "name=Ann").text()], ["own", "own"]);
+    assert_eq!(ids(&client.get("/people/?draw=1").reply()).len(), 6);
+}
+
+fn head(client: &Client, url: &str) -> Response {
+    client.send(TestRequest::with_uri(url).method(Method::HEAD))
+}
+
+#[test]
+fn head_answers_as_get_does() {
+    let client = Client::of(service("/grid").explain());
+    let routes = ["", "/view", "/columns", "/explain", "/assets/datagrid.js", "/export.csv", "/export.xlsx"];
+    for route in routes.into_iter().chain(["/export.csv?start=x", "/export.csv?searchPanes[absent][0]=x"]) {
+        let url = format!("/grid{route}");
+        let (got, head) = (client.get(&url), head(&client, &url));
+        assert_eq!(head.status, got.status, "{route}");
+        for name in ["content-type", "content-disposition"] {
+            assert_eq!(head.header(name), got.header(name), "{route}");
+        }
+    }
+}
+
+#[test]
+fn the_head_of_an_export_runs_the_scope_but_reads_no_rows() {
+    let without_tables = Db::blocking(Engine::Sqlite);
+    let client = serve!(without_tables, Person);
+    assert_eq!([client.get("/grid/export.csv").status, head(&client, "/grid/export.csv").status], [500, 200]);
+    let guarded = Client::of(service("/grid").scope(async || Err(ErrorImATeapot("No."))));
+    assert_eq!(head(&guarded, "/grid/export.csv").status, 418);
+}
+
+#[test]
+fn a_fault_on_the_page_is_a_page() {
+    let without_tables = Db::blocking(Engine::Sqlite);
+    let fault = serve!(without_tables, Person).get("/grid/view");
+    assert_eq!((fault.status, fault.header("content-type")), (500, "text/html; charset=utf-8"));
+    assert!(fault.text().contains("<p>The table could not be read.</p>"));
+
+    let strict = service("/grid").scope(async |request: GridRequest| {
+        request.extra::<std::collections::HashMap<String, i32>>()?;
+        Err(ErrorImATeapot("Own."))
+    });
+    let client = Client::of(strict);
+    let refused = client.get("/grid/view?team=%3Cb%3E");
+    assert_eq!((refused.status, refused.header("content-type")), (400, "text/html; charset=utf-8"));
+    assert!(refused.text().contains("&lt;b&gt;"));
+    assert_eq!(client.get("/grid/view").text(), "Own.");
 }

@@ -15,6 +15,7 @@ mod faults;
 mod http;
 mod indexes;
 mod metadata;
+mod page_query;
 mod paging;
 mod properties;
 mod rows;
@@ -25,6 +26,8 @@ mod strategies;
 mod totals;
 mod typed;
 mod types;
+mod unread_filters;
+mod urls;
 
 /// `cargo test --workspace` needs no servers, but must not pass for the whole suite.
 #[test]

@@ -56,7 +56,7 @@ pub(crate) enum PoolKind {
 
 pub(crate) struct Options {
     pub(crate) connections: u32,
-    /// `None` for the default one, which tests with equal pools would share.
+    /// `None` for the default one.
     pub(crate) gate: Option<Gate>,
     pub(crate) grid: Grid<Entry>,
     /// A second grid at `/hasty` has this time limit, so that a loaded machine cannot trip the first.
