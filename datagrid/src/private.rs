@@ -29,3 +29,5 @@ pub use crate::{
 pub const fn type_of<T: 'static>(_: &T) -> TypeId {
     TypeId::of::<T>()
 }
+
+pub use crate::text::insert::path_segment;

@@ -19,6 +19,7 @@ mod http;
 mod indexes;
 mod metadata;
 mod odd_columns;
+mod page_query;
 mod paging;
 mod properties;
 mod real_types;
@@ -31,6 +32,8 @@ mod strategies;
 mod totals;
 mod typed;
 mod types;
+mod unread_filters;
+mod urls;
 
 /// `cargo test --workspace` needs no servers, but must not pass for the whole suite.
 #[test]
