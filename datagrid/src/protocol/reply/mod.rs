@@ -45,7 +45,7 @@ pub(crate) struct Presentation<'a> {
     pub(crate) escapes: bool,
 }
 
-const RESERVED: [&str; 15] = [
+const RESERVED: [&str; 14] = [
     "draw",
     "recordsTotal",
     "recordsFiltered",
@@ -55,7 +55,6 @@ const RESERVED: [&str; 15] = [
     "searchPanes",
     "searchBuilder",
     "columnControl",
-    "partialFacets",
     "sEcho",
     "iTotalRecords",
     "iTotalDisplayRecords",

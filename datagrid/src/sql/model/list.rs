@@ -13,7 +13,7 @@ use crate::{column::List, sql::Backend};
 /// Gathers a text column of many rows into one [`List`], in order.
 ///
 /// In a correlated subquery it shows to-many data without a join, so no row repeats and no count
-/// grows. It needs SQLite 3.44 or later. MySQL and MariaDB cut it at `group_concat_max_len`.
+/// grows. It needs SQLite 3.44 or later.
 ///
 /// ```
 /// # use diesel::prelude::*;
