@@ -17,15 +17,21 @@ const QUICK_EXPORT: Duration = Duration::from_secs(1);
 pub(crate) struct Chunks {
     buffer: Vec<u8>,
     sender: mpsc::Sender<Bytes>,
-    patience: Duration,
+    max_wait: Duration,
     started: Instant,
     /// Once given up on, the client is not waited for again.
     gave_up: bool,
 }
 
 impl Chunks {
-    pub(crate) fn new(sender: mpsc::Sender<Bytes>, patience: Duration) -> Self {
-        Self { buffer: Vec::new(), sender, patience, started: Instant::now(), gave_up: false }
+    pub(crate) fn new(sender: mpsc::Sender<Bytes>, max_wait: Duration) -> Self {
+        Self {
+            buffer: Vec::new(),
+            sender,
+            max_wait,
+            started: Instant::now(),
+            gave_up: false,
+        }
     }
 
     pub(crate) fn take_rest(&mut self) -> Vec<u8> {
@@ -41,9 +47,13 @@ impl Chunks {
         self.gave_up |= self.sender.is_closed();
         if is_due && !self.gave_up {
             let chunk = self.take_rest().into();
-            self.gave_up = block_on(self.sender.send_timeout(chunk, self.patience)).is_err();
+            self.gave_up = block_on(self.sender.send_timeout(chunk, self.max_wait)).is_err();
         }
-        if self.gave_up { Err(io::ErrorKind::BrokenPipe.into()) } else { Ok(()) }
+        if self.gave_up {
+            Err(io::ErrorKind::BrokenPipe.into())
+        } else {
+            Ok(())
+        }
     }
 }
 

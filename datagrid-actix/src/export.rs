@@ -19,7 +19,7 @@ use crate::{
 };
 
 /// A client that reads nothing for this many statement timeouts is holding a connection for nothing.
-const PATIENCE: u32 = 3;
+const TIMEOUT_FACTOR: u32 = 3;
 /// A proxy that speaks HTTP/1.0 to us cannot see the stream break, so the file says so too.
 /// The page's script looks for this line.
 const BROKEN: &str = "\r\nERROR: the export failed here, and this file is incomplete.\r\n";
@@ -32,18 +32,22 @@ pub(crate) async fn export(
     format: Format,
 ) -> Result<HttpResponse, Error> {
     let (sender, mut receiver) = mpsc::channel(4);
-    let patience = mounted
+    let max_wait = mounted
         .grid
         .limits()
         .timeout
-        .saturating_mul(PATIENCE)
+        .saturating_mul(TIMEOUT_FACTOR)
         .clamp(Duration::from_secs(1), Duration::from_secs(3_600));
-    let chunks = Chunks::new(sender, patience);
-    let finished = mounted.start(scope, Task::Export(request, format, chunks)).await?;
+    let chunks = Chunks::new(sender, max_wait);
+    let finished = mounted
+        .start(scope, Task::Export(request, format, chunks))
+        .await?;
 
     let mut response = download(http, format);
     // The status waits for the first chunk, so an early failure still gets its own.
-    let Some(first) = receiver.recv().await else { return Ok(response.body(finished.await?)) };
+    let Some(first) = receiver.recv().await else {
+        return Ok(response.body(finished.await?));
+    };
 
     let middle = stream::poll_fn(move |context| receiver.poll_recv(context));
     let end = stream::once_future(finished).flat_map(|outcome| {
@@ -73,7 +77,9 @@ pub(crate) async fn head(
     format: Format,
 ) -> Result<HttpResponse, Error> {
     let reader = mounted.grid.reader(Rows::Memory(Vec::new())).scope(scope);
-    reader.export(&request, Format::Csv, &mut io::sink()).await?;
+    reader
+        .export(&request, Format::Csv, &mut io::sink())
+        .await?;
     // A stream, because an empty body would claim that the file's length is zero.
     Ok(download(http, format).streaming(stream::empty::<Result<Bytes, Error>>()))
 }

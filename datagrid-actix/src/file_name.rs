@@ -11,17 +11,28 @@ pub(crate) fn attachment(request: &HttpRequest, format: Format) -> ContentDispos
     // The route's pattern is used because, unlike the path, a client cannot choose it.
     let pattern = request.match_pattern().unwrap_or_default();
     let mut grid_segments = pattern.trim_end_matches('/').rsplit('/').skip(1);
-    let stem = grid_segments.find(|segment| is_file_name(segment)).unwrap_or("export");
+    let stem = grid_segments
+        .find(|segment| is_file_name(segment))
+        .unwrap_or("export");
     let name = format!("{stem}.{}", format.extension());
 
     // A client that does not know `filename*` falls back on `filename`, which must be ASCII.
-    let mut parameters = vec![DispositionParam::Filename(name.replace(|c: char| !c.is_ascii(), "_"))];
+    let mut parameters = vec![DispositionParam::Filename(
+        name.replace(|c: char| !c.is_ascii(), "_"),
+    )];
     if !name.is_ascii() {
         let charset = Charset::Ext("UTF-8".to_owned());
-        let value = ExtendedValue { charset, language_tag: None, value: name.into_bytes() };
+        let value = ExtendedValue {
+            charset,
+            language_tag: None,
+            value: name.into_bytes(),
+        };
         parameters.push(DispositionParam::FilenameExt(value));
     }
-    ContentDisposition { disposition: DispositionType::Attachment, parameters }
+    ContentDisposition {
+        disposition: DispositionType::Attachment,
+        parameters,
+    }
 }
 
 /// Whether a segment of a pattern is fixed text that every file system takes.

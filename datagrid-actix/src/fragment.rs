@@ -50,6 +50,8 @@ impl Fragment {
 
 impl fmt::Debug for Fragment {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Fragment").field("path", &self.0.path).finish_non_exhaustive()
+        f.debug_struct("Fragment")
+            .field("path", &self.0.path)
+            .finish_non_exhaustive()
     }
 }

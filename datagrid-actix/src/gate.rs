@@ -38,7 +38,11 @@ pub(crate) struct Pass {
 impl Gate {
     /// Lets this many requests hold a connection at once. Clones of the finished gate share the bound.
     pub fn new(connections: usize) -> Self {
-        Self::build(connections, (connections / 2).max(1), Duration::from_secs(5))
+        Self::build(
+            connections,
+            (connections / 2).max(1),
+            Duration::from_secs(5),
+        )
     }
 
     /// How many of them may be exports: half by default.
@@ -53,7 +57,13 @@ impl Gate {
 
     fn build(connections: usize, exports: usize, wait: Duration) -> Self {
         let lane = |permits: usize| Arc::new(Semaphore::new(permits.min(Semaphore::MAX_PERMITS)));
-        Self(Arc::new(Lanes { all: lane(connections), long: lane(exports), connections, exports, wait }))
+        Self(Arc::new(Lanes {
+            all: lane(connections),
+            long: lane(exports),
+            connections,
+            exports,
+            wait,
+        }))
     }
 
     /// The default gate for a pool of `size` connections.
@@ -66,7 +76,11 @@ impl Gate {
         static GATES: Mutex<Vec<(String, Weak<Lanes>)>> = Mutex::new(Vec::new());
         let mut gates = GATES.lock().unwrap_or_else(PoisonError::into_inner);
         gates.retain(|(_, gate)| gate.strong_count() > 0);
-        if let Some(lanes) = gates.iter().find(|(known, _)| *known == identity).and_then(|(_, gate)| gate.upgrade()) {
+        if let Some(lanes) = gates
+            .iter()
+            .find(|(known, _)| *known == identity)
+            .and_then(|(_, gate)| gate.upgrade())
+        {
             return Self(lanes);
         }
         let gate = Self::for_pool(size);
@@ -79,14 +93,20 @@ impl Gate {
         self.0.connections > 1
     }
 
-    pub(crate) fn patience(&self) -> Duration {
+    pub(crate) fn max_wait(&self) -> Duration {
         self.0.wait
     }
 
     pub(crate) async fn enter(&self, is_long: bool) -> Result<Pass, Error> {
         let permits = async {
-            let long = if is_long { Some(self.0.long.clone().acquire_owned().await.ok()?) } else { None };
-            Some(Pass { _permits: (long, self.0.all.clone().acquire_owned().await.ok()?) })
+            let long = if is_long {
+                Some(self.0.long.clone().acquire_owned().await.ok()?)
+            } else {
+                None
+            };
+            Some(Pass {
+                _permits: (long, self.0.all.clone().acquire_owned().await.ok()?),
+            })
         };
         timeout(self.0.wait, permits)
             .await

@@ -20,7 +20,11 @@ pub(crate) struct Job {
 pub(crate) enum Task {
     Reply(Request),
     Explain(Request),
-    Table { options: Box<PageOptions>, url: String, page_query: String },
+    Table {
+        options: Box<PageOptions>,
+        url: String,
+        page_query: String,
+    },
     Export(Request, Format, Chunks),
     Warm,
 }
@@ -35,22 +39,41 @@ impl Task {
 }
 
 impl Job {
-    pub(crate) fn run<'a>(self, rows: Rows<'a>) -> std::pin::Pin<Box<dyn Future<Output = Outcome> + Send + 'a>> {
+    pub(crate) fn run<'a>(
+        self,
+        rows: Rows<'a>,
+    ) -> std::pin::Pin<Box<dyn Future<Output = Outcome> + Send + 'a>> {
         Box::pin(async move {
-            let Self { grid, scope, mut task, .. } = self;
+            let Self {
+                grid,
+                scope,
+                mut task,
+                ..
+            } = self;
             let reader = grid.reader(rows).scope(scope);
             Ok(match &mut task {
                 Task::Reply(request) => reader.reply(request).await?.into_bytes(),
                 Task::Explain(request) => reader.explain(request).await?.to_string().into_bytes(),
-                Task::Table { options, url, page_query } => {
-                    reader.table(options, url, page_query).await?.into_string().into_bytes()
-                }
-                Task::Export(request, format, chunks) => match reader.export(request, *format, chunks).await {
-                    Err(_) if chunks.gave_up() => {
-                        return Err(Error::new(ErrorKind::Refused, "The client stopped reading."));
+                Task::Table {
+                    options,
+                    url,
+                    page_query,
+                } => reader
+                    .table(options, url, page_query)
+                    .await?
+                    .into_string()
+                    .into_bytes(),
+                Task::Export(request, format, chunks) => {
+                    match reader.export(request, *format, chunks).await {
+                        Err(_) if chunks.gave_up() => {
+                            return Err(Error::new(
+                                ErrorKind::Refused,
+                                "The client stopped reading.",
+                            ));
+                        }
+                        exported => exported.map(|()| chunks.take_rest())?,
                     }
-                    exported => exported.map(|()| chunks.take_rest())?,
-                },
+                }
                 Task::Warm => reader.warm().await.map(|()| Vec::new())?,
             })
         })

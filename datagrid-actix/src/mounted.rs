@@ -24,7 +24,8 @@ use crate::{
     source::Runner,
 };
 
-pub(crate) type ScopeFn = Arc<dyn Fn(&HttpRequest, Bytes) -> BoxedLocal<actix_web::Result<AnyScope>> + Send + Sync>;
+pub(crate) type ScopeFn =
+    Arc<dyn Fn(&HttpRequest, Bytes) -> BoxedLocal<actix_web::Result<AnyScope>> + Send + Sync>;
 pub(crate) type TokenFn = Arc<dyn Fn(&HttpRequest) -> Option<String> + Send + Sync>;
 
 #[derive(Clone)]
@@ -55,11 +56,17 @@ impl Mounted {
         scope
     }
 
-    pub(crate) async fn scope(&self, http: &HttpRequest, body: &Bytes) -> actix_web::Result<AnyScope> {
+    pub(crate) async fn scope(
+        &self,
+        http: &HttpRequest,
+        body: &Bytes,
+    ) -> actix_web::Result<AnyScope> {
         let mut all = self.own_scope();
         for scope in &self.scopes {
             // Otherwise the connection would close with no reply, and nothing in the log.
-            let scoped = AssertUnwindSafe(async { scope(http, body.clone()).await }).catch_unwind().await;
+            let scoped = AssertUnwindSafe(async { scope(http, body.clone()).await })
+                .catch_unwind()
+                .await;
             all.narrow(scoped.map_err(|_| panicked(http))??);
         }
         Ok(all)
@@ -80,7 +87,12 @@ impl Mounted {
         let pass = self.gate.enter(task.is_long()).await?;
         // An export writes by blocking, whatever it reads from.
         let blocks = matches!(task, Task::Export(..));
-        let job = Job { grid: self.grid.clone(), scope, task, wait: self.gate.current().patience() };
+        let job = Job {
+            grid: self.grid.clone(),
+            scope,
+            task,
+            wait: self.gate.current().max_wait(),
+        };
         let span = Span::current();
         // Each task owns the pass, so the turn at the gate lasts as long as the job does.
         let handle = match self.runner.clone() {
@@ -119,7 +131,9 @@ impl Mounted {
     /// Runs the scopes for a page. Its query string is not a DataTables request, so their
     /// [`GridRequest`] holds it as the application's own parameters.
     async fn page_scope(&self, http: &HttpRequest, url: &str) -> actix_web::Result<AnyScope> {
-        let request = self.page_options.__page_request(url, http.query_string(), self.grid.limits());
+        let request =
+            self.page_options
+                .__page_request(url, http.query_string(), self.grid.limits());
         let outer = http.extensions_mut().insert(GridRequest(request));
         let scope = self.scope(http, &Bytes::new()).await;
         // The handler around a fragment may extract a request of its own.
@@ -131,8 +145,15 @@ impl Mounted {
     }
 
     /// The table's HTML, for the page that `http` asks for.
-    pub(crate) async fn table(&self, http: &HttpRequest, url: &str) -> actix_web::Result<datagrid::Html> {
-        let scope = self.page_scope(http, url).await.map_err(GridError::restyle_for_page)?;
+    pub(crate) async fn table(
+        &self,
+        http: &HttpRequest,
+        url: &str,
+    ) -> actix_web::Result<datagrid::Html> {
+        let scope = self
+            .page_scope(http, url)
+            .await
+            .map_err(GridError::restyle_for_page)?;
         let mut options = self.page_options.clone();
         if self.has_export {
             options = options.export_buttons();
@@ -142,8 +163,11 @@ impl Mounted {
         {
             options = options.header(name, token);
         }
-        let task =
-            Task::Table { options: Box::new(options), url: url.to_owned(), page_query: http.query_string().to_owned() };
+        let task = Task::Table {
+            options: Box::new(options),
+            url: url.to_owned(),
+            page_query: http.query_string().to_owned(),
+        };
         let markup = self.run(scope, task).await.map_err(GridError::on_page)?;
         Ok(datagrid::Html::trusted(String::from_utf8_lossy(&markup)))
     }

@@ -43,7 +43,8 @@ impl PoolGate {
             let pass = gate.enter(false).await?;
             let identify = move || {
                 let _pass = pass;
-                pool.await_connection(gate.patience()).map(|()| identify_pools(None))
+                pool.await_connection(gate.max_wait())
+                    .map(|()| identify_pools(None))
             };
             spawn_blocking(identify).await.map_err(Error::internal)??;
         }
@@ -82,8 +83,15 @@ pub(crate) struct StampedPool<M: ManageConnection> {
 impl<M: ManageConnection> StampedPool<M> {
     pub(crate) fn new(pool: Pool<M>) -> Arc<Self> {
         static SERIALS: AtomicU64 = AtomicU64::new(0);
-        let stamp = Stamp { serial: SERIALS.fetch_add(1, SeqCst), gate: Gate::for_pool(pool.max_size() as usize) };
-        let stamped = Arc::new(Self { pool, stamp: Mutex::new(stamp), is_identified: AtomicBool::new(false) });
+        let stamp = Stamp {
+            serial: SERIALS.fetch_add(1, SeqCst),
+            gate: Gate::for_pool(pool.max_size() as usize),
+        };
+        let stamped = Arc::new(Self {
+            pool,
+            stamp: Mutex::new(stamp),
+            is_identified: AtomicBool::new(false),
+        });
         identify_pools(Some(Arc::<Self>::downgrade(&stamped)));
         stamped
     }
@@ -96,12 +104,17 @@ impl<M: ManageConnection> StampedPool<M> {
     }
 
     fn get_unstamped(&self, wait: Duration) -> Result<PooledConnection<M>, Error> {
-        self.pool.get_timeout(wait.min(self.pool.connection_timeout())).map_err(Error::unavailable)
+        self.pool
+            .get_timeout(wait.min(self.pool.connection_timeout()))
+            .map_err(Error::unavailable)
     }
 
     /// Leaves this service and the connection with the same stamp.
     fn exchange_stamps(&self, connection: &mut PooledConnection<M>) {
-        let (mut own, extensions) = (lock(&self.stamp), PooledConnection::extensions_mut(connection));
+        let (mut own, extensions) = (
+            lock(&self.stamp),
+            PooledConnection::extensions_mut(connection),
+        );
         let was_identified = self.is_identified.swap(true, SeqCst);
         match extensions.get::<Stamp>() {
             Some(found) if found.serial <= own.serial || !was_identified => *own = found.clone(),
@@ -123,8 +136,13 @@ impl<M: ManageConnection> StampedGate for StampedPool<M> {
         // Each is held while the next is taken, or the pool would hand out the same one again.
         let mut unstamped = Vec::new();
         for _ in 0..self.pool.state().idle_connections {
-            let Some(mut connection) = self.pool.try_get() else { break };
-            if PooledConnection::extensions(&connection).get::<Stamp>().is_some() {
+            let Some(mut connection) = self.pool.try_get() else {
+                break;
+            };
+            if PooledConnection::extensions(&connection)
+                .get::<Stamp>()
+                .is_some()
+            {
                 self.exchange_stamps(&mut connection);
                 break;
             }
@@ -147,7 +165,11 @@ fn identify_pools(new: Option<Weak<dyn StampedGate>>) {
     static UNIDENTIFIED: Mutex<Vec<Weak<dyn StampedGate>>> = Mutex::new(Vec::new());
     let mut pools = lock(&UNIDENTIFIED);
     pools.extend(new);
-    for pool in pools.iter().filter_map(Weak::upgrade).filter(|pool| !pool.is_identified()) {
+    for pool in pools
+        .iter()
+        .filter_map(Weak::upgrade)
+        .filter(|pool| !pool.is_identified())
+    {
         pool.identify();
     }
     pools.retain(|pool| pool.upgrade().is_some_and(|pool| !pool.is_identified()));

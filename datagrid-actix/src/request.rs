@@ -60,7 +60,9 @@ impl GridRequest {
             && let Some(chunk) = payload.next().await
         {
             body.extend_from_slice(
-                &chunk.map_err(|_| Error::new(ErrorKind::BadRequest, "The request's body broke off."))?,
+                &chunk.map_err(|_| {
+                    Error::new(ErrorKind::BadRequest, "The request's body broke off.")
+                })?,
             );
         }
         refuse_compressed(http, &body)?;
@@ -73,7 +75,12 @@ impl GridRequest {
 /// Brotli has no signature, so only the header can name it. A body that is text passes, because
 /// middleware may have decompressed it and left the header.
 fn refuse_compressed(http: &HttpRequest, body: &[u8]) -> Result<(), Error> {
-    if http.headers().get(CONTENT_ENCODING).is_some_and(|name| name == "br") && str::from_utf8(body).is_err() {
+    if http
+        .headers()
+        .get(CONTENT_ENCODING)
+        .is_some_and(|name| name == "br")
+        && str::from_utf8(body).is_err()
+    {
         let message = "The request's body is compressed with Brotli. Send it uncompressed.";
         return Err(Error::new(ErrorKind::BadRequest, message));
     }
@@ -81,7 +88,10 @@ fn refuse_compressed(http: &HttpRequest, body: &[u8]) -> Result<(), Error> {
 }
 
 fn declared_length(http: &HttpRequest) -> usize {
-    http.headers().get(CONTENT_LENGTH).and_then(|length| length.to_str().ok()?.parse().ok()).unwrap_or(0)
+    http.headers()
+        .get(CONTENT_LENGTH)
+        .and_then(|length| length.to_str().ok()?.parse().ok())
+        .unwrap_or(0)
 }
 
 impl Deref for GridRequest {
@@ -100,10 +110,19 @@ impl FromRequest for GridRequest {
         if let Some(request) = http.extensions().get::<Self>() {
             return Box::pin(std::future::ready(Ok(request.clone())));
         }
-        let config = http.app_data::<GridConfig>().or_else(|| http.app_data::<Data<GridConfig>>().map(Data::get_ref));
-        let (config, http, payload) = (config.cloned().unwrap_or_default(), http.clone(), payload.take());
+        let config = http
+            .app_data::<GridConfig>()
+            .or_else(|| http.app_data::<Data<GridConfig>>().map(Data::get_ref));
+        let (config, http, payload) = (
+            config.cloned().unwrap_or_default(),
+            http.clone(),
+            payload.take(),
+        );
         Box::pin(async move {
-            match (Self::read(&http, payload, &config.limits).await, config.error_handler) {
+            match (
+                Self::read(&http, payload, &config.limits).await,
+                config.error_handler,
+            ) {
                 (Ok((request, _)), _) => Ok(request),
                 (Err(error), Some(handler)) => Err(handler(error, &http)),
                 (Err(error), None) => Err(error.into()),
@@ -142,6 +161,8 @@ impl GridConfig {
 
 impl std::fmt::Debug for GridConfig {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("GridConfig").field("limits", &self.limits).finish_non_exhaustive()
+        f.debug_struct("GridConfig")
+            .field("limits", &self.limits)
+            .finish_non_exhaustive()
     }
 }

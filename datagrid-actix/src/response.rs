@@ -71,17 +71,27 @@ impl GridError {
 
     /// For an export or a page of your own: what DataTables would get with status 200 gets 422.
     pub fn outside_datatables(error: Error) -> Self {
-        Self { audience: Audience::Program, ..error.into() }
+        Self {
+            audience: Audience::Program,
+            ..error.into()
+        }
     }
 
     pub(crate) fn on_page(error: Error) -> Self {
-        Self { audience: Audience::Person, ..error.into() }
+        Self {
+            audience: Audience::Person,
+            ..error.into()
+        }
     }
 
     /// Turns one of our errors that a scope passed on into a page. The scope's own stay as they are.
     pub(crate) fn restyle_for_page(error: actix_web::Error) -> actix_web::Error {
         match error.as_error::<Self>() {
-            Some(ours) => Self { error: ours.error.clone(), audience: Audience::Person }.into(),
+            Some(ours) => Self {
+                error: ours.error.clone(),
+                audience: Audience::Person,
+            }
+            .into(),
             None => error,
         }
     }
@@ -99,7 +109,10 @@ impl GridError {
 impl From<Error> for GridError {
     fn from(error: Error) -> Self {
         log(&error);
-        Self { error, audience: Audience::DataTables }
+        Self {
+            error,
+            audience: Audience::DataTables,
+        }
     }
 }
 
@@ -141,7 +154,9 @@ impl std::error::Error for GridError {
 impl ResponseError for GridError {
     fn status_code(&self) -> StatusCode {
         match self.error.kind() {
-            ErrorKind::Refused | ErrorKind::TimedOut if self.audience == Audience::DataTables => StatusCode::OK,
+            ErrorKind::Refused | ErrorKind::TimedOut if self.audience == Audience::DataTables => {
+                StatusCode::OK
+            }
             ErrorKind::Refused | ErrorKind::TimedOut => StatusCode::UNPROCESSABLE_ENTITY,
             ErrorKind::BadRequest => StatusCode::BAD_REQUEST,
             ErrorKind::TooLarge => StatusCode::PAYLOAD_TOO_LARGE,

@@ -30,25 +30,46 @@ enum Route {
 
 /// Separate resources rather than a scope, which would hide the application's `/people/{id}`.
 pub(crate) fn resources(mounted: Mounted, path: &str) -> Vec<Resource> {
-    let mut routes = vec![(Route::Columns, "columns".to_owned()), (Route::Asset, "assets/{datagrid_asset}".to_owned())];
+    let mut routes = vec![
+        (Route::Columns, "columns".to_owned()),
+        (Route::Asset, "assets/{datagrid_asset}".to_owned()),
+    ];
     routes.extend(mounted.has_page.then(|| (Route::Page, "view".to_owned())));
-    routes.extend(mounted.explain.is_some().then(|| (Route::Explain, "explain".to_owned())));
+    routes.extend(
+        mounted
+            .explain
+            .is_some()
+            .then(|| (Route::Explain, "explain".to_owned())),
+    );
     if mounted.has_export {
-        routes.extend(
-            Format::ALL.iter().map(|format| (Route::Export(*format), format!("export.{}", format.extension()))),
-        );
+        routes.extend(Format::ALL.iter().map(|format| {
+            (
+                Route::Export(*format),
+                format!("export.{}", format.extension()),
+            )
+        }));
     }
     let mounted = Rc::new(mounted);
     let resource = |route: Route, path: &str| {
         let mounted = mounted.clone();
         let handler = move |http, payload| handle(mounted.clone(), route, http, payload);
-        let resource = web::resource(path).get(handler.clone()).route(web::head().to(handler.clone()));
-        if matches!(route, Route::Rows | Route::Export(_) | Route::Explain) { resource.post(handler) } else { resource }
+        let resource = web::resource(path)
+            .get(handler.clone())
+            .route(web::head().to(handler.clone()));
+        if matches!(route, Route::Rows | Route::Export(_) | Route::Explain) {
+            resource.post(handler)
+        } else {
+            resource
+        }
     };
     // `NormalizePath` may add or remove a final slash, so each route has both spellings. The other
     // spelling of the main route is a likely place for the application's own page, hence the guard.
     let base = path.trim_end_matches('/');
-    let other_spelling = if path.ends_with('/') { base.to_owned() } else { format!("{base}/") };
+    let other_spelling = if path.ends_with('/') {
+        base.to_owned()
+    } else {
+        format!("{base}/")
+    };
     let mut resources = vec![
         resource(Route::Rows, path).name(&mounted.route_name),
         resource(Route::Rows, &other_spelling).guard(guard::fn_guard(is_from_table)),
@@ -63,14 +84,28 @@ pub(crate) fn resources(mounted: Mounted, path: &str) -> Vec<Resource> {
 /// `Accept`, which needs no CORS preflight. Other clients are known by their counter in the URL.
 fn is_from_table(context: &GuardContext<'_>) -> bool {
     let head = context.head();
-    let is_marked = |accept: &header::HeaderValue| accept.to_str().is_ok_and(|text| text.contains("client=datagrid"));
+    let is_marked = |accept: &header::HeaderValue| {
+        accept
+            .to_str()
+            .is_ok_and(|text| text.contains("client=datagrid"))
+    };
     let counters = ["draw=", "sEcho=", "%7B%22draw%22", "{%22draw%22"];
     let is_counter = |pair: &str| counters.iter().any(|counter| pair.starts_with(counter));
     head.headers.get_all(header::ACCEPT).any(is_marked)
-        || head.uri.query().unwrap_or_default().split('&').any(is_counter)
+        || head
+            .uri
+            .query()
+            .unwrap_or_default()
+            .split('&')
+            .any(is_counter)
 }
 
-async fn handle(mounted: Rc<Mounted>, route: Route, http: HttpRequest, payload: Payload) -> Result<HttpResponse> {
+async fn handle(
+    mounted: Rc<Mounted>,
+    route: Route,
+    http: HttpRequest,
+    payload: Payload,
+) -> Result<HttpResponse> {
     let ok = |media_type| private(StatusCode::OK, media_type);
     match route {
         Route::Asset => asset(&mounted, &http).await,
@@ -99,25 +134,46 @@ async fn handle(mounted: Rc<Mounted>, route: Route, http: HttpRequest, payload: 
         }
         Route::Explain => {
             let (request, scope) = read(&mounted, &http, payload).await?;
-            let mut text = mounted.run(scope, Task::Explain(request)).await.map_err(GridError::outside_datatables)?;
-            text.extend(format!("== index advice\n{}", mounted.explain.as_deref().unwrap_or_default()).bytes());
+            let mut text = mounted
+                .run(scope, Task::Explain(request))
+                .await
+                .map_err(GridError::outside_datatables)?;
+            text.extend(
+                format!(
+                    "== index advice\n{}",
+                    mounted.explain.as_deref().unwrap_or_default()
+                )
+                .bytes(),
+            );
             Ok(ok("text/plain; charset=utf-8").body(text))
         }
     }
 }
 
-async fn read(mounted: &Mounted, http: &HttpRequest, payload: Payload) -> Result<(Request, AnyScope)> {
-    let (request, body) = GridRequest::read(http, payload.into_inner(), mounted.grid.limits()).await?;
+async fn read(
+    mounted: &Mounted,
+    http: &HttpRequest,
+    payload: Payload,
+) -> Result<(Request, AnyScope)> {
+    let (request, body) =
+        GridRequest::read(http, payload.into_inner(), mounted.grid.limits()).await?;
     Ok((request.into_inner(), mounted.scope(http, &body).await?))
 }
 
 async fn asset(mounted: &Mounted, http: &HttpRequest) -> Result<HttpResponse> {
-    let (options, name) = (mounted.page_options.clone(), http.match_info().query("datagrid_asset").to_owned());
-    let found = web::block(move || options.asset(&name)).await.map_err(GridError::from)?;
+    let (options, name) = (
+        mounted.page_options.clone(),
+        http.match_info().query("datagrid_asset").to_owned(),
+    );
+    let found = web::block(move || options.asset(&name))
+        .await
+        .map_err(GridError::from)?;
     let Some(asset) = found.map_err(|error| GridError::from(Error::internal(error)))? else {
         return Ok(private(StatusCode::NOT_FOUND, "text/plain").finish());
     };
     // Its URL changes with its version.
     let kept = (header::CACHE_CONTROL, "private, max-age=86400");
-    Ok(private(StatusCode::OK, asset.media_type).insert_header(kept).body(asset.bytes.into_owned()))
+    Ok(private(StatusCode::OK, asset.media_type)
+        .insert_header(kept)
+        .body(asset.bytes.into_owned()))
 }

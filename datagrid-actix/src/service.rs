@@ -16,7 +16,9 @@ use actix_web::{
 };
 use datagrid::{__private::AnyGrid, DataGrid, Grid, IndexAdvice, PageOptions, Scope};
 
-use crate::{Fragment, Gate, Source, mounted::Mounted, pool_gate::PoolGate, routes, source::Origin};
+use crate::{
+    Fragment, Gate, Source, mounted::Mounted, pool_gate::PoolGate, routes, source::Origin,
+};
 
 /// A grid's routes, for `App::service` or `web::scope(..).service`.
 ///
@@ -117,8 +119,16 @@ impl<R: DataGrid, B: 'static> GridService<R, B> {
         // A fragment that was taken earlier lacks this scope, and must no longer find the route.
         self.mounted.route_name = route_name();
         self.mounted.scopes.push(Arc::new(move |http, body| {
-            let (arguments, scope) = (Args::from_request(http, &mut Payload::from(body)), scope.clone());
-            Box::pin(async move { Ok(scope.call(arguments.await.map_err(Into::into)?).await?.__into_any()) })
+            let (arguments, scope) = (
+                Args::from_request(http, &mut Payload::from(body)),
+                scope.clone(),
+            );
+            Box::pin(async move {
+                Ok(scope
+                    .call(arguments.await.map_err(Into::into)?)
+                    .await?
+                    .__into_any())
+            })
         }));
         self
     }
@@ -137,7 +147,11 @@ impl<R: DataGrid, B: 'static> GridService<R, B> {
 
     /// Makes the page send the header `name` with its requests. `token` gives its value from the
     /// request for the page. Checking it is up to your middleware.
-    pub fn csrf(mut self, name: &str, token: impl Fn(&HttpRequest) -> Option<String> + Send + Sync + 'static) -> Self {
+    pub fn csrf(
+        mut self,
+        name: &str,
+        token: impl Fn(&HttpRequest) -> Option<String> + Send + Sync + 'static,
+    ) -> Self {
         self.mounted.csrf = Some((name.to_owned(), Arc::new(token)));
         self
     }
@@ -202,7 +216,12 @@ fn register(mounted: Mounted, config: &mut AppService) {
 
 impl<R, B> Clone for GridService<R, B> {
     fn clone(&self) -> Self {
-        Self { mounted: self.mounted.clone(), grid: self.grid.clone(), advise: self.advise, backend: PhantomData }
+        Self {
+            mounted: self.mounted.clone(),
+            grid: self.grid.clone(),
+            advise: self.advise,
+            backend: PhantomData,
+        }
     }
 }
 

@@ -80,7 +80,10 @@ fn r2d2<M: ManageConnection>(pool: Pool<M>, open: Open<M::Connection>) -> Origin
         let mut connection = pool.get(job.wait)?;
         job.run_blocking(Rows::Database(open(&mut connection)))
     };
-    Origin { gate, runner: Runner::Blocking(Arc::new(run)) }
+    Origin {
+        gate,
+        runner: Runner::Blocking(Arc::new(run)),
+    }
 }
 
 #[cfg(any(feature = "deadpool", feature = "bb8"))]
@@ -113,12 +116,18 @@ macro_rules! async_pool {
             let run = move |job: Job| -> Boxed<Outcome> {
                 let pool = pool.clone();
                 Box::pin(async move {
-                    let waited = tokio::time::timeout(job.wait, pool.get()).await.map_err(Error::unavailable)?;
-                    let mut connection = waited.map_err(|error| Error::unavailable(format!("{error:?}")))?;
+                    let waited = tokio::time::timeout(job.wait, pool.get())
+                        .await
+                        .map_err(Error::unavailable)?;
+                    let mut connection =
+                        waited.map_err(|error| Error::unavailable(format!("{error:?}")))?;
                     job.run(Rows::Database(open(&mut connection))).await
                 })
             };
-            Origin { gate, runner: Runner::Async(Arc::new(run)) }
+            Origin {
+                gate,
+                runner: Runner::Async(Arc::new(run)),
+            }
         }
     };
 }
@@ -126,16 +135,22 @@ macro_rules! async_pool {
 #[cfg(feature = "deadpool")]
 async_pool!(from_deadpool, deadpool::managed::Pool<M>, deadpool::managed::Manager<Error: std::fmt::Debug>, Type, |pool| (format!("{:p}", pool.manager()), pool.status().max_size));
 #[cfg(feature = "bb8")]
-async_pool!(from_bb8, bb8::Pool<M>, bb8::ManageConnection, Connection, |pool| (
-    format!("{pool:?}"),
-    pool.config().max_size as usize
-));
+async_pool!(
+    from_bb8,
+    bb8::Pool<M>,
+    bb8::ManageConnection,
+    Connection,
+    |pool| (format!("{pool:?}"), pool.config().max_size as usize)
+);
 
 /// Rows in memory are searched on a blocking thread too, since there may be many.
 fn memory(run: impl Fn(Job) -> Outcome + Send + Sync + 'static) -> Origin {
     const AT_ONCE: usize = 32;
     let gate = PoolGate::Fixed(Gate::shared_by("memory".to_owned(), AT_ONCE));
-    Origin { gate, runner: Runner::Blocking(Arc::new(run)) }
+    Origin {
+        gate,
+        runner: Runner::Blocking(Arc::new(run)),
+    }
 }
 
 macro_rules! slices {

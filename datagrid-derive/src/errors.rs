@@ -18,7 +18,10 @@ impl Errors {
     }
 
     pub(crate) fn into_tokens(self) -> TokenStream {
-        self.0.into_iter().map(syn::Error::into_compile_error).collect()
+        self.0
+            .into_iter()
+            .map(syn::Error::into_compile_error)
+            .collect()
     }
 }
 
@@ -26,9 +29,19 @@ impl Errors {
 pub(crate) fn suggest(typed: &str, known: &[impl AsRef<str>]) -> String {
     let known = || known.iter().map(AsRef::as_ref);
     let typed = typed.to_lowercase();
-    let is_close = |name: &&str| strsim::damerau_levenshtein(&typed, name) <= name.len().div_ceil(3);
-    match known().filter(is_close).max_by(|a, b| strsim::jaro(&typed, a).total_cmp(&strsim::jaro(&typed, b))) {
+    let is_close =
+        |name: &&str| strsim::damerau_levenshtein(&typed, name) <= name.len().div_ceil(3);
+    match known()
+        .filter(is_close)
+        .max_by(|a, b| strsim::jaro(&typed, a).total_cmp(&strsim::jaro(&typed, b)))
+    {
         Some(name) => format!("did you mean `{name}`?"),
-        None => format!("expected one of {}", known().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ")),
+        None => format!(
+            "expected one of {}",
+            known()
+                .map(|name| format!("`{name}`"))
+                .collect::<Vec<_>>()
+                .join(", ")
+        ),
     }
 }

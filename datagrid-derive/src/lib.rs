@@ -42,5 +42,7 @@ pub fn derive_grid_value(input: TokenStream) -> TokenStream {
 #[doc(hidden)]
 #[proc_macro]
 pub fn html(input: TokenStream) -> TokenStream {
-    syn::parse::Parser::parse(template::expand, input).unwrap_or_else(syn::Error::into_compile_error).into()
+    syn::parse::Parser::parse(template::expand, input)
+        .unwrap_or_else(syn::Error::into_compile_error)
+        .into()
 }

@@ -86,19 +86,29 @@ impl Field {
     /// The column's key, with the span of whatever gave it.
     pub(crate) fn name(&self) -> LitStr {
         let given = self.settings.rename.as_ref().or(self.serde_name.as_ref());
-        given.cloned().unwrap_or_else(|| LitStr::new(&self.ident.unraw().to_string(), self.ident.span()))
+        given
+            .cloned()
+            .unwrap_or_else(|| LitStr::new(&self.ident.unraw().to_string(), self.ident.span()))
     }
 
     pub(crate) fn is_searchable(&self) -> bool {
-        self.settings.searchable.as_ref().is_none_or(|setting| setting.value)
+        self.settings
+            .searchable
+            .as_ref()
+            .is_none_or(|setting| setting.value)
     }
 
     pub(crate) fn is_orderable(&self) -> bool {
-        self.settings.orderable.as_ref().is_none_or(|setting| setting.value)
+        self.settings
+            .orderable
+            .as_ref()
+            .is_none_or(|setting| setting.value)
     }
 
     /// Converted from what is stored, and never compared with it.
     pub(crate) fn is_opaque(&self) -> bool {
-        self.diesel.deserialize_as.is_some() && !self.is_searchable() && self.settings.total.is_none()
+        self.diesel.deserialize_as.is_some()
+            && !self.is_searchable()
+            && self.settings.total.is_none()
     }
 }

@@ -17,18 +17,37 @@ pub(crate) fn grid(grid: &Grid, errors: &mut Errors) {
     order_names_columns(grid, errors);
     has_key(grid, errors);
     if grid.columns().next().is_none() {
-        errors.at(&grid.ident, "a grid needs at least one column: add a field, or remove a `skip`");
+        errors.at(
+            &grid.ident,
+            "a grid needs at least one column: add a field, or remove a `skip`",
+        );
     }
-    if let Some(subquery) = grid.subquery.as_ref().filter(|_| !grid.is_diesel() || grid.embedded.is_some()) {
-        errors.at(subquery, "`subquery` is for a struct with a Diesel query of its own: remove it");
+    if let Some(subquery) = grid
+        .subquery
+        .as_ref()
+        .filter(|_| !grid.is_diesel() || grid.embedded.is_some())
+    {
+        errors.at(
+            subquery,
+            "`subquery` is for a struct with a Diesel query of its own: remove it",
+        );
     }
 }
 
 fn skipped_has_no_settings(field: &Field, errors: &mut Errors) {
     let Some(skip) = field.skip() else { return };
-    let by = if field.settings.skip.is_some() { "`skip`".to_owned() } else { format!("`#[serde({skip})]`") };
+    let by = if field.settings.skip.is_some() {
+        "`skip`".to_owned()
+    } else {
+        format!("`#[serde({skip})]`")
+    };
     // A skipped key still breaks ties.
-    for token in field.settings.tokens.iter().filter(|token| *token != "skip" && *token != "key") {
+    for token in field
+        .settings
+        .tokens
+        .iter()
+        .filter(|token| *token != "skip" && *token != "key")
+    {
         errors.at(
             token,
             format!("`{token}` conflicts with {by}, which leaves the field out of the grid: remove one of them"),
@@ -43,8 +62,21 @@ fn embedded_has_no_column_settings(grid: &Grid, field: &Field, errors: &mut Erro
     if field.embed().is_none() || field.skip().is_some() {
         return;
     }
-    let allowed = ["embed", "rename", "title", "hidden", "searchable", "orderable", "nulls"];
-    for token in field.settings.tokens.iter().filter(|token| allowed.iter().all(|allowed| token != allowed)) {
+    let allowed = [
+        "embed",
+        "rename",
+        "title",
+        "hidden",
+        "searchable",
+        "orderable",
+        "nulls",
+    ];
+    for token in field
+        .settings
+        .tokens
+        .iter()
+        .filter(|token| allowed.iter().all(|allowed| token != allowed))
+    {
         errors.at(
             token,
             format!(
@@ -52,16 +84,32 @@ fn embedded_has_no_column_settings(grid: &Grid, field: &Field, errors: &mut Erro
             ),
         );
     }
-    if let Some(embed) = field.settings.embed.as_ref().filter(|_| grid.is_diesel() && field.diesel.embed.is_none()) {
-        errors.at(embed, "Diesel must embed this field too: write `#[diesel(embed)]` instead");
+    if let Some(embed) = field
+        .settings
+        .embed
+        .as_ref()
+        .filter(|_| grid.is_diesel() && field.diesel.embed.is_none())
+    {
+        errors.at(
+            embed,
+            "Diesel must embed this field too: write `#[diesel(embed)]` instead",
+        );
     }
 }
 
 fn settings_agree(field: &Field, errors: &mut Errors) {
     let settings = &field.settings;
     if !field.is_searchable() {
-        for token in settings.search.iter().map(|search| &search.token).chain(&settings.facet) {
-            errors.at(token, format!("`{token}` conflicts with `searchable = false`: remove one of them"));
+        for token in settings
+            .search
+            .iter()
+            .map(|search| &search.token)
+            .chain(&settings.facet)
+        {
+            errors.at(
+                token,
+                format!("`{token}` conflicts with `searchable = false`: remove one of them"),
+            );
         }
     }
 }
@@ -76,18 +124,29 @@ fn names_are_usable(grid: &Grid, errors: &mut Errors) {
             || name.contains(['[', ']', '\\'])
             || name.ends_with("()")
             || name.starts_with("DT_Row")
-            || matches!(&*name, "function" | "undefined" | "__proto__" | "constructor")
+            || matches!(
+                &*name,
+                "function" | "undefined" | "__proto__" | "constructor"
+            )
         {
             errors.at(&literal, format!("the client would not read `{name}` as a column's name: choose another with `#[datagrid(rename = \"...\")]`, and show this one with `title`"));
         } else if let Some((_, first)) = taken.iter().find(|(other, _)| *other == name) {
-            errors.at(&literal, format!("the field `{}` is already named `{name}`: rename one of them", first.ident));
-        } else if let Some(outer) = grid
-            .columns()
-            .find(|outer| outer.embed().is_some() && name.starts_with(&format!("{}.", outer.name().value())))
-        {
             errors.at(
                 &literal,
-                format!("`{name}` reads as a column of the embedded `{}`: rename one of them", outer.ident),
+                format!(
+                    "the field `{}` is already named `{name}`: rename one of them",
+                    first.ident
+                ),
+            );
+        } else if let Some(outer) = grid.columns().find(|outer| {
+            outer.embed().is_some() && name.starts_with(&format!("{}.", outer.name().value()))
+        }) {
+            errors.at(
+                &literal,
+                format!(
+                    "`{name}` reads as a column of the embedded `{}`: rename one of them",
+                    outer.ident
+                ),
             );
         }
         taken.push((name, field));
@@ -96,10 +155,20 @@ fn names_are_usable(grid: &Grid, errors: &mut Errors) {
 
 fn order_names_columns(grid: &Grid, errors: &mut Errors) {
     let Some(order) = &grid.order else { return };
-    for setting in grid.fields.iter().filter_map(|field| field.settings.order.as_ref()) {
-        errors.at(&setting.token, "the struct already has `order(...)`: add this field there instead");
+    for setting in grid
+        .fields
+        .iter()
+        .filter_map(|field| field.settings.order.as_ref())
+    {
+        errors.at(
+            &setting.token,
+            "the struct already has `order(...)`: add this field there instead",
+        );
     }
-    let names: Vec<String> = grid.columns().map(|field| field.ident.unraw().to_string()).collect();
+    let names: Vec<String> = grid
+        .columns()
+        .map(|field| field.ident.unraw().to_string())
+        .collect();
     for (at, (name, _)) in order.value.iter().enumerate() {
         match grid.fields.iter().find(|field| field.ident.unraw() == name.unraw()) {
             None => errors.at(name, format!("`{}` has no field `{name}`: {}", grid.ident, suggest(&name.to_string(), &names))),
@@ -117,7 +186,10 @@ fn has_key(grid: &Grid, errors: &mut Errors) {
     }
     let mark = "mark the field or fields that identify a row with `#[datagrid(key)]`";
     if let Some(method) = grid.base_query.as_ref().and_then(grouping) {
-        errors.at(method, format!("after `{method}`, the table's primary key may not identify a row: {mark}"));
+        errors.at(
+            method,
+            format!("after `{method}`, the table's primary key may not identify a row: {mark}"),
+        );
     } else if grid.table.is_none() {
         errors.at(
             &grid.ident,
@@ -127,7 +199,15 @@ fn has_key(grid: &Grid, errors: &mut Errors) {
 }
 
 fn grouping(query: &Expr) -> Option<&syn::Ident> {
-    let Expr::MethodCall(call) = query else { return None };
-    let groups = ["group_by", "distinct", "distinct_on"].iter().any(|name| call.method == name);
-    if groups { Some(&call.method) } else { grouping(&call.receiver) }
+    let Expr::MethodCall(call) = query else {
+        return None;
+    };
+    let groups = ["group_by", "distinct", "distinct_on"]
+        .iter()
+        .any(|name| call.method == name);
+    if groups {
+        Some(&call.method)
+    } else {
+        grouping(&call.receiver)
+    }
 }

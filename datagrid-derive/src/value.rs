@@ -3,7 +3,10 @@
 use heck::ToSnakeCase;
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
-use syn::{Data, DataEnum, DeriveInput, Fields, LitStr, Member, Path, ext::IdentExt, parse_quote, spanned::Spanned};
+use syn::{
+    Data, DataEnum, DeriveInput, Fields, LitStr, Member, Path, ext::IdentExt, parse_quote,
+    spanned::Spanned,
+};
 
 use crate::{errors::Errors, parse::attribute};
 
@@ -38,35 +41,44 @@ pub(crate) fn derive(input: &DeriveInput, errors: &mut Errors) -> TokenStream {
 }
 
 fn newtype(fields: &Fields, krate: &Path) -> TokenStream {
-    let inner = fields.iter().zip(fields.members()).map(|(field, member): (_, Member)| {
-        let ty = &field.ty;
-        let inner = quote_spanned!(ty.span()=> <#ty as #krate::GridValue>);
-        quote! {
-            type Base = #inner::Base;
-            const __LABELS: &'static [&'static ::core::primitive::str] = #inner::__LABELS;
+    let inner = fields
+        .iter()
+        .zip(fields.members())
+        .map(|(field, member): (_, Member)| {
+            let ty = &field.ty;
+            let inner = quote_spanned!(ty.span()=> <#ty as #krate::GridValue>);
+            quote! {
+                type Base = #inner::Base;
+                const __LABELS: &'static [&'static ::core::primitive::str] = #inner::__LABELS;
 
-            fn to_base(&self) -> ::std::borrow::Cow<'_, Self::Base> {
-                #inner::to_base(&self.#member)
-            }
+                fn to_base(&self) -> ::std::borrow::Cow<'_, Self::Base> {
+                    #inner::to_base(&self.#member)
+                }
 
-            fn __variants() -> ::std::vec::Vec<Self> {
-                ::core::iter::Iterator::collect(::core::iter::Iterator::map(
-                    ::core::iter::IntoIterator::into_iter(#inner::__variants()),
-                    |__inner| Self { #member: __inner },
-                ))
+                fn __variants() -> ::std::vec::Vec<Self> {
+                    ::core::iter::Iterator::collect(::core::iter::Iterator::map(
+                        ::core::iter::IntoIterator::into_iter(#inner::__variants()),
+                        |__inner| Self { #member: __inner },
+                    ))
+                }
             }
-        }
-    });
+        });
     inner.collect()
 }
 
 fn labelled(data: &DataEnum, krate: &Path, errors: &mut Errors) -> TokenStream {
     let (mut variants, mut labels) = (Vec::new(), Vec::<LitStr>::new());
     for variant in &data.variants {
-        let mut label = LitStr::new(&sentence(&variant.ident.unraw().to_string()), variant.ident.span());
+        let mut label = LitStr::new(
+            &sentence(&variant.ident.unraw().to_string()),
+            variant.ident.span(),
+        );
         for item in attribute::own(&variant.attrs, errors) {
-            let read =
-                if item.name == "label" { item.text().map(|text| label = text) } else { Err(item.unknown(&["label"])) };
+            let read = if item.name == "label" {
+                item.text().map(|text| label = text)
+            } else {
+                Err(item.unknown(&["label"]))
+            };
             read.unwrap_or_else(|error| errors.push(error));
         }
         if !variant.fields.is_empty() {
@@ -77,9 +89,21 @@ fn labelled(data: &DataEnum, krate: &Path, errors: &mut Errors) -> TokenStream {
             continue;
         }
         if label.value().is_empty() {
-            errors.at(&label, "an empty label would read as NULL: give the variant a word");
-        } else if labels.iter().any(|earlier| earlier.value() == label.value()) {
-            errors.at(&label, format!("another variant already has the label `{}`: change one of them", label.value()));
+            errors.at(
+                &label,
+                "an empty label would read as NULL: give the variant a word",
+            );
+        } else if labels
+            .iter()
+            .any(|earlier| earlier.value() == label.value())
+        {
+            errors.at(
+                &label,
+                format!(
+                    "another variant already has the label `{}`: change one of them",
+                    label.value()
+                ),
+            );
         }
         variants.push(&variant.ident);
         labels.push(label);
@@ -103,5 +127,10 @@ fn labelled(data: &DataEnum, krate: &Path, errors: &mut Errors) -> TokenStream {
 fn sentence(name: &str) -> String {
     let words = name.to_snake_case().replace('_', " ");
     let mut letters = words.chars();
-    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+    letters
+        .next()
+        .into_iter()
+        .flat_map(char::to_uppercase)
+        .chain(letters)
+        .collect()
 }

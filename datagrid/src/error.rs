@@ -45,7 +45,12 @@ pub(crate) struct Echo {
 impl Error {
     /// An error whose `message` the client may read.
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into(), source: None, echo: Echo::default() }
+        Self {
+            kind,
+            message: message.into(),
+            source: None,
+            echo: Echo::default(),
+        }
     }
 
     /// A server fault. The client learns nothing of `source`.
@@ -69,11 +74,17 @@ impl Error {
     }
 
     pub(crate) fn timed_out() -> Self {
-        Self::new(ErrorKind::TimedOut, "This took too long. Narrow the search, or sort by another column.")
+        Self::new(
+            ErrorKind::TimedOut,
+            "This took too long. Narrow the search, or sort by another column.",
+        )
     }
 
     pub(crate) fn bad_request(parameter: &str, problem: impl fmt::Display) -> Self {
-        Self::new(ErrorKind::BadRequest, format!("The parameter {} {problem}.", quoted(parameter)))
+        Self::new(
+            ErrorKind::BadRequest,
+            format!("The parameter {} {problem}.", quoted(parameter)),
+        )
     }
 
     pub(crate) fn caused_by(mut self, source: impl Into<Box<dyn StdError + Send + Sync>>) -> Self {
@@ -90,9 +101,19 @@ impl Error {
 /// Client text for a message: short, and free of the control characters that could forge a log line.
 pub(crate) fn quoted(text: &str) -> String {
     const SHOWN: usize = 60;
-    let printable = |c: char| if c.is_control() { char::REPLACEMENT_CHARACTER } else { c };
+    let printable = |c: char| {
+        if c.is_control() {
+            char::REPLACEMENT_CHARACTER
+        } else {
+            c
+        }
+    };
     let start: String = text.chars().take(SHOWN).map(printable).collect();
-    let ellipsis = if text.chars().nth(SHOWN).is_some() { "…" } else { "" };
+    let ellipsis = if text.chars().nth(SHOWN).is_some() {
+        "…"
+    } else {
+        ""
+    };
     format!("“{start}{ellipsis}”")
 }
 

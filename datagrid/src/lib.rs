@@ -129,15 +129,15 @@ pub use crate::{
     query::{Columns, Field, Filter, Operand, Order, Query},
     sql::{
         Backend,
+        connection::{blocking::GridConnection, decode::Loadable},
         index::IndexAdvice,
-        link::{blocking::GridConnection, decode::Loadable},
         model::list::list,
         run::Explanation,
     },
     text::Html,
 };
 #[cfg(feature = "async")]
-pub use crate::{grid::AsyncReader, sql::link::asynchronous::AsyncGridConnection};
+pub use crate::{grid::AsyncReader, sql::connection::asynchronous::AsyncGridConnection};
 
 /// Builds [`Html`] like `format!`, escaping each value for the place where it stands.
 ///

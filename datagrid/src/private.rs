@@ -9,20 +9,23 @@ pub use diesel;
 pub use crate::text::insert::{AsText, Insert};
 pub use crate::{
     column::{
-        row::{Anchor, Embeddable, FieldSpec, Nulls, StructSpec, Total, Visitor},
+        row::{Embeddable, FieldSpec, MatchPosition, NullOrder, StructSpec, Total, Visitor},
         value::Label,
     },
     grid::{AnyGrid, AnyReader, AnyScope, Rows},
     sql::{
-        fragment::{Fragment, Sql},
-        link::Database,
+        connection::Database,
         model::{
             check,
             collector::Collector,
-            erase::{Converted, Embedded, Extend, Opaque, Plain, Selects, Shape, Skipped, Source, fragment},
+            erase::{
+                Converted, Embedded, Extend, Opaque, OwnsQuery, Plain, Selects, Shape, Skipped,
+                fragment,
+            },
             key::{MaybeTable, NotATable, primary_key},
             nested::{FilledBy, Nested, Placeholder},
         },
+        statement::{ErasedSql, Sql},
     },
 };
 

@@ -20,15 +20,30 @@ use crate::{
 const COLUMNS: [&str; 7] = ["id", "name", "email", "city", "salary", "hired", "active"];
 
 /// Answers the benchmark runner's GET requests, on SQLite and MariaDB.
-pub async fn people(pool: web::Data<AnyPool>, params: web::Query<HashMap<String, String>>) -> Result<web::Json<Value>> {
-    web::block(move || answer(&pool, &params)).await?.map(web::Json).map_err(ErrorInternalServerError)
+pub async fn people(
+    pool: web::Data<AnyPool>,
+    params: web::Query<HashMap<String, String>>,
+) -> Result<web::Json<Value>> {
+    web::block(move || answer(&pool, &params))
+        .await?
+        .map(web::Json)
+        .map_err(ErrorInternalServerError)
 }
 
-fn answer(pool: &AnyPool, params: &HashMap<String, String>) -> Result<Value, Box<dyn std::error::Error + Send + Sync>> {
+fn answer(
+    pool: &AnyPool,
+    params: &HashMap<String, String>,
+) -> Result<Value, Box<dyn std::error::Error + Send + Sync>> {
     let param = |name: &str| params.get(name).map_or("", String::as_str);
     let number = |name: &str| param(name).parse::<i64>().unwrap_or(0);
-    let sorted = COLUMNS.get(number("order[0][column]") as usize).unwrap_or(&"id");
-    let direction = if param("order[0][dir]") == "desc" { "DESC" } else { "ASC" };
+    let sorted = COLUMNS
+        .get(number("order[0][column]") as usize)
+        .unwrap_or(&"id");
+    let direction = if param("order[0][dir]") == "desc" {
+        "DESC"
+    } else {
+        "ASC"
+    };
     let like = |column: &str, text: &str| {
         sql::<Bool>(&format!("CAST({column} AS CHAR) LIKE ")).bind::<Text, _>(format!("%{text}%"))
     };
@@ -38,7 +53,9 @@ fn answer(pool: &AnyPool, params: &HashMap<String, String>) -> Result<Value, Box
         let matches = || {
             let mut query = people::table.into_boxed();
             for (at, column) in COLUMNS.iter().enumerate() {
-                if !param("search[value]").is_empty() && param(&format!("columns[{at}][searchable]")) == "true" {
+                if !param("search[value]").is_empty()
+                    && param(&format!("columns[{at}][searchable]")) == "true"
+                {
                     query = query.or_filter(like(column, param("search[value]")));
                 }
             }
@@ -47,12 +64,17 @@ fn answer(pool: &AnyPool, params: &HashMap<String, String>) -> Result<Value, Box
                 city => query.filter(like("city", city)),
             }
         };
-        let page =
-            matches().select(Person::as_select()).order(sql::<Bool>(&format!("{sorted} {direction}, id {direction}")));
+        let page = matches()
+            .select(Person::as_select())
+            .order(sql::<Bool>(&format!(
+                "{sorted} {direction}, id {direction}"
+            )));
         (
             people::table.count().get_result::<i64>(connection)?,
             matches().count().get_result::<i64>(connection)?,
-            page.limit(number("length")).offset(number("start")).load(connection)?,
+            page.limit(number("length"))
+                .offset(number("start"))
+                .load(connection)?,
         )
     });
     let row = |person: &Person| {

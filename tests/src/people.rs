@@ -36,7 +36,8 @@ pub struct Person {
 
 /// The 60 rows of `data/people.json`.
 pub fn sample() -> Vec<Person> {
-    let rows: Vec<serde_json::Value> = serde_json::from_str(include_str!("../data/people.json")).expect("valid JSON");
+    let rows: Vec<serde_json::Value> =
+        serde_json::from_str(include_str!("../data/people.json")).expect("valid JSON");
     let person = |row: &serde_json::Value| {
         let text = |key: &str| row[key].as_str().map(str::to_owned);
         Some(Person {
@@ -49,5 +50,7 @@ pub fn sample() -> Vec<Person> {
             active: row["active"].as_bool()?,
         })
     };
-    rows.iter().map(|row| person(row).expect("a whole person")).collect()
+    rows.iter()
+        .map(|row| person(row).expect("a whole person"))
+        .collect()
 }

@@ -24,14 +24,22 @@ impl AnyPool {
 
     /// `pings` says whether Postgres connections are tested at every checkout. Diesel notices a
     /// dead one without that, at the cost of one failed request.
-    pub fn connect_with(url: &str, size: u32, _pings: bool) -> Result<Self, Box<dyn std::error::Error>> {
+    pub fn connect_with(
+        url: &str,
+        size: u32,
+        _pings: bool,
+    ) -> Result<Self, Box<dyn std::error::Error>> {
         Ok(match url.split_once("://") {
             None => Self::Sqlite(pool(url, size, true)?),
             #[cfg(feature = "postgres")]
             Some(("postgres" | "postgresql", _)) => Self::Postgres(pool(url, size, _pings)?),
             #[cfg(feature = "mariadb")]
-            Some(("mysql" | "mariadb", rest)) => Self::Mariadb(pool(&format!("mariadb://{rest}"), size, true)?),
-            Some((scheme, _)) => return Err(format!("no driver for {scheme}: build with --all-features").into()),
+            Some(("mysql" | "mariadb", rest)) => {
+                Self::Mariadb(pool(&format!("mariadb://{rest}"), size, true)?)
+            }
+            Some((scheme, _)) => {
+                return Err(format!("no driver for {scheme}: build with --all-features").into());
+            }
         })
     }
 }
@@ -41,7 +49,11 @@ fn pool<C: R2D2Connection + 'static>(
     size: u32,
     pings: bool,
 ) -> Result<Pool<ConnectionManager<C>>, PoolError> {
-    Pool::builder().max_size(size).min_idle(Some(1)).test_on_check_out(pings).build(ConnectionManager::new(url))
+    Pool::builder()
+        .max_size(size)
+        .min_idle(Some(1))
+        .test_on_check_out(pings)
+        .build(ConnectionManager::new(url))
 }
 
 /// Evaluates `$body` with `$pool` as the concrete pool. The calling crate needs this crate's features.

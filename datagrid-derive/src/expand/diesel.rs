@@ -8,9 +8,17 @@ use crate::model::{Field, Grid};
 
 pub(super) fn expand(grid: &Grid) -> TokenStream {
     let ident = &grid.ident;
-    let types: Vec<_> = (0..grid.fields.len()).map(|at| format_ident!("__E{at}")).collect();
-    let values: Vec<_> = (0..grid.fields.len()).map(|at| format_ident!("__e{at}")).collect();
-    let shapes: Vec<_> = grid.fields.iter().map(|field| shape(field, false)).collect();
+    let types: Vec<_> = (0..grid.fields.len())
+        .map(|at| format_ident!("__E{at}"))
+        .collect();
+    let values: Vec<_> = (0..grid.fields.len())
+        .map(|at| format_ident!("__e{at}"))
+        .collect();
+    let shapes: Vec<_> = grid
+        .fields
+        .iter()
+        .map(|field| shape(field, false))
+        .collect();
     let filled_by = filled_by(grid, &types, &values);
     let source = grid.embedded.is_none().then(|| source(grid));
     quote! {
@@ -96,17 +104,18 @@ fn source(grid: &Grid) -> TokenStream {
         None => (quote!(#table::table), quote!(#table::table), quote!()),
     };
     let key = table.as_ref().filter(|_| !grid.has_marked_key());
-    let key_bound = key.map(|table| quote!(#table::table: __private::diesel::query_builder::QueryFragment<__DB>,));
+    let key_bound = key
+        .map(|table| quote!(#table::table: __private::diesel::query_builder::QueryFragment<__DB>,));
     let key = key.map(|table| {
         quote! {
-            fn keyed_table() -> ::core::option::Option<__private::Fragment> {
+            fn keyed_table() -> ::core::option::Option<__private::ErasedSql> {
                 ::core::option::Option::Some(__private::fragment::<__DB>(#table::table))
             }
         }
     });
     quote! {
         #[automatically_derived]
-        impl<__DB: __datagrid::Backend> __private::Source<__DB> for #ident
+        impl<__DB: __datagrid::Backend> __private::OwnsQuery<__DB> for #ident
         where
             Self: __private::Selects<__DB> #bound,
             #query_type: __private::Extend<__DB>,
@@ -114,7 +123,7 @@ fn source(grid: &Grid) -> TokenStream {
         {
             type Query = #query_type;
 
-            fn select(__list: __private::Sql, __condition: ::core::option::Option<__private::Sql>) -> __private::Fragment {
+            fn select(__list: __private::Sql, __condition: ::core::option::Option<__private::Sql>) -> __private::ErasedSql {
                 __private::Extend::<__DB>::extend(#query, __list, __condition)
             }
 

@@ -8,11 +8,15 @@ use syn::{Expr, Ident, ext::IdentExt, spanned::Spanned};
 use crate::model::{Field, Grid, Setting};
 
 pub(super) fn expand(grid: &Grid) -> TokenStream {
-    let Grid { ident, visibility, .. } = grid;
+    let Grid {
+        ident, visibility, ..
+    } = grid;
     let name = ident.unraw().to_string();
     let fields_struct = format_ident!("__{}Fields", ident.unraw());
     let specs = grid.fields.iter().map(|field| spec(grid, field));
-    let order = order(grid).into_iter().map(|(at, descending)| quote!((#at, #descending)));
+    let order = order(grid)
+        .into_iter()
+        .map(|(at, descending)| quote!((#at, #descending)));
     let primary_key = option(
         grid.table
             .as_ref()
@@ -29,8 +33,18 @@ pub(super) fn expand(grid: &Grid) -> TokenStream {
 
     let (mut declarations, mut handles, mut visits) = (Vec::new(), Vec::new(), Vec::new());
     let (mut plain_columns, mut embedded_widths) = (0_usize, Vec::new());
-    for (at, field) in grid.fields.iter().enumerate().filter(|(_, field)| field.skip().is_none()) {
-        let Field { ident, visibility, ty, .. } = field;
+    for (at, field) in grid
+        .fields
+        .iter()
+        .enumerate()
+        .filter(|(_, field)| field.skip().is_none())
+    {
+        let Field {
+            ident,
+            visibility,
+            ty,
+            ..
+        } = field;
         // Marked as the macro's own, or a handle that is never used would be reported as dead code.
         let mut handle = ident.clone();
         handle.set_span(Span::call_site().located_at(ident.span()));
@@ -42,7 +56,11 @@ pub(super) fn expand(grid: &Grid) -> TokenStream {
             embedded_widths.push(quote!(#row::__WIDTH));
             quote!(embed)
         } else {
-            let compared_as = if field.is_opaque() { quote!(__private::Opaque) } else { ty.to_token_stream() };
+            let compared_as = if field.is_opaque() {
+                quote!(__private::Opaque)
+            } else {
+                ty.to_token_stream()
+            };
             declarations.push(quote!(#visibility #handle: __datagrid::Field<__Root, #compared_as>));
             handles.push(quote!(#ident: __datagrid::Field::__new(#column)));
             plain_columns += 1;
@@ -100,15 +118,24 @@ pub(super) fn expand(grid: &Grid) -> TokenStream {
 }
 
 fn option(value: Option<impl ToTokens>) -> TokenStream {
-    value.map_or(quote!(::core::option::Option::None), |value| quote!(::core::option::Option::Some(#value)))
+    value.map_or(
+        quote!(::core::option::Option::None),
+        |value| quote!(::core::option::Option::Some(#value)),
+    )
 }
 
 fn order(grid: &Grid) -> Vec<(usize, bool)> {
-    let position = |name: &Ident| grid.fields.iter().position(|field| field.ident.unraw() == name.unraw());
+    let position = |name: &Ident| {
+        grid.fields
+            .iter()
+            .position(|field| field.ident.unraw() == name.unraw())
+    };
     match &grid.order {
-        Some(order) => {
-            order.value.iter().filter_map(|(name, descending)| Some((position(name)?, *descending))).collect()
-        }
+        Some(order) => order
+            .value
+            .iter()
+            .filter_map(|(name, descending)| Some((position(name)?, *descending)))
+            .collect(),
         None => grid
             .fields
             .iter()
@@ -125,34 +152,65 @@ fn spec(grid: &Grid, field: &Field) -> TokenStream {
         return quote!(__private::FieldSpec { key: #key, ..__private::FieldSpec::DEFAULT });
     }
     let (name, searchable, orderable) = (field.name(), field.is_searchable(), field.is_orderable());
-    let (hidden, html, facet) = (settings.hidden.is_some(), settings.html.is_some(), settings.facet.is_some());
-    let title = settings.title.as_ref().map_or_else(|| title(field), |title| title.value());
-    let variant = |setting: &Setting<Ident>| format_ident!("{}", setting.value.to_string().to_upper_camel_case());
-    let search = settings.search.as_ref().map_or(format_ident!("Contains"), variant);
-    let nulls = settings.nulls.as_ref().map_or(format_ident!("Lowest"), variant);
-    let total = option(settings.total.as_ref().map(variant).map(|total| quote!(__private::Total::#total)));
+    let (hidden, html, facet) = (
+        settings.hidden.is_some(),
+        settings.html.is_some(),
+        settings.facet.is_some(),
+    );
+    let title = settings
+        .title
+        .as_ref()
+        .map_or_else(|| title(field), |title| title.value());
+    let variant = |setting: &Setting<Ident>| {
+        format_ident!("{}", setting.value.to_string().to_upper_camel_case())
+    };
+    let search = settings
+        .search
+        .as_ref()
+        .map_or(format_ident!("Contains"), variant);
+    let nulls = settings
+        .nulls
+        .as_ref()
+        .map_or(format_ident!("Lowest"), variant);
+    let total = option(
+        settings
+            .total
+            .as_ref()
+            .map(variant)
+            .map(|total| quote!(__private::Total::#total)),
+    );
     let scale = option(settings.scale.as_ref().map(|scale| scale.value));
-    let source = option(bare_column(grid, field).map(|column| quote!(__private::type_of(&#column))));
+    let source =
+        option(bare_column(grid, field).map(|column| quote!(__private::type_of(&#column))));
     let has_expression = field.diesel.select_expression.is_some();
     quote! {
         __private::FieldSpec {
             name: #name, title: #title, key: #key, searchable: #searchable, orderable: #orderable,
             hidden: #hidden, html: #html, facet: #facet, scale: #scale, total: #total, source: #source,
-            search: __private::Anchor::#search, nulls: __private::Nulls::#nulls, has_expression: #has_expression,
+            search: __private::MatchPosition::#search, nulls: __private::NullOrder::#nulls, has_expression: #has_expression,
         }
     }
 }
 
 /// `team_id` gives "Team ID".
 fn title(field: &Field) -> String {
-    let name = field.settings.rename.as_ref().map_or_else(|| field.ident.unraw().to_string(), |name| name.value());
+    let name = field
+        .settings
+        .rename
+        .as_ref()
+        .map_or_else(|| field.ident.unraw().to_string(), |name| name.value());
     let snake = name.to_snake_case();
     let word = |(at, word): (usize, &str)| match word {
         "id" | "url" | "uuid" => word.to_uppercase(),
         _ if at == 0 => word.to_upper_camel_case(),
         _ => word.to_owned(),
     };
-    snake.split('_').enumerate().map(word).collect::<Vec<_>>().join(" ")
+    snake
+        .split('_')
+        .enumerate()
+        .map(word)
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 /// The column that the field selects, so that it can be known as a part of the primary key.
@@ -162,7 +220,10 @@ fn bare_column(grid: &Grid, field: &Field) -> Option<TokenStream> {
         Some(Expr::Path(column)) => Some(column.to_token_stream()),
         Some(_) => None,
         None => {
-            let (table, column) = (grid.table.as_ref()?, field.diesel.column_name.as_ref().unwrap_or(&field.ident));
+            let (table, column) = (
+                grid.table.as_ref()?,
+                field.diesel.column_name.as_ref().unwrap_or(&field.ident),
+            );
             Some(quote!(#table::#column))
         }
     }

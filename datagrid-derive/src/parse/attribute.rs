@@ -20,18 +20,30 @@ pub(crate) struct Item {
 /// The items of every `#[datagrid(...)]`, each name once.
 pub(crate) fn own(attributes: &[Attribute], errors: &mut Errors) -> Vec<Item> {
     let mut items: Vec<Item> = Vec::new();
-    for attribute in attributes.iter().filter(|attribute| attribute.path().is_ident("datagrid")) {
+    for attribute in attributes
+        .iter()
+        .filter(|attribute| attribute.path().is_ident("datagrid"))
+    {
         let Meta::List(list) = &attribute.meta else {
-            errors.at(&attribute.meta, "expected a list, as in `#[datagrid(title = \"Name\")]`");
+            errors.at(
+                &attribute.meta,
+                "expected a list, as in `#[datagrid(title = \"Name\")]`",
+            );
             continue;
         };
         for item in split(list.tokens.clone()) {
             match item {
                 Ok(item) if items.iter().any(|known| known.name == item.name) => {
-                    errors.at(&item.name, format!("`{}` is given twice: remove one", item.name));
+                    errors.at(
+                        &item.name,
+                        format!("`{}` is given twice: remove one", item.name),
+                    );
                 }
                 Ok(item) => items.push(item),
-                Err(token) => errors.at(token, "expected an attribute's name, as in `#[datagrid(title = \"Name\")]`"),
+                Err(token) => errors.at(
+                    token,
+                    "expected an attribute's name, as in `#[datagrid(title = \"Name\")]`",
+                ),
             }
         }
     }
@@ -40,12 +52,19 @@ pub(crate) fn own(attributes: &[Attribute], errors: &mut Errors) -> Vec<Item> {
 
 pub(super) fn split(tokens: TokenStream) -> Vec<Result<Item, TokenTree>> {
     let tokens: Vec<TokenTree> = tokens.into_iter().collect();
-    let parts = tokens.split(|token| matches!(token, TokenTree::Punct(punct) if punct.as_char() == ','));
+    let parts =
+        tokens.split(|token| matches!(token, TokenTree::Punct(punct) if punct.as_char() == ','));
     let item = |(first, rest): (&TokenTree, &[TokenTree])| match first {
-        TokenTree::Ident(name) => Ok(Item { name: name.clone(), rest: rest.to_vec() }),
+        TokenTree::Ident(name) => Ok(Item {
+            name: name.clone(),
+            rest: rest.to_vec(),
+        }),
         other => Err(other.clone()),
     };
-    parts.filter_map(<[TokenTree]>::split_first).map(item).collect()
+    parts
+        .filter_map(<[TokenTree]>::split_first)
+        .map(item)
+        .collect()
 }
 
 impl Item {
@@ -54,12 +73,19 @@ impl Item {
     }
 
     pub(crate) fn unknown(&self, known: &[&str]) -> syn::Error {
-        self.error(format!("unknown attribute `{}`: {}", self.name, suggest(&self.name.to_string(), known)))
+        self.error(format!(
+            "unknown attribute `{}`: {}",
+            self.name,
+            suggest(&self.name.to_string(), known)
+        ))
     }
 
     /// At the value if there is one.
     fn wrong_value(&self, message: impl Display) -> syn::Error {
-        match self.value_tokens().or_else(|| (!self.rest.is_empty()).then(|| self.rest.iter().cloned().collect())) {
+        match self
+            .value_tokens()
+            .or_else(|| (!self.rest.is_empty()).then(|| self.rest.iter().cloned().collect()))
+        {
             Some(tokens) => syn::Error::new_spanned(tokens, message),
             None => self.error(message),
         }
@@ -67,7 +93,9 @@ impl Item {
 
     fn value_tokens(&self) -> Option<TokenStream> {
         match &self.rest[..] {
-            [TokenTree::Punct(equals), value @ ..] if equals.as_char() == '=' && !value.is_empty() => {
+            [TokenTree::Punct(equals), value @ ..]
+                if equals.as_char() == '=' && !value.is_empty() =>
+            {
                 Some(value.iter().cloned().collect())
             }
             _ => None,
@@ -80,13 +108,18 @@ impl Item {
 
     pub(super) fn list(&self) -> Option<TokenStream> {
         match &self.rest[..] {
-            [TokenTree::Group(group)] if group.delimiter() == Delimiter::Parenthesis => Some(group.stream()),
+            [TokenTree::Group(group)] if group.delimiter() == Delimiter::Parenthesis => {
+                Some(group.stream())
+            }
             _ => None,
         }
     }
 
     fn setting<T>(&self, value: T) -> Setting<T> {
-        Setting { token: self.name.clone(), value }
+        Setting {
+            token: self.name.clone(),
+            value,
+        }
     }
 
     pub(super) fn flag(&self) -> syn::Result<Ident> {
@@ -94,35 +127,45 @@ impl Item {
         if self.rest.is_empty() {
             Ok(name.clone())
         } else {
-            Err(self.wrong_value(format!("`{name}` takes no value: write `{name}` alone, or leave it out")))
+            Err(self.wrong_value(format!(
+                "`{name}` takes no value: write `{name}` alone, or leave it out"
+            )))
         }
     }
 
     pub(super) fn switch(&self) -> syn::Result<Setting<bool>> {
-        let value = if self.rest.is_empty() { Some(true) } else { self.value::<LitBool>().map(|value| value.value) };
-        value
-            .map(|value| self.setting(value))
-            .ok_or_else(|| self.wrong_value(format!("`{0}` is true or false: `{0} = false`", self.name)))
+        let value = if self.rest.is_empty() {
+            Some(true)
+        } else {
+            self.value::<LitBool>().map(|value| value.value)
+        };
+        value.map(|value| self.setting(value)).ok_or_else(|| {
+            self.wrong_value(format!("`{0}` is true or false: `{0} = false`", self.name))
+        })
     }
 
     pub(crate) fn text(&self) -> syn::Result<LitStr> {
-        self.value().ok_or_else(|| self.wrong_value(format!("`{0}` takes a string: `{0} = \"...\"`", self.name)))
+        self.value().ok_or_else(|| {
+            self.wrong_value(format!("`{0}` takes a string: `{0} = \"...\"`", self.name))
+        })
     }
 
     pub(crate) fn path(&self) -> syn::Result<Path> {
         let quoted = || self.value::<LitStr>()?.parse().ok();
-        self.value()
-            .or_else(quoted)
-            .ok_or_else(|| self.wrong_value("`crate` takes the path to datagrid: `crate = my_datagrid`"))
+        self.value().or_else(quoted).ok_or_else(|| {
+            self.wrong_value("`crate` takes the path to datagrid: `crate = my_datagrid`")
+        })
     }
 
     pub(super) fn scale(&self) -> syn::Result<Setting<u8>> {
         // MariaDB and MySQL keep no more.
-        let places =
-            self.value::<LitInt>().and_then(|places| places.base10_parse().ok()).filter(|places| *places <= 30);
-        places
-            .map(|places| self.setting(places))
-            .ok_or_else(|| self.wrong_value("`scale` takes a number of decimal places from 0 to 30: `scale = 2`"))
+        let places = self
+            .value::<LitInt>()
+            .and_then(|places| places.base10_parse().ok())
+            .filter(|places| *places <= 30);
+        places.map(|places| self.setting(places)).ok_or_else(|| {
+            self.wrong_value("`scale` takes a number of decimal places from 0 to 30: `scale = 2`")
+        })
     }
 
     /// One of `known`, bare or in quotes.
@@ -136,7 +179,10 @@ impl Item {
                 suggest(&word.to_string(), known)
             ))),
             None => {
-                let forms: Vec<String> = known.iter().map(|word| format!("`{} = {word}`", self.name)).collect();
+                let forms: Vec<String> = known
+                    .iter()
+                    .map(|word| format!("`{} = {word}`", self.name))
+                    .collect();
                 Err(self.wrong_value(format!("expected {}", forms.join(" or "))))
             }
         }

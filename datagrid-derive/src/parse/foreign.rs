@@ -3,24 +3,38 @@
 
 use heck::{ToLowerCamelCase, ToUpperCamelCase};
 use proc_macro2::TokenTree;
-use syn::{Attribute, Expr, Ident, LitStr, Meta, Path, Token, Type, ext::IdentExt, meta::ParseNestedMeta};
+use syn::{
+    Attribute, Expr, Ident, LitStr, Meta, Path, Token, Type, ext::IdentExt, meta::ParseNestedMeta,
+};
 
 use super::attribute::{Item, split};
 use crate::model::DieselField;
 
 fn serde_items(attributes: &[Attribute]) -> impl Iterator<Item = Item> {
-    let lists = attributes.iter().filter(|attribute| attribute.path().is_ident("serde"));
+    let lists = attributes
+        .iter()
+        .filter(|attribute| attribute.path().is_ident("serde"));
     lists
-        .filter_map(
-            |attribute| if let Meta::List(list) = &attribute.meta { Some(split(list.tokens.clone())) } else { None },
-        )
+        .filter_map(|attribute| {
+            if let Meta::List(list) = &attribute.meta {
+                Some(split(list.tokens.clone()))
+            } else {
+                None
+            }
+        })
         .flatten()
         .flatten()
 }
 
 /// `name = "..."` or `name(serialize = "...")`
 fn serialized(item: &Item) -> Option<LitStr> {
-    item.value().or_else(|| split(item.list()?).into_iter().flatten().find(|inner| inner.name == "serialize")?.value())
+    item.value().or_else(|| {
+        split(item.list()?)
+            .into_iter()
+            .flatten()
+            .find(|inner| inner.name == "serialize")?
+            .value()
+    })
 }
 
 pub(super) fn rename_all(attributes: &[Attribute]) -> Option<String> {
@@ -36,9 +50,18 @@ pub(super) fn serde_field(
     ident: &Ident,
     rule: Option<&str>,
 ) -> (Option<LitStr>, Option<Ident>) {
-    let renamed = serde_items(attributes).filter(|item| item.name == "rename").find_map(|item| serialized(&item));
-    let by_rule = || Some(LitStr::new(&apply(rule?, &ident.unraw().to_string())?, ident.span()));
-    let skip = serde_items(attributes).map(|item| item.name).find(|name| name == "skip" || name == "skip_serializing");
+    let renamed = serde_items(attributes)
+        .filter(|item| item.name == "rename")
+        .find_map(|item| serialized(&item));
+    let by_rule = || {
+        Some(LitStr::new(
+            &apply(rule?, &ident.unraw().to_string())?,
+            ident.span(),
+        ))
+    };
+    let skip = serde_items(attributes)
+        .map(|item| item.name)
+        .find(|name| name == "skip" || name == "skip_serializing");
     (renamed.or_else(by_rule), skip)
 }
 
@@ -54,10 +77,20 @@ fn apply(rule: &str, snake: &str) -> Option<String> {
 }
 
 /// Types and expressions can hold commas, so these are parsed rather than split.
-fn each_diesel_item(attributes: &[Attribute], mut read: impl FnMut(&str, &ParseNestedMeta<'_>) -> syn::Result<bool>) {
-    for attribute in attributes.iter().filter(|attribute| attribute.path().is_ident("diesel")) {
+fn each_diesel_item(
+    attributes: &[Attribute],
+    mut read: impl FnMut(&str, &ParseNestedMeta<'_>) -> syn::Result<bool>,
+) {
+    for attribute in attributes
+        .iter()
+        .filter(|attribute| attribute.path().is_ident("diesel"))
+    {
         let _ = attribute.parse_nested_meta(|meta| {
-            let name = meta.path.get_ident().map(Ident::to_string).unwrap_or_default();
+            let name = meta
+                .path
+                .get_ident()
+                .map(Ident::to_string)
+                .unwrap_or_default();
             if read(&name, &meta)? {
                 return Ok(());
             }
@@ -83,16 +116,30 @@ pub(super) fn diesel_struct(attributes: &[Attribute]) -> (Option<Path>, Option<E
         }
         Ok(true)
     });
-    (table.or_else(|| first_table(base_query.as_ref()?)), base_query)
+    (
+        table.or_else(|| first_table(base_query.as_ref()?)),
+        base_query,
+    )
 }
 
 /// `orders` in `orders::table.inner_join(...)`.
 fn first_table(query: &Expr) -> Option<Path> {
     match query {
         Expr::MethodCall(call) => first_table(&call.receiver),
-        Expr::Path(table) if table.path.segments.len() > 1 && table.path.segments.last()?.ident == "table" => {
-            let module = table.path.segments.iter().take(table.path.segments.len() - 1).cloned().collect();
-            Some(Path { leading_colon: table.path.leading_colon, segments: module })
+        Expr::Path(table)
+            if table.path.segments.len() > 1 && table.path.segments.last()?.ident == "table" =>
+        {
+            let module = table
+                .path
+                .segments
+                .iter()
+                .take(table.path.segments.len() - 1)
+                .cloned()
+                .collect();
+            Some(Path {
+                leading_colon: table.path.leading_colon,
+                segments: module,
+            })
         }
         _ => None,
     }
@@ -108,7 +155,9 @@ pub(super) fn diesel_field(attributes: &[Attribute]) -> DieselField {
             "column_name" => {
                 let value = meta.value()?;
                 field.column_name = Some(match value.parse::<Option<LitStr>>()? {
-                    Some(quoted) => quoted.parse().or_else(|_| syn::parse_str(&format!("r#{}", quoted.value())))?,
+                    Some(quoted) => quoted
+                        .parse()
+                        .or_else(|_| syn::parse_str(&format!("r#{}", quoted.value())))?,
                     None => value.parse()?,
                 });
             }

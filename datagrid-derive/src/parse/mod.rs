@@ -4,7 +4,9 @@ pub(crate) mod attribute;
 mod foreign;
 
 use proc_macro2::TokenStream;
-use syn::{Data, DeriveInput, Fields, Ident, Token, parse::ParseStream, parse::Parser, parse_quote};
+use syn::{
+    Data, DeriveInput, Fields, Ident, Token, parse::ParseStream, parse::Parser, parse_quote,
+};
 
 use self::attribute::Item;
 use crate::{
@@ -39,28 +41,34 @@ pub(crate) fn grid(input: &DeriveInput, errors: &mut Errors) -> Option<Grid> {
                 fields,
                 "a grid's columns need names: use a struct with named fields, or `#[derive(GridValue)]` for a newtype",
             )),
-            Fields::Unit => {
-                Err(syn::Error::new_spanned(&input.ident, "a grid needs columns: use a struct with named fields"))
-            }
+            Fields::Unit => Err(syn::Error::new_spanned(
+                &input.ident,
+                "a grid needs columns: use a struct with named fields",
+            )),
         },
         Data::Enum(data) => Err(syn::Error::new_spanned(
             data.enum_token,
             "an enum cannot be a grid: use a struct with named fields, or `#[derive(GridValue)]` to make the enum a column's type",
         )),
-        Data::Union(data) => {
-            Err(syn::Error::new_spanned(data.union_token, "a union cannot be a grid: use a struct with named fields"))
-        }
+        Data::Union(data) => Err(syn::Error::new_spanned(
+            data.union_token,
+            "a union cannot be a grid: use a struct with named fields",
+        )),
     };
     let named = named.map_err(|error| errors.push(error)).ok()?;
     if !input.generics.params.is_empty() {
-        errors.at(&input.generics, "a grid cannot be generic or borrow: give its fields concrete, owned types");
+        errors.at(
+            &input.generics,
+            "a grid cannot be generic or borrow: give its fields concrete, owned types",
+        );
         return None;
     }
 
     let rename_all = foreign::rename_all(&input.attrs);
     let fields = named.iter().filter_map(|field| {
         let ident = field.ident.clone()?;
-        let (serde_name, serde_skip) = foreign::serde_field(&field.attrs, &ident, rename_all.as_deref());
+        let (serde_name, serde_skip) =
+            foreign::serde_field(&field.attrs, &ident, rename_all.as_deref());
         let settings = settings(&field.attrs, errors);
         Some(Field {
             ident,
@@ -86,7 +94,12 @@ pub(crate) fn grid(input: &DeriveInput, errors: &mut Errors) -> Option<Grid> {
     };
     for item in attribute::own(&input.attrs, errors) {
         let read = match item.name.to_string().as_str() {
-            "order" => order(&item).map(|value| grid.order = Some(Setting { token: item.name.clone(), value })),
+            "order" => order(&item).map(|value| {
+                grid.order = Some(Setting {
+                    token: item.name.clone(),
+                    value,
+                })
+            }),
             "embedded" => item.flag().map(|token| grid.embedded = Some(token)),
             "subquery" => item.flag().map(|token| grid.subquery = Some(token)),
             "crate" => item.path().map(|path| grid.krate = path),
@@ -119,16 +132,24 @@ fn settings(attributes: &[syn::Attribute], errors: &mut Errors) -> Settings {
             "searchable" => item.switch().map(|setting| all.searchable = Some(setting)),
             "orderable" => item.switch().map(|setting| all.orderable = Some(setting)),
             "scale" => item.scale().map(|setting| all.scale = Some(setting)),
-            "order" => item.choice(&["asc", "desc"]).map(|setting| all.order = Some(setting)),
-            "nulls" => item.choice(&["first", "last"]).map(|setting| all.nulls = Some(setting)),
+            "order" => item
+                .choice(&["asc", "desc"])
+                .map(|setting| all.order = Some(setting)),
+            "nulls" => item
+                .choice(&["first", "last"])
+                .map(|setting| all.nulls = Some(setting)),
             "search" => item
                 .choice(&["contains", "starts_with", "ends_with", "exact"])
                 .map(|setting| all.search = Some(setting)),
-            "total" => item.choice(&["sum", "avg", "min", "max"]).map(|setting| all.total = Some(setting)),
+            "total" => item
+                .choice(&["sum", "avg", "min", "max"])
+                .map(|setting| all.total = Some(setting)),
             name if ON_STRUCT.contains(&name) => {
                 Err(item.error(format!("`{name}` belongs on the struct, not on a field")))
             }
-            "sortable" => Err(item.error("unknown attribute `sortable`: did you mean `orderable`?")),
+            "sortable" => {
+                Err(item.error("unknown attribute `sortable`: did you mean `orderable`?"))
+            }
             "label" => Err(item.error("unknown attribute `label`: did you mean `title`?")),
             _ => Err(item.unknown(&ON_FIELD)),
         };
@@ -152,11 +173,20 @@ fn order(item: &Item) -> syn::Result<Vec<(Ident, bool)>> {
             known @ ("asc" | "desc") => Ok((field, known == "desc")),
             other => Err(syn::Error::new(
                 direction.span(),
-                format!("unknown direction `{other}`: {}", suggest(other, &["asc", "desc"])),
+                format!(
+                    "unknown direction `{other}`: {}",
+                    suggest(other, &["asc", "desc"])
+                ),
             )),
         }
     };
-    let list: TokenStream =
-        item.list().ok_or_else(|| item.error("on the struct, `order` lists fields: `order(hired = desc, name)`"))?;
-    Ok((|input: ParseStream<'_>| input.parse_terminated(one, Token![,])).parse2(list)?.into_iter().collect())
+    let list: TokenStream = item.list().ok_or_else(|| {
+        item.error("on the struct, `order` lists fields: `order(hired = desc, name)`")
+    })?;
+    Ok(
+        (|input: ParseStream<'_>| input.parse_terminated(one, Token![,]))
+            .parse2(list)?
+            .into_iter()
+            .collect(),
+    )
 }

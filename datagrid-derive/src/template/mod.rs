@@ -29,11 +29,22 @@ const PLAIN_ATTRIBUTES: [&str; 14] = [
     "title",
     "value",
 ];
-const URL_ATTRIBUTES: [&str; 9] =
-    ["href", "src", "action", "formaction", "hx-get", "hx-post", "hx-put", "hx-patch", "hx-delete"];
+const URL_ATTRIBUTES: [&str; 9] = [
+    "href",
+    "src",
+    "action",
+    "formaction",
+    "hx-get",
+    "hx-post",
+    "hx-put",
+    "hx-patch",
+    "hx-delete",
+];
 /// Their content is code, or they load it, or they point the page elsewhere.
-const CLOSED_ELEMENTS: [&str; 12] =
-    ["script", "style", "iframe", "object", "embed", "base", "link", "meta", "noscript", "textarea", "title", "xmp"];
+const CLOSED_ELEMENTS: [&str; 12] = [
+    "script", "style", "iframe", "object", "embed", "base", "link", "meta", "noscript", "textarea",
+    "title", "xmp",
+];
 
 /// Stands for a `{}` while a template is read.
 const PLACEHOLDER: char = '\0';
@@ -57,7 +68,11 @@ struct Places {
 
 /// The input is `$crate, "template", values...`.
 pub(crate) fn expand(input: ParseStream<'_>) -> syn::Result<TokenStream> {
-    let (krate, _, literal) = (input.parse::<TokenTree>()?, input.parse::<Token![,]>()?, input.parse::<LitStr>()?);
+    let (krate, _, literal) = (
+        input.parse::<TokenTree>()?,
+        input.parse::<Token![,]>()?,
+        input.parse::<LitStr>()?,
+    );
     input.parse::<Option<Token![,]>>()?;
     let values = Punctuated::<Expr, Token![,]>::parse_terminated(input)?;
     let at_template = |message: String| syn::Error::new(literal.span(), message);
@@ -65,7 +80,9 @@ pub(crate) fn expand(input: ParseStream<'_>) -> syn::Result<TokenStream> {
     let Places { escapes, segments } = places(&template.marked).map_err(at_template)?;
     if escapes.len() != values.len() {
         let (wanted, given) = (escapes.len(), values.len());
-        return Err(at_template(format!("the template has {wanted} `{{}}`, but {given} values follow it")));
+        return Err(at_template(format!(
+            "the template has {wanted} `{{}}`, but {given} values follow it"
+        )));
     }
     let mut values = escapes.iter().zip(&values).map(|(method, value)| {
         let method = format_ident!("{method}");
@@ -100,7 +117,12 @@ impl Template {
                 '{' | '}' => match (character, characters.next()) {
                     ('{', Some('}')) => PLACEHOLDER,
                     ('{', Some('{')) | ('}', Some('}')) => character,
-                    _ => return Err("`html!` takes only `{}`, with the values after the template".to_owned()),
+                    _ => {
+                        return Err(
+                            "`html!` takes only `{}`, with the values after the template"
+                                .to_owned(),
+                        );
+                    }
                 },
                 PLACEHOLDER => ' ',
                 _ => character.to_ascii_lowercase(),
@@ -117,7 +139,10 @@ impl Template {
         arguments: &mut Vec<TokenStream>,
     ) -> String {
         let mut format = String::new();
-        for (character, mark) in self.text[range.clone()].chars().zip(self.marked[range].chars()) {
+        for (character, mark) in self.text[range.clone()]
+            .chars()
+            .zip(self.marked[range].chars())
+        {
             match mark {
                 PLACEHOLDER => {
                     format.push_str("{}");
@@ -134,8 +159,12 @@ impl Template {
 fn places(marked: &str) -> Result<Places, String> {
     let (mut places, mut rest) = (Places::default(), marked);
     loop {
-        let (text, tag) = rest.split_once('<').map_or((rest, None), |(text, tag)| (text, Some(tag)));
-        places.escapes.extend(text.matches(PLACEHOLDER).map(|_| "in_text"));
+        let (text, tag) = rest
+            .split_once('<')
+            .map_or((rest, None), |(text, tag)| (text, Some(tag)));
+        places
+            .escapes
+            .extend(text.matches(PLACEHOLDER).map(|_| "in_text"));
         let Some(tag) = tag else { return Ok(places) };
         rest = read_tag(tag, marked.len(), &mut places)?;
     }
@@ -144,34 +173,54 @@ fn places(marked: &str) -> Result<Places, String> {
 /// Reads from after a `<`, and returns what follows the `>`. `tag` runs to the template's end,
 /// whose offset is `end`.
 fn read_tag<'a>(tag: &'a str, end: usize, places: &mut Places) -> Result<&'a str, String> {
-    let malformed = || "`html!` takes whole tags, with each value in a quoted attribute: `<a title=\"{}\">`".to_owned();
+    let malformed = || {
+        "`html!` takes whole tags, with each value in a quoted attribute: `<a title=\"{}\">`"
+            .to_owned()
+    };
     let split_name = |text: &'a str| {
-        text.split_at(text.find(|c: char| !c.is_ascii_alphanumeric() && !"-_:.@".contains(c)).unwrap_or(text.len()))
+        text.split_at(
+            text.find(|c: char| !c.is_ascii_alphanumeric() && !"-_:.@".contains(c))
+                .unwrap_or(text.len()),
+        )
     };
     let (element, mut rest) = split_name(tag.strip_prefix('/').unwrap_or(tag));
     if !element.starts_with(|c: char| c.is_ascii_alphabetic()) {
         return Err(malformed());
     }
     if CLOSED_ELEMENTS.contains(&element) {
-        return Err(format!("escaping does not make `<{element}>` safe: if you have checked it, use `Html::trusted`"));
+        return Err(format!(
+            "escaping does not make `<{element}>` safe: if you have checked it, use `Html::trusted`"
+        ));
     }
     loop {
         rest = rest.trim_start_matches(|c: char| c.is_ascii_whitespace() || c == '/');
         if let Some(after) = rest.strip_prefix('>') {
             return Ok(after);
         }
-        let (name, after) = Some(split_name(rest)).filter(|(name, _)| !name.is_empty()).ok_or_else(malformed)?;
+        let (name, after) = Some(split_name(rest))
+            .filter(|(name, _)| !name.is_empty())
+            .ok_or_else(malformed)?;
         rest = after;
         if let Some(quoted) = after.strip_prefix('=') {
-            let quote = quoted.chars().next().filter(|quote| matches!(quote, '"' | '\'')).ok_or_else(malformed)?;
+            let quote = quoted
+                .chars()
+                .next()
+                .filter(|quote| matches!(quote, '"' | '\''))
+                .ok_or_else(malformed)?;
             let (value, after) = quoted[1..].split_once(quote).ok_or_else(malformed)?;
             let placeholders = value.matches(PLACEHOLDER).count();
             if placeholders > 0 && URL_ATTRIBUTES.contains(&name) {
-                places.segments.extend(url::segments(value, end - quoted[1..].len())?);
-                places.escapes.extend(std::iter::repeat_n("in_url", placeholders));
+                places
+                    .segments
+                    .extend(url::segments(value, end - quoted[1..].len())?);
+                places
+                    .escapes
+                    .extend(std::iter::repeat_n("in_url", placeholders));
             } else if placeholders > 0 {
                 check_plain_attribute(name)?;
-                places.escapes.extend(std::iter::repeat_n("in_attribute", placeholders));
+                places
+                    .escapes
+                    .extend(std::iter::repeat_n("in_attribute", placeholders));
             }
             rest = after;
         }
@@ -182,9 +231,13 @@ fn read_tag<'a>(tag: &'a str, end: usize, places: &mut Places) -> Result<&'a str
 fn check_plain_attribute(name: &str) -> Result<(), String> {
     // Script libraries run some `data-` attributes.
     let is_data = name.starts_with("data-")
-        && !["data-hx-", "data-on", "data-x-", "data-ng-", "data-bind"].iter().any(|code| name.starts_with(code));
+        && !["data-hx-", "data-on", "data-x-", "data-ng-", "data-bind"]
+            .iter()
+            .any(|code| name.starts_with(code));
     if is_data || name.starts_with("aria-") || PLAIN_ATTRIBUTES.contains(&name) {
         return Ok(());
     }
-    Err(format!("escaping may not make a value safe in `{name}`: pass it in a `data-` attribute"))
+    Err(format!(
+        "escaping may not make a value safe in `{name}`: pass it in a `data-` attribute"
+    ))
 }

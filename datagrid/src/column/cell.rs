@@ -69,14 +69,19 @@ impl Cell<'_> {
         match (self, other) {
             (Self::Bool(a), Cell::Bool(b)) => a.cmp(b),
             (Self::Int(a), Cell::Int(b)) => a.cmp(b),
-            (Self::Float(a), Cell::Float(b)) => a.partial_cmp(b).unwrap_or_else(|| a.is_nan().cmp(&b.is_nan())),
+            (Self::Float(a), Cell::Float(b)) => a
+                .partial_cmp(b)
+                .unwrap_or_else(|| a.is_nan().cmp(&b.is_nan())),
             (Self::Decimal(a), Cell::Decimal(b)) => a.as_ref().cmp(b),
             (Self::Text(a), Cell::Text(b)) => fold(a).cmp(&fold(b)).then_with(|| (**a).cmp(b)),
             (Self::Date(a), Cell::Date(b)) => a.cmp(b),
             (Self::Time(a), Cell::Time(b)) => a.cmp(b),
             (Self::DateTime(a), Cell::DateTime(b)) => a.cmp(b),
             (Self::Instant(a), Cell::Instant(b)) => a.cmp(b),
-            (Self::List(a), Cell::List(b)) => a.iter().map(|item| fold(item)).cmp(b.iter().map(|item| fold(item))),
+            (Self::List(a), Cell::List(b)) => a
+                .iter()
+                .map(|item| fold(item))
+                .cmp(b.iter().map(|item| fold(item))),
             _ => self.rank().cmp(&other.rank()),
         }
     }

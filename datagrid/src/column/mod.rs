@@ -15,7 +15,7 @@ pub(crate) use schema::{Schema, Sort};
 pub(crate) use show::{Style, decimal_of};
 pub use value::GridValue;
 
-use row::{Anchor, FieldSpec, Nulls, Total};
+use row::{FieldSpec, MatchPosition, NullOrder, Total};
 
 /// What a column holds, which decides how it is shown and searched.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -76,7 +76,10 @@ impl Kind {
     }
 
     pub(crate) fn is_temporal(self) -> bool {
-        matches!(self, Self::Date | Self::Time | Self::DateTime | Self::Timestamp)
+        matches!(
+            self,
+            Self::Date | Self::Time | Self::DateTime | Self::Timestamp
+        )
     }
 }
 
@@ -92,7 +95,7 @@ pub struct Column {
     pub(crate) searchable: bool,
     pub(crate) orderable: bool,
     pub(crate) visible: bool,
-    nulls: Nulls,
+    nulls: NullOrder,
     /// An enum's labels, in the order of its variants.
     pub(crate) labels: &'static [&'static str],
     /// The type of the Diesel column that it shows, unless an expression fills it.
@@ -143,7 +146,11 @@ impl Column {
 
     /// The key as the client's `data` option, where a bare dot means nesting.
     pub(crate) fn data(&self) -> String {
-        self.path.iter().map(|name| name.replace('.', "\\.")).collect::<Vec<_>>().join(".")
+        self.path
+            .iter()
+            .map(|name| name.replace('.', "\\."))
+            .collect::<Vec<_>>()
+            .join(".")
     }
 
     pub(crate) fn scale(&self) -> Option<u8> {
@@ -154,7 +161,7 @@ impl Column {
         self.spec.html
     }
 
-    pub(crate) fn anchor(&self) -> Anchor {
+    pub(crate) fn anchor(&self) -> MatchPosition {
         self.spec.search
     }
 
@@ -165,9 +172,9 @@ impl Column {
     /// Whether NULL comes before every value in the given direction.
     pub(crate) fn nulls_first(&self, descending: bool) -> bool {
         match self.nulls {
-            Nulls::Lowest => !descending,
-            Nulls::First => true,
-            Nulls::Last => false,
+            NullOrder::Lowest => !descending,
+            NullOrder::First => true,
+            NullOrder::Last => false,
         }
     }
 }

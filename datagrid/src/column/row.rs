@@ -8,7 +8,10 @@ use super::{
 };
 
 /// A struct whose fields are the columns of a grid. Derive it; do not implement it by hand.
-#[diagnostic::on_unimplemented(message = "`{Self}` is not a grid", label = "add `#[derive(DataGrid)]` to this struct")]
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a grid",
+    label = "add `#[derive(DataGrid)]` to this struct"
+)]
 pub trait DataGrid: Sized + Send + Sync + 'static {
     /// The generated struct that [`fields`](Self::fields) returns.
     type Fields<Root>;
@@ -63,8 +66,8 @@ pub struct FieldSpec {
     pub html: bool,
     pub facet: bool,
     pub scale: Option<u8>,
-    pub search: Anchor,
-    pub nulls: Nulls,
+    pub search: MatchPosition,
+    pub nulls: NullOrder,
     pub total: Option<Total>,
     /// The type of the Diesel column that the field selects, if it selects a bare column.
     pub source: Option<TypeId>,
@@ -84,8 +87,8 @@ impl FieldSpec {
         html: false,
         facet: false,
         scale: None,
-        search: Anchor::Contains,
-        nulls: Nulls::Lowest,
+        search: MatchPosition::Contains,
+        nulls: NullOrder::Lowest,
         total: None,
         source: None,
         has_expression: false,
@@ -95,14 +98,14 @@ impl FieldSpec {
 /// Where in a cell's text a term must stand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[doc(hidden)]
-pub enum Anchor {
+pub enum MatchPosition {
     Contains,
     StartsWith,
     EndsWith,
     Exact,
 }
 
-impl Anchor {
+impl MatchPosition {
     pub(crate) fn new(at_start: bool, at_end: bool) -> Self {
         match (at_start, at_end) {
             (false, false) => Self::Contains,
@@ -132,7 +135,7 @@ impl Anchor {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[doc(hidden)]
-pub enum Nulls {
+pub enum NullOrder {
     Lowest,
     First,
     Last,
@@ -181,10 +184,13 @@ impl<R: DataGrid> Embeddable for Option<R> {
 ///
 /// One walk serves both, so the generated code names each field's type once and a wrong type is
 /// one compile error.
-pub struct Visitor<'row, 'out>(Task<'row, 'out>);
+pub struct Visitor<'row, 'out>(Walk<'row, 'out>);
 
-enum Task<'row, 'out> {
-    Describe { columns: &'out mut Vec<Column>, parents: Vec<(&'static FieldSpec, bool)> },
+enum Walk<'row, 'out> {
+    Describe {
+        columns: &'out mut Vec<Column>,
+        parents: Vec<(&'static FieldSpec, bool)>,
+    },
     Read(&'out mut Vec<Cell<'row>>),
 }
 
@@ -192,23 +198,29 @@ enum Task<'row, 'out> {
 impl<'row> Visitor<'row, '_> {
     pub fn field<T: FieldValue>(&mut self, spec: &'static FieldSpec, value: Option<&'row T>) {
         match &mut self.0 {
-            Task::Read(cells) => cells.push(match value {
+            Walk::Read(cells) => cells.push(match value {
                 Some(value) => value.cell(),
                 None => Cell::Absent,
             }),
-            Task::Describe { columns, parents } => {
+            Walk::Describe { columns, parents } => {
                 let kind = <T::Value as GridValue>::Base::KIND;
-                columns.push(describe(spec, parents, kind, T::NULLABLE, T::Value::__LABELS));
+                columns.push(describe(
+                    spec,
+                    parents,
+                    kind,
+                    T::NULLABLE,
+                    T::Value::__LABELS,
+                ));
             }
         }
     }
 
     pub fn embed<T: Embeddable>(&mut self, spec: &'static FieldSpec, value: Option<&'row T>) {
-        if let Task::Describe { parents, .. } = &mut self.0 {
+        if let Walk::Describe { parents, .. } = &mut self.0 {
             parents.push((spec, T::OPTIONAL));
         }
         T::Row::__visit(value.and_then(T::row), self);
-        if let Task::Describe { parents, .. } = &mut self.0 {
+        if let Walk::Describe { parents, .. } = &mut self.0 {
             parents.pop();
         }
     }
@@ -227,15 +239,22 @@ fn describe(
     Column {
         key: path.join("."),
         path,
-        title: chain().map(|field| field.title).fold(String::new(), join_titles),
+        title: chain()
+            .map(|field| field.title)
+            .fold(String::new(), join_titles),
         kind,
         nullable: nullable || parents.iter().any(|(_, optional)| *optional),
         searchable: !display_only && chain().all(|field| field.searchable),
         orderable: !display_only && chain().all(|field| field.orderable),
         visible: !chain().any(|field| field.hidden),
-        nulls: chain().map(|field| field.nulls).rfind(|nulls| *nulls != Nulls::Lowest).unwrap_or(Nulls::Lowest),
+        nulls: chain()
+            .map(|field| field.nulls)
+            .rfind(|nulls| *nulls != NullOrder::Lowest)
+            .unwrap_or(NullOrder::Lowest),
         labels,
-        source: spec.source.filter(|_| parents.iter().all(|(parent, _)| !parent.has_expression)),
+        source: spec
+            .source
+            .filter(|_| parents.iter().all(|(parent, _)| !parent.has_expression)),
         spec,
     }
 }
@@ -246,13 +265,20 @@ fn join_titles(outer: String, inner: &str) -> String {
         return inner.to_owned();
     }
     let is_plain_word = !inner.chars().skip(1).any(char::is_uppercase);
-    let inner = if is_plain_word { inner.to_lowercase() } else { inner.to_owned() };
+    let inner = if is_plain_word {
+        inner.to_lowercase()
+    } else {
+        inner.to_owned()
+    };
     format!("{outer} {inner}")
 }
 
 pub(crate) fn columns_of(visit: impl FnOnce(&mut Visitor<'_, '_>)) -> Vec<Column> {
     let mut columns = Vec::new();
-    visit(&mut Visitor(Task::Describe { columns: &mut columns, parents: Vec::new() }));
+    visit(&mut Visitor(Walk::Describe {
+        columns: &mut columns,
+        parents: Vec::new(),
+    }));
     columns
 }
 
@@ -265,6 +291,6 @@ pub trait AnyRow: Any + Send + Sync {
 impl<R: DataGrid> AnyRow for R {
     fn read<'a>(&'a self, cells: &mut Vec<Cell<'a>>) {
         cells.clear();
-        R::__visit(Some(self), &mut Visitor(Task::Read(cells)));
+        R::__visit(Some(self), &mut Visitor(Walk::Read(cells)));
     }
 }

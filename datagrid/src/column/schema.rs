@@ -25,7 +25,11 @@ impl Schema {
     }
 
     fn new(spec: &'static StructSpec, columns: Vec<Column>) -> Self {
-        let column_of = |field: &FieldSpec| columns.iter().position(|column| column.path == [field.name]);
+        let column_of = |field: &FieldSpec| {
+            columns
+                .iter()
+                .position(|column| column.path == [field.name])
+        };
         let key: Option<Vec<usize>> = match spec.primary_key {
             Some(parts) => parts()
                 .into_iter()
@@ -34,13 +38,28 @@ impl Schema {
                     columns.iter().position(selects)
                 })
                 .collect(),
-            None => spec.fields.iter().filter(|field| field.key).map(column_of).collect(),
+            None => spec
+                .fields
+                .iter()
+                .filter(|field| field.key)
+                .map(column_of)
+                .collect(),
         };
         let order = spec
             .order
             .iter()
-            .filter_map(|&(field, descending)| Some(Sort { column: column_of(&spec.fields[field])?, descending }))
+            .filter_map(|&(field, descending)| {
+                Some(Sort {
+                    column: column_of(&spec.fields[field])?,
+                    descending,
+                })
+            })
             .collect();
-        Self { name: spec.name, key: key.unwrap_or_default(), order, columns }
+        Self {
+            name: spec.name,
+            key: key.unwrap_or_default(),
+            order,
+            columns,
+        }
     }
 }

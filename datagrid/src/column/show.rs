@@ -18,7 +18,10 @@ pub(crate) struct Style {
 
 impl Default for Style {
     fn default() -> Self {
-        Self { zone: TimeZone::UTC, binary_decimals: false }
+        Self {
+            zone: TimeZone::UTC,
+            binary_decimals: false,
+        }
     }
 }
 
@@ -31,7 +34,11 @@ impl Style {
     /// What a person reads in the cell, without the markup of an `html` column.
     pub(crate) fn plain<'a>(&self, cell: &'a Cell<'_>, column: &Column) -> Cow<'a, str> {
         let text = self.show(cell, column.scale());
-        if column.is_html() { strip_markup(&text).into() } else { text }
+        if column.is_html() {
+            strip_markup(&text).into()
+        } else {
+            text
+        }
     }
 
     pub(crate) fn show<'a>(&self, cell: &'a Cell<'_>, scale: Option<u8>) -> Cow<'a, str> {
@@ -49,7 +56,9 @@ impl Style {
             Cell::Time(value) => value.to_string(),
             Cell::DateTime(value) => value.to_string(),
             Cell::Instant(value) if self.zone == TimeZone::UTC => value.to_string(),
-            Cell::Instant(value) => value.display_with_offset(self.zone.to_offset(*value)).to_string(),
+            Cell::Instant(value) => value
+                .display_with_offset(self.zone.to_offset(*value))
+                .to_string(),
             Cell::List(items) => items.join(", "),
             Cell::Json(value) => value.to_string(),
             Cell::Bytes(bytes) => bytes.iter().fold(String::new(), |mut hex, byte| {
@@ -63,8 +72,12 @@ impl Style {
 fn float(value: f64, scale: Option<u8>) -> String {
     // Adding zero turns -0 into 0, as the browser shows it.
     let mut text = (value + 0.0).to_string();
-    let Some(scale) = scale.filter(|_| value.is_finite()) else { return text };
-    let places = text.split_once('.').map_or(0, |(_, fraction)| fraction.len());
+    let Some(scale) = scale.filter(|_| value.is_finite()) else {
+        return text;
+    };
+    let places = text
+        .split_once('.')
+        .map_or(0, |(_, fraction)| fraction.len());
     match usize::from(scale).checked_sub(places) {
         Some(missing) => {
             if places == 0 && missing > 0 {
@@ -90,9 +103,21 @@ fn decimal(value: &BigDecimal, scale: Option<u8>) -> String {
 /// Most decimals fit a machine word, and big-number arithmetic would be most of a row's cost.
 fn plain(value: &BigDecimal) -> String {
     let (digits, places) = value.as_bigint_and_scale();
-    let (Some(digits), places @ 1..=18) = (digits.to_i64(), places) else { return value.to_plain_string() };
-    let (sign, magnitude, unit) = (if digits < 0 { "-" } else { "" }, digits.unsigned_abs(), 10_u64.pow(places as u32));
+    let (Some(digits), places @ 1..=18) = (digits.to_i64(), places) else {
+        return value.to_plain_string();
+    };
+    let (sign, magnitude, unit) = (
+        if digits < 0 { "-" } else { "" },
+        digits.unsigned_abs(),
+        10_u64.pow(places as u32),
+    );
     let mut text = String::with_capacity(24);
-    let _ = write!(text, "{sign}{}.{:02$}", magnitude / unit, magnitude % unit, places as usize);
+    let _ = write!(
+        text,
+        "{sign}{}.{:02$}",
+        magnitude / unit,
+        magnitude % unit,
+        places as usize
+    );
     text
 }

@@ -6,7 +6,7 @@ use super::{File, formula::defused};
 use crate::{
     column::{Cell, row::AnyRow},
     error::{Error, Result},
-    query::{View, store::Sink},
+    query::{View, fetch::Sink},
 };
 
 pub(super) struct Csv<'a> {
@@ -16,7 +16,10 @@ pub(super) struct Csv<'a> {
 
 impl<'a> Csv<'a> {
     pub(super) fn new(view: &'a View<'a>, out: &'a mut (dyn Write + Send)) -> Result<Self> {
-        let mut csv = Self { view, out: BufWriter::new(out) };
+        let mut csv = Self {
+            view,
+            out: BufWriter::new(out),
+        };
         csv.write_titles().map_err(Error::internal)?;
         Ok(csv)
     }

@@ -10,9 +10,15 @@ const SEPARATORS: [char; 4] = [';', '\t', '\r', '\n'];
 
 /// Puts a `'` wherever a cell could begin with a formula.
 pub(super) fn defused(text: Cow<'_, str>) -> Cow<'_, str> {
-    let starts_formula =
-        text.starts_with(['\t', '\r']) || text.trim_start_matches(is_blank).starts_with(FORMULA_STARTS);
-    let inner = if text.contains(SEPARATORS) { inner_formulas(&text) } else { Vec::new() };
+    let starts_formula = text.starts_with(['\t', '\r'])
+        || text
+            .trim_start_matches(is_blank)
+            .starts_with(FORMULA_STARTS);
+    let inner = if text.contains(SEPARATORS) {
+        inner_formulas(&text)
+    } else {
+        Vec::new()
+    };
     if !starts_formula && inner.is_empty() {
         return text;
     }

@@ -30,7 +30,12 @@ pub(super) struct Heartbeat<'a> {
 
 impl<'a> Heartbeat<'a> {
     pub(super) fn new(out: &'a mut (dyn Write + Send)) -> Self {
-        Self { out, first_row: None, next_beat: FIRST_BEAT, sent_ahead: Vec::new() }
+        Self {
+            out,
+            first_row: None,
+            next_beat: FIRST_BEAT,
+            sent_ahead: Vec::new(),
+        }
     }
 
     /// Call this for each row, counting from 1. It fails once the destination does.
@@ -39,13 +44,21 @@ impl<'a> Heartbeat<'a> {
         let is_due = elapsed >= self.next_beat && self.sent_ahead.len() < FIXED_BYTES;
         if is_due {
             let mut empty = Vec::new();
-            Workbook::new().save_to_writer(&mut empty).map_err(io::Error::other)?;
-            let byte = *empty.get(self.sent_ahead.len()).ok_or(io::ErrorKind::UnexpectedEof)?;
+            Workbook::new()
+                .save_to_writer(&mut empty)
+                .map_err(io::Error::other)?;
+            let byte = *empty
+                .get(self.sent_ahead.len())
+                .ok_or(io::ErrorKind::UnexpectedEof)?;
             self.out.write_all(&[byte])?;
             self.sent_ahead.push(byte);
             self.next_beat = elapsed.mul_f64(SLOWDOWN);
         }
-        if is_due || row.is_multiple_of(ROWS_BETWEEN_FLUSHES) { self.out.flush() } else { Ok(()) }
+        if is_due || row.is_multiple_of(ROWS_BETWEEN_FLUSHES) {
+            self.out.flush()
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -56,7 +69,9 @@ impl Write for Heartbeat<'_> {
         }
         let skipped = bytes.len().min(self.sent_ahead.len());
         if bytes[..skipped] != self.sent_ahead[..skipped] {
-            return Err(io::Error::other("the workbook does not begin with the bytes that were sent ahead"));
+            return Err(io::Error::other(
+                "the workbook does not begin with the bytes that were sent ahead",
+            ));
         }
         self.sent_ahead.drain(..skipped);
         Ok(skipped)

@@ -11,7 +11,7 @@ use std::io::Write;
 
 use crate::{
     error::Result,
-    query::{View, store::Sink},
+    query::{View, fetch::Sink},
 };
 
 /// A file format for [`Reader::export`](crate::Reader::export).
@@ -52,7 +52,11 @@ impl Format {
         }
     }
 
-    pub(crate) fn start<'a>(self, view: &'a View<'a>, out: &'a mut (dyn Write + Send)) -> Result<Box<dyn File + 'a>> {
+    pub(crate) fn start<'a>(
+        self,
+        view: &'a View<'a>,
+        out: &'a mut (dyn Write + Send),
+    ) -> Result<Box<dyn File + 'a>> {
         Ok(match self {
             Self::Csv => Box::new(csv::Csv::new(view, out)?),
             #[cfg(feature = "xlsx")]

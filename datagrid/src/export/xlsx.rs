@@ -9,18 +9,18 @@ use super::{File, heartbeat::Heartbeat};
 use crate::{
     column::{Cell, Column, Kind, row::AnyRow},
     error::{Error, Result, quoted},
-    query::{View, store::Sink},
+    query::{View, fetch::Sink},
 };
 
 /// One of the sheet's rows holds the titles.
-const MOST_ROWS: u64 = 1_048_575;
+const MAX_ROWS: u64 = 1_048_575;
 /// The length of a cell's text, in UTF-16 units.
-const MOST_CHARS: usize = 32_767;
+const MAX_CHARS: usize = 32_767;
 /// Excel has no dates before 1900, and counts a 29 February 1900 that other spreadsheets do not.
 /// An earlier date than this is therefore written as text.
 const FIRST_DATE: Date = Date::constant(1900, 3, 1);
 /// Excel rounds a number to this many digits, so a longer one is written as text.
-const MOST_DIGITS: usize = 15;
+const MAX_DIGITS: usize = 15;
 
 pub(super) struct Xlsx<'a> {
     view: &'a View<'a>,
@@ -37,8 +37,17 @@ impl<'a> Xlsx<'a> {
             .add_worksheet_with_constant_memory()
             .and_then(|sheet| write_titles(sheet, view))
             .map_err(Error::internal)?;
-        let formats = view.columns().map(|(_, column)| number_format(column)).collect();
-        Ok(Self { view, out: Heartbeat::new(out), workbook, formats, rows: 0 })
+        let formats = view
+            .columns()
+            .map(|(_, column)| number_format(column))
+            .collect();
+        Ok(Self {
+            view,
+            out: Heartbeat::new(out),
+            workbook,
+            formats,
+            rows: 0,
+        })
     }
 }
 
@@ -69,14 +78,22 @@ fn number(cell: &Cell<'_>, text: &str, view: &View<'_>) -> Option<f64> {
         if at.date() < FIRST_DATE {
             return None;
         }
-        let date = ExcelDateTime::from_ymd(at.year().try_into().ok()?, at.month() as u8, at.day() as u8).ok()?;
+        let date =
+            ExcelDateTime::from_ymd(at.year().try_into().ok()?, at.month() as u8, at.day() as u8)
+                .ok()?;
         Some(date.to_excel() + day_fraction(at.time()))
     };
     match cell {
         Cell::Float(_) => text.parse().ok().filter(|number: &f64| number.is_finite()),
         Cell::Int(_) | Cell::Decimal(_) => {
-            let significant = text.trim_matches(['-', '0', '.']).bytes().filter(u8::is_ascii_digit).count();
-            text.parse().ok().filter(|number: &f64| significant <= MOST_DIGITS && number.is_finite())
+            let significant = text
+                .trim_matches(['-', '0', '.'])
+                .bytes()
+                .filter(u8::is_ascii_digit)
+                .count();
+            text.parse()
+                .ok()
+                .filter(|number: &f64| significant <= MAX_DIGITS && number.is_finite())
         }
         Cell::Date(date) => serial((*date).into()),
         Cell::Time(time) => Some(day_fraction(*time)),
@@ -87,7 +104,9 @@ fn number(cell: &Cell<'_>, text: &str, view: &View<'_>) -> Option<f64> {
 }
 
 fn day_fraction(time: jiff::civil::Time) -> f64 {
-    time.duration_since(jiff::civil::Time::midnight()).as_secs_f64() / 86_400.0
+    time.duration_since(jiff::civil::Time::midnight())
+        .as_secs_f64()
+        / 86_400.0
 }
 
 impl Sink for Xlsx<'_> {
@@ -96,9 +115,9 @@ impl Sink for Xlsx<'_> {
     }
 
     fn expect(&self, rows: u64) -> Result<()> {
-        if rows > MOST_ROWS {
+        if rows > MAX_ROWS {
             return Err(Error::refused(format!(
-                "An Excel sheet holds {MOST_ROWS} rows at most, and this export has {rows}. Narrow the search, or export CSV."
+                "An Excel sheet holds {MAX_ROWS} rows at most, and this export has {rows}. Narrow the search, or export CSV."
             )));
         }
         Ok(())
@@ -109,14 +128,17 @@ impl Sink for Xlsx<'_> {
         row.read(&mut cells);
         self.rows += 1;
         self.out.beat(self.rows).map_err(Error::internal)?;
-        let sheet = self.workbook.worksheet_from_index(0).map_err(Error::internal)?;
+        let sheet = self
+            .workbook
+            .worksheet_from_index(0)
+            .map_err(Error::internal)?;
         for ((at, (index, column)), format) in (0..).zip(self.view.columns()).zip(&self.formats) {
             let cell = &cells[index];
             let text = self.view.style.plain(cell, column);
-            if text.len() > MOST_CHARS && text.encode_utf16().count() > MOST_CHARS {
+            if text.len() > MAX_CHARS && text.encode_utf16().count() > MAX_CHARS {
                 let title = quoted(column.title());
                 return Err(Error::refused(format!(
-                    "An Excel cell holds {MOST_CHARS} characters at most, and one in {title} has more. Export CSV."
+                    "An Excel cell holds {MAX_CHARS} characters at most, and one in {title} has more. Export CSV."
                 )));
             }
             match (cell, number(cell, &text, self.view)) {
@@ -133,7 +155,9 @@ impl Sink for Xlsx<'_> {
 
 impl File for Xlsx<'_> {
     fn finish(mut self: Box<Self>) -> Result<()> {
-        self.workbook.save_to_writer(&mut self.out).map_err(Error::internal)?;
+        self.workbook
+            .save_to_writer(&mut self.out)
+            .map_err(Error::internal)?;
         self.out.flush().map_err(Error::internal)
     }
 }

@@ -19,7 +19,7 @@ use crate::{
     Backend, Column, DataGrid, GridConnection, Html, IndexAdvice, Limits, Loadable,
     column::{Schema, Style, row::AnyRow},
     error::{Error, Result},
-    protocol::reply::{self, Decor, DisplayColumn, Hook, Presentation},
+    protocol::reply::{self, DisplayColumn, Hook, Presentation, RowExtras},
     query::View,
     sql::{index, model::Model},
 };
@@ -47,7 +47,7 @@ pub struct AnyGrid {
     escapes: bool,
     patterns: bool,
     search_index: bool,
-    decor: Decor,
+    extras: RowExtras,
     #[cfg(feature = "cache")]
     cache: Option<crate::Cache>,
     #[cfg(feature = "cache")]
@@ -108,36 +108,57 @@ impl<R: DataGrid> Grid<R> {
         title: &str,
         render: impl Fn(&R) -> H + Send + Sync + 'static,
     ) -> Self {
-        self.0.add_display_column(key, title, hook(move |row| render(row).into()));
+        self.0
+            .add_display_column(key, title, hook(move |row| render(row).into()));
         self
     }
 
     /// Sets each row's `DT_RowId`, which is otherwise its key.
     pub fn row_id(mut self, id: impl Fn(&R) -> String + Send + Sync + 'static) -> Self {
-        self.0.decor.id = Some(hook(id));
+        self.0.extras.id = Some(hook(id));
         self
     }
 
     /// Sets each row's `DT_RowClass`.
-    pub fn row_class<C: Into<String>>(mut self, class: impl Fn(&R) -> Option<C> + Send + Sync + 'static) -> Self {
-        self.0.decor.class = Some(hook(move |row| class(row).map(Into::into)));
+    pub fn row_class<C: Into<String>>(
+        mut self,
+        class: impl Fn(&R) -> Option<C> + Send + Sync + 'static,
+    ) -> Self {
+        self.0.extras.class = Some(hook(move |row| class(row).map(Into::into)));
         self
     }
 
     /// Adds an entry to each row's `DT_RowData`.
-    pub fn row_data<V: Into<Value>>(mut self, name: &str, value: impl Fn(&R) -> V + Send + Sync + 'static) -> Self {
-        self.0.decor.data.push((name.to_owned(), hook(move |row| value(row).into())));
+    pub fn row_data<V: Into<Value>>(
+        mut self,
+        name: &str,
+        value: impl Fn(&R) -> V + Send + Sync + 'static,
+    ) -> Self {
+        self.0
+            .extras
+            .data
+            .push((name.to_owned(), hook(move |row| value(row).into())));
         self
     }
 
     /// Adds an attribute to each row's `<tr>`, through `DT_RowAttr`.
-    pub fn row_attribute(mut self, name: &str, value: impl Fn(&R) -> String + Send + Sync + 'static) -> Self {
-        self.0.decor.attributes.push((name.to_owned(), hook(value)));
+    pub fn row_attribute(
+        mut self,
+        name: &str,
+        value: impl Fn(&R) -> String + Send + Sync + 'static,
+    ) -> Self {
+        self.0
+            .extras
+            .attributes
+            .push((name.to_owned(), hook(value)));
         self
     }
 
     /// Reads from a Diesel connection. The reader blocks.
-    pub fn with<'a, C: GridConnection<R>>(&'a self, connection: &'a mut C) -> Reader<'a, R, C::Backend> {
+    pub fn with<'a, C: GridConnection<R>>(
+        &'a self,
+        connection: &'a mut C,
+    ) -> Reader<'a, R, C::Backend> {
         Reader::new(self.0.reader(Rows::Database(connection.__open())))
     }
 
@@ -151,7 +172,10 @@ impl<R: DataGrid> Grid<R> {
     }
 
     /// Reads from rows in memory.
-    pub fn with_rows<'a>(&'a self, rows: impl IntoIterator<Item = &'a R>) -> Reader<'a, R, InMemory> {
+    pub fn with_rows<'a>(
+        &'a self,
+        rows: impl IntoIterator<Item = &'a R>,
+    ) -> Reader<'a, R, InMemory> {
         Reader::new(self.0.reader(Rows::memory(rows)))
     }
 
@@ -162,17 +186,27 @@ impl<R: DataGrid> Grid<R> {
 
     /// The columns of the unique key. Empty if a part of the key is skipped or not selected.
     pub fn key(&self) -> impl Iterator<Item = &Column> {
-        self.0.schema.key.iter().map(|index| &self.0.schema.columns[*index])
+        self.0
+            .schema
+            .key
+            .iter()
+            .map(|index| &self.0.schema.columns[*index])
     }
 
     /// The columns of the default order, each with whether it descends.
     pub fn default_order(&self) -> impl Iterator<Item = (&Column, bool)> {
-        self.0.schema.order.iter().map(|sort| (&self.0.schema.columns[sort.column], sort.descending))
+        self.0
+            .schema
+            .order
+            .iter()
+            .map(|sort| (&self.0.schema.columns[sort.column], sort.descending))
     }
 
     /// Every column as JSON, usable as the client's `columns` option.
     pub fn columns_json(&self) -> String {
-        self.0.columns_json(&AnyScope::default()).unwrap_or_default()
+        self.0
+            .columns_json(&AnyScope::default())
+            .unwrap_or_default()
     }
 
     /// Like [`columns_json`](Self::columns_json), without what `scope` withholds.
@@ -198,7 +232,12 @@ impl<R: DataGrid> Grid<R> {
 }
 
 fn hook<R: DataGrid, T: Default>(call: impl Fn(&R) -> T + Send + Sync + 'static) -> Hook<T> {
-    Arc::new(move |row: &dyn AnyRow| (row as &dyn Any).downcast_ref().map(&call).unwrap_or_default())
+    Arc::new(move |row: &dyn AnyRow| {
+        (row as &dyn Any)
+            .downcast_ref()
+            .map(&call)
+            .unwrap_or_default()
+    })
 }
 
 #[doc(hidden)]
@@ -210,7 +249,7 @@ impl AnyGrid {
             escapes: true,
             patterns: false,
             search_index: false,
-            decor: Decor::default(),
+            extras: RowExtras::default(),
             #[cfg(feature = "cache")]
             cache: None,
             #[cfg(feature = "cache")]
@@ -220,20 +259,30 @@ impl AnyGrid {
 
     #[track_caller]
     fn add_display_column(&mut self, key: &str, title: &str, render: Hook<Html>) {
-        let is_readable =
-            key.starts_with(char::is_alphabetic) && key.chars().all(|c| c.is_alphanumeric() || c == '_' || c == '-');
+        let is_readable = key.starts_with(char::is_alphabetic)
+            && key
+                .chars()
+                .all(|c| c.is_alphanumeric() || c == '_' || c == '-');
         assert!(
             is_readable && !key.starts_with("DT_Row"),
             "`{key}` cannot be a column's key: use letters, digits, `_` and `-`"
         );
-        let is_taken = self.schema.columns.iter().any(|column| column.path[0] == key)
-            || self.decor.display.iter().any(|column| column.key == key);
+        let is_taken = self
+            .schema
+            .columns
+            .iter()
+            .any(|column| column.path[0] == key)
+            || self.extras.display.iter().any(|column| column.key == key);
         assert!(
             !is_taken,
             "the grid `{}` already has a column `{key}`: give the display column another key",
             self.schema.name
         );
-        self.decor.display.push(DisplayColumn { key: key.to_owned(), title: title.to_owned(), render });
+        self.extras.display.push(DisplayColumn {
+            key: key.to_owned(),
+            title: title.to_owned(),
+            render,
+        });
     }
 
     pub fn limits(&self) -> &Limits {
@@ -249,21 +298,41 @@ impl AnyGrid {
     }
 
     pub fn columns_json(&self, scope: &AnyScope) -> Result<String> {
-        let view = View { schema: &self.schema, withheld: &scope.withheld, key: Vec::new(), style: Style::default() };
+        let view = View {
+            schema: &self.schema,
+            withheld: &scope.withheld,
+            key: Vec::new(),
+            style: Style::default(),
+        };
         Ok(Value::from(reply::describe(&self.presentation(&view, scope)?)).to_string())
     }
 
-    fn presentation<'a>(&'a self, view: &'a View<'a>, scope: &AnyScope) -> Result<Presentation<'a>> {
-        let (display, withheld) = (&self.decor.display, &scope.withheld_display);
+    fn presentation<'a>(
+        &'a self,
+        view: &'a View<'a>,
+        scope: &AnyScope,
+    ) -> Result<Presentation<'a>> {
+        let (display, withheld) = (&self.extras.display, &scope.withheld_display);
         // A misspelt key would otherwise leave the column on show.
-        if let Some(key) = withheld.iter().find(|key| display.iter().all(|column| column.key != **key)) {
+        if let Some(key) = withheld
+            .iter()
+            .find(|key| display.iter().all(|column| column.key != **key))
+        {
             return Err(Error::internal(format!(
                 "the scope withholds `{key}`, but `{}` has no such display column",
                 self.schema.name
             )));
         }
-        let display = display.iter().filter(|column| !withheld.contains(&column.key)).collect();
-        Ok(Presentation { view, decor: &self.decor, display, escapes: self.escapes })
+        let display = display
+            .iter()
+            .filter(|column| !withheld.contains(&column.key))
+            .collect();
+        Ok(Presentation {
+            view,
+            extras: &self.extras,
+            display,
+            escapes: self.escapes,
+        })
     }
 }
 
@@ -281,6 +350,9 @@ impl<R> Clone for Grid<R> {
 
 impl<R> fmt::Debug for Grid<R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Grid").field("row", &self.0.schema.name).field("limits", &self.0.limits).finish_non_exhaustive()
+        f.debug_struct("Grid")
+            .field("row", &self.0.schema.name)
+            .field("limits", &self.0.limits)
+            .finish_non_exhaustive()
     }
 }

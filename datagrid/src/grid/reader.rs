@@ -4,10 +4,10 @@ use std::{any::Any, io::Write, marker::PhantomData};
 
 use futures_lite::future::block_on;
 
-use super::{AnyReader, InMemory, Scope, any_reader::Loaded};
+use super::{AnyReader, InMemory, Scope, any_reader::FetchedWithTotals};
 use crate::{
-    Backend, DataGrid, Explanation, Field, Format, Html, PageOptions, Query, Reply, Request, error::Result,
-    query::store::Row,
+    Backend, DataGrid, Explanation, Field, Format, Html, PageOptions, Query, Reply, Request,
+    error::Result, query::fetch::Row,
 };
 
 /// A grid joined to a Diesel connection or to rows in memory, from [`Grid::with`](crate::Grid::with)
@@ -40,7 +40,12 @@ impl<'a, R: DataGrid, B> Reader<'a, R, B> {
 
     /// Writes every row that `request` finds, in its order and whatever its window. After an
     /// error, what was written is not a whole file. A failed write stops the query.
-    pub fn export(self, request: &'a Request, format: Format, out: &'a mut (dyn Write + Send)) -> Result<()> {
+    pub fn export(
+        self,
+        request: &'a Request,
+        format: Format,
+        out: &'a mut (dyn Write + Send),
+    ) -> Result<()> {
         block_on(self.0.export(request, format, out))
     }
 
@@ -48,7 +53,12 @@ impl<'a, R: DataGrid, B> Reader<'a, R, B> {
     ///
     /// `url` is where the grid answers, and `page_query` the query string of the page that the
     /// table is on. That page also needs [`PageOptions::head`].
-    pub fn table(self, options: &'a PageOptions, url: &'a str, page_query: &'a str) -> Result<Html> {
+    pub fn table(
+        self,
+        options: &'a PageOptions,
+        url: &'a str,
+        page_query: &'a str,
+    ) -> Result<Html> {
         block_on(self.0.table(options, url, page_query))
     }
 }
@@ -56,7 +66,8 @@ impl<'a, R: DataGrid, B> Reader<'a, R, B> {
 impl<'a, R: DataGrid, DB: Backend> Reader<'a, R, DB> {
     /// Runs the application's own query.
     pub fn load(self, query: &Query<R>) -> Result<Found<R>> {
-        block_on(self.0.load(query.parts.clone())).map(|loaded| Found::new(loaded, Row::into_loaded))
+        block_on(self.0.load(query.parts.clone()))
+            .map(|loaded| Found::new(loaded, Row::into_loaded))
     }
 
     /// Runs `request`, and tells which statements it took.
@@ -76,7 +87,13 @@ impl<'a, R: DataGrid, DB: Backend> Reader<'a, R, DB> {
 impl<'a, R: DataGrid> Reader<'a, R, InMemory> {
     /// Runs the application's own query.
     pub fn load(self, query: &Query<R>) -> Result<Found<&'a R>> {
-        let borrowed = |row| if let Row::Borrowed(row) = row { (row as &dyn Any).downcast_ref() } else { None };
+        let borrowed = |row| {
+            if let Row::Borrowed(row) = row {
+                (row as &dyn Any).downcast_ref()
+            } else {
+                None
+            }
+        };
         block_on(self.0.load(query.parts.clone())).map(|loaded| Found::new(loaded, borrowed))
     }
 }
@@ -107,16 +124,29 @@ impl<'a, R: DataGrid, DB: Backend> AsyncReader<'a, R, DB> {
 
     /// See [`Reader::load`].
     pub async fn load(self, query: &Query<R>) -> Result<Found<R>> {
-        self.0.load(query.parts.clone()).await.map(|loaded| Found::new(loaded, Row::into_loaded))
+        self.0
+            .load(query.parts.clone())
+            .await
+            .map(|loaded| Found::new(loaded, Row::into_loaded))
     }
 
     /// See [`Reader::export`]. Writing to `out` blocks the task.
-    pub async fn export(self, request: &'a Request, format: Format, out: &'a mut (dyn Write + Send)) -> Result<()> {
+    pub async fn export(
+        self,
+        request: &'a Request,
+        format: Format,
+        out: &'a mut (dyn Write + Send),
+    ) -> Result<()> {
         self.0.export(request, format, out).await
     }
 
     /// See [`Reader::table`].
-    pub async fn table(self, options: &'a PageOptions, url: &'a str, page_query: &'a str) -> Result<Html> {
+    pub async fn table(
+        self,
+        options: &'a PageOptions,
+        url: &'a str,
+        page_query: &'a str,
+    ) -> Result<Html> {
         self.0.table(options, url, page_query).await
     }
 
@@ -146,11 +176,14 @@ pub struct Found<T> {
 }
 
 impl<T> Found<T> {
-    fn new<'a>((answer, totals): Loaded<'a>, row: impl Fn(Row<'a>) -> Option<T>) -> Self {
+    fn new<'a>(
+        (fetched, totals): FetchedWithTotals<'a>,
+        row: impl Fn(Row<'a>) -> Option<T>,
+    ) -> Self {
         Self {
-            rows: answer.rows.into_iter().filter_map(row).collect(),
-            unfiltered: answer.total,
-            filtered: answer.filtered,
+            rows: fetched.rows.into_iter().filter_map(row).collect(),
+            unfiltered: fetched.total,
+            filtered: fetched.filtered,
             totals,
         }
     }
@@ -161,6 +194,9 @@ impl<T> Found<T> {
     where
         T: std::borrow::Borrow<R>,
     {
-        self.totals.iter().find(|(column, _)| *column == field.column).map(|(_, total)| total.as_str())
+        self.totals
+            .iter()
+            .find(|(column, _)| *column == field.column)
+            .map(|(_, total)| total.as_str())
     }
 }

@@ -9,7 +9,7 @@ use crate::{
     Backend, Columns, DataGrid, Filter,
     protocol::reply::Hook,
     query::typed::Condition,
-    sql::{fragment::Fragment, model::check},
+    sql::{model::check, statement::ErasedSql},
 };
 
 /// What one request may see of the grid `R`, on the backend `B`.
@@ -42,7 +42,7 @@ pub enum InMemory {}
 /// A [`Scope`] without its types.
 #[derive(Clone, Default)]
 pub struct AnyScope {
-    pub(super) on_tables: Vec<Fragment>,
+    pub(super) on_tables: Vec<ErasedSql>,
     pub(super) on_rows: Vec<Hook<bool>>,
     pub(super) on_columns: Vec<Condition>,
     pub(super) filters: Vec<Condition>,
@@ -61,8 +61,17 @@ impl AnyScope {
 
     /// Both scopes bind. Nothing that this one restricts is let go.
     pub fn narrow(&mut self, other: Self) {
-        let Self { on_tables, on_rows, on_columns, filters, withheld, withheld_display, time_zone, extra, cache_keys } =
-            other;
+        let Self {
+            on_tables,
+            on_rows,
+            on_columns,
+            filters,
+            withheld,
+            withheld_display,
+            time_zone,
+            extra,
+            cache_keys,
+        } = other;
         self.on_tables.extend(on_tables);
         self.on_rows.extend(on_rows);
         self.on_columns.extend(on_columns);
@@ -70,7 +79,9 @@ impl AnyScope {
         self.withheld.extend(withheld);
         self.withheld_display.extend(withheld_display);
         self.time_zone = time_zone.or(self.time_zone.take());
-        extra.into_iter().for_each(|(name, value)| self.set_extra(name, value));
+        extra
+            .into_iter()
+            .for_each(|(name, value)| self.set_extra(name, value));
         self.cache_keys.extend(cache_keys);
     }
 
@@ -95,7 +106,7 @@ pub trait Restriction<R, B> {
 #[diagnostic::do_not_recommend]
 impl<R, DB: Backend, P: check::Condition<R, DB>> Restriction<R, DB> for P {
     fn __apply(self, scope: &mut AnyScope) {
-        scope.on_tables.push(Fragment::new::<DB>(Box::new(self)));
+        scope.on_tables.push(ErasedSql::new::<DB>(Box::new(self)));
     }
 }
 

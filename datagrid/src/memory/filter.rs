@@ -5,14 +5,14 @@ use std::{ops::Bound, time::Instant};
 use crate::{
     column::{Cell, row::AnyRow},
     error::{Error, Result},
-    query::{Node, Test, View, store::Question},
+    query::{Node, Test, View, fetch::Fetch},
     text::fold,
 };
 
 pub(super) fn keep<'rows>(
     rows: &[&'rows dyn AnyRow],
     filter: &Node,
-    question: &Question<'_>,
+    fetch: &Fetch<'_>,
 ) -> Result<Vec<&'rows dyn AnyRow>> {
     if filter.is_everything() {
         return Ok(rows.to_vec());
@@ -21,9 +21,9 @@ pub(super) fn keep<'rows>(
     for batch in rows.chunks(64) {
         kept.extend(batch.iter().filter(|row| {
             row.read(&mut cells);
-            passes(&cells, filter, question.view)
+            passes(&cells, filter, fetch.view)
         }));
-        if started.elapsed() >= question.timeout {
+        if started.elapsed() >= fetch.timeout {
             return Err(Error::timed_out());
         }
     }
@@ -42,7 +42,9 @@ fn passes(cells: &[Cell<'_>], filter: &Node, view: &View<'_>) -> bool {
     match (test, cell) {
         (Test::Null, _) => cell.is_null(),
         _ if cell.is_null() => false,
-        (Test::Text(anchor, needle), Cell::List(items)) => items.iter().any(|item| anchor.finds(needle, &fold(item))),
+        (Test::Text(anchor, needle), Cell::List(items)) => {
+            items.iter().any(|item| anchor.finds(needle, &fold(item)))
+        }
         (Test::Text(anchor, needle), _) => anchor.finds(needle, &fold(&shown())),
         (Test::In(values), Cell::Text(_)) => values.contains(cell),
         (Test::In(values), _) => values.iter().any(|value| value.compare(cell).is_eq()),

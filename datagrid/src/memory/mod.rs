@@ -10,40 +10,48 @@ use crate::{
     error::Result,
     query::{
         View,
-        store::{Answer, Question, Row, Sink},
+        fetch::{Fetch, Fetched, Row, Sink},
     },
     text::fold,
 };
 
-pub(crate) fn read<'rows>(rows: &[&'rows dyn AnyRow], question: &Question<'_>) -> Result<Answer<'rows>> {
-    let view = question.view;
-    let in_scope = filter::keep(rows, &question.scope, question)?;
-    let matches = filter::keep(&in_scope, &question.selection.filter, question)?;
+pub(crate) fn read<'rows>(rows: &[&'rows dyn AnyRow], fetch: &Fetch<'_>) -> Result<Fetched<'rows>> {
+    let view = fetch.view;
+    let in_scope = filter::keep(rows, &fetch.scope, fetch)?;
+    let matches = filter::keep(&in_scope, &fetch.query.filter, fetch)?;
     let filtered = matches.len() as u64;
-    let length = question.length(filtered)?;
-    let start = question.selection.offset.min(filtered) as usize;
+    let length = fetch.length(filtered)?;
+    let start = fetch.query.offset.min(filtered) as usize;
     let end = start + length.min(filtered - start as u64) as usize;
-    Ok(Answer {
+    Ok(Fetched {
         total: in_scope.len() as u64,
         filtered,
-        facets: question
+        facets: fetch
             .facets
             .iter()
-            .map(|facet| summary::facet(&in_scope, facet, question))
+            .map(|facet| summary::facet(&in_scope, facet, fetch))
             .collect::<Result<_>>()?,
-        totals: question
+        totals: fetch
             .totalled()
             .map(|(index, total)| (index, summary::total(&matches, index, total, view)))
             .collect(),
-        rows: first_sorted(&matches, end, &question.selection.order, view).skip(start).map(Row::Borrowed).collect(),
+        rows: first_sorted(&matches, end, &fetch.query.order, view)
+            .skip(start)
+            .map(Row::Borrowed)
+            .collect(),
     })
 }
 
-pub(crate) fn scan(rows: &[&dyn AnyRow], question: &Question<'_>, sink: &mut dyn Sink) -> Result<()> {
-    let view = question.view;
-    let matches = filter::keep(&filter::keep(rows, &question.scope, question)?, &question.selection.filter, question)?;
+pub(crate) fn scan(rows: &[&dyn AnyRow], fetch: &Fetch<'_>, sink: &mut dyn Sink) -> Result<()> {
+    let view = fetch.view;
+    let matches = filter::keep(
+        &filter::keep(rows, &fetch.scope, fetch)?,
+        &fetch.query.filter,
+        fetch,
+    )?;
     sink.expect(matches.len() as u64)?;
-    first_sorted(&matches, matches.len(), &question.selection.order, view).try_for_each(|row| sink.push(row))
+    first_sorted(&matches, matches.len(), &fetch.query.order, view)
+        .try_for_each(|row| sink.push(row))
 }
 
 /// A cell, with its text folded once rather than at every comparison.
@@ -59,7 +67,11 @@ fn first_sorted<'rows>(
     view: &View<'_>,
 ) -> impl Iterator<Item = &'rows dyn AnyRow> {
     let descending = order.last().is_some_and(|sort| sort.descending);
-    let tiebreak = view.schema.key.iter().map(|&column| Sort { column, descending });
+    let tiebreak = view
+        .schema
+        .key
+        .iter()
+        .map(|&column| Sort { column, descending });
     let order: Vec<Sort> = order.iter().copied().chain(tiebreak).collect();
 
     let mut cells = Vec::new();
@@ -68,16 +80,28 @@ fn first_sorted<'rows>(
         row.read(&mut cells);
         values.extend(order.iter().map(|sort| {
             let cell = cells[sort.column].clone();
-            let folded = if let Cell::Text(text) = &cell { Some(fold(text).into_owned()) } else { None };
+            let folded = if let Cell::Text(text) = &cell {
+                Some(fold(text).into_owned())
+            } else {
+                None
+            };
             SortValue { folded, cell }
         }));
     }
     let compare = |a: &usize, b: &usize| {
-        let pairs = values[a * order.len()..].iter().zip(&values[b * order.len()..]);
-        let by_column = order.iter().zip(pairs).map(|(sort, (a, b))| compare_values(a, b, *sort, view));
+        let pairs = values[a * order.len()..]
+            .iter()
+            .zip(&values[b * order.len()..]);
+        let by_column = order
+            .iter()
+            .zip(pairs)
+            .map(|(sort, (a, b))| compare_values(a, b, *sort, view));
         // Rows whose key is skipped are told apart by their position.
         let by_position = if descending { b.cmp(a) } else { a.cmp(b) };
-        by_column.into_iter().find(|ordering| ordering.is_ne()).unwrap_or(by_position)
+        by_column
+            .into_iter()
+            .find(|ordering| ordering.is_ne())
+            .unwrap_or(by_position)
     };
     let mut positions: Vec<usize> = (0..rows.len()).collect();
     if count < positions.len() {
@@ -92,12 +116,20 @@ fn compare_values(a: &SortValue<'_>, b: &SortValue<'_>, sort: Sort, view: &View<
     let (a_null, b_null) = (a.cell.is_null(), b.cell.is_null());
     if a_null || b_null {
         let nulls_first = view.column(sort.column).nulls_first(sort.descending);
-        return if nulls_first { b_null.cmp(&a_null) } else { a_null.cmp(&b_null) };
+        return if nulls_first {
+            b_null.cmp(&a_null)
+        } else {
+            a_null.cmp(&b_null)
+        };
     }
     let ascending = match (&a.folded, &b.folded) {
         (Some(a), Some(b)) if a != b => a.cmp(b),
         _ if a.cell == b.cell => Ordering::Equal,
         _ => a.cell.compare(&b.cell),
     };
-    if sort.descending { ascending.reverse() } else { ascending }
+    if sort.descending {
+        ascending.reverse()
+    } else {
+        ascending
+    }
 }

@@ -13,29 +13,52 @@ use crate::{
     error::Result,
     query::{
         View,
-        store::{Facet, FacetOption, FacetQuestion, Question, summed},
+        fetch::{Facet, FacetFetch, FacetOption, Fetch, summed},
     },
 };
 
-pub(super) fn facet(rows: &[&dyn AnyRow], asked: &FacetQuestion, question: &Question<'_>) -> Result<Facet> {
+pub(super) fn facet(rows: &[&dyn AnyRow], asked: &FacetFetch, fetch: &Fetch<'_>) -> Result<Facet> {
     let mut by_text = BTreeMap::new();
     let mut cells = Vec::new();
-    let matches = keep(rows, &asked.filter, question)?;
-    for (row, is_match) in rows.iter().map(|row| (row, false)).chain(matches.iter().map(|row| (row, true))) {
+    let matches = keep(rows, &asked.filter, fetch)?;
+    for (row, is_match) in rows
+        .iter()
+        .map(|row| (row, false))
+        .chain(matches.iter().map(|row| (row, true)))
+    {
         row.read(&mut cells);
         let cell = &cells[asked.column];
-        let option = by_text.entry(question.view.style.show(cell, None).into_owned()).or_insert_with(|| {
-            let value = if cell.is_null() { Cell::Null } else { cell.clone().into_owned() };
-            FacetOption { value, total: 0, count: 0 }
-        });
-        *(if is_match { &mut option.count } else { &mut option.total }) += 1;
+        let option = by_text
+            .entry(fetch.view.style.show(cell, None).into_owned())
+            .or_insert_with(|| {
+                let value = if cell.is_null() {
+                    Cell::Null
+                } else {
+                    cell.clone().into_owned()
+                };
+                FacetOption {
+                    value,
+                    total: 0,
+                    count: 0,
+                }
+            });
+        *(if is_match {
+            &mut option.count
+        } else {
+            &mut option.total
+        }) += 1;
     }
     let mut options: Vec<FacetOption> = by_text.into_values().collect();
     options.sort_by_key(|option| Reverse(option.total));
-    Ok(Facet::new(asked.column, options, question.most_options))
+    Ok(Facet::new(asked.column, options, fetch.max_options))
 }
 
-pub(super) fn total(rows: &[&dyn AnyRow], index: usize, total: Total, view: &View<'_>) -> Cell<'static> {
+pub(super) fn total(
+    rows: &[&dyn AnyRow],
+    index: usize,
+    total: Total,
+    view: &View<'_>,
+) -> Cell<'static> {
     let mut cells = Vec::new();
     let values = rows.iter().filter_map(|row| {
         row.read(&mut cells);
@@ -46,7 +69,9 @@ pub(super) fn total(rows: &[&dyn AnyRow], index: usize, total: Total, view: &Vie
         Total::Max => values.max_by(|a, b| a.compare(b)),
         Total::Sum | Total::Avg => {
             let add = |(sum, count), value| (sum + value, count + 1);
-            let (sum, count) = values.filter_map(number).fold((BigDecimal::default(), 0), add);
+            let (sum, count) = values
+                .filter_map(number)
+                .fold((BigDecimal::default(), 0), add);
             return summed(view.column(index), total, sum, count);
         }
     };

@@ -16,14 +16,25 @@ pub(super) fn config(state: &State<'_>, presentation: &Presentation<'_>, limits:
     let order: Vec<Value> = state
         .order(view)
         .iter()
-        .map(|sort| json!([position(sort.column), if sort.descending { "desc" } else { "asc" }]))
+        .map(|sort| {
+            json!([
+                position(sort.column),
+                if sort.descending { "desc" } else { "asc" }
+            ])
+        })
         .collect();
-    let totals = view
-        .columns()
-        .filter_map(|(_, column)| Some((column.key().to_owned(), total_label(column.total()?).to_lowercase().into())));
+    let totals = view.columns().filter_map(|(_, column)| {
+        Some((
+            column.key().to_owned(),
+            total_label(column.total()?).to_lowercase().into(),
+        ))
+    });
     let formats = if options.exports { Format::ALL } else { &[] };
     let export = |format: &Format| json!({"extension": format.extension(), "url": state.route(&format!("/export.{}", format.extension()), &[])});
-    let markup = view.columns().filter(|(_, column)| column.is_html()).map(|(_, column)| column.key());
+    let markup = view
+        .columns()
+        .filter(|(_, column)| column.is_html())
+        .map(|(_, column)| column.key());
     json!({
         "url": state.route("", &[]),
         "columns": describe(presentation),

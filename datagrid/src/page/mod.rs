@@ -10,7 +10,7 @@ use std::{io, path::PathBuf};
 use serde_json::{Map, Value};
 
 pub use self::client::Asset;
-use self::client::{CLIENT, OWN, Part};
+use self::client::{CLIENT, ClientPart, OWN};
 pub(crate) use self::{state::State, table::table};
 use crate::{
     Limits, Request,
@@ -139,25 +139,36 @@ impl PageOptions {
         self.tags(url, |_| true)
     }
 
-    fn tags(&self, url: &str, is_needed: impl Fn(Part) -> bool) -> Html {
+    fn tags(&self, url: &str, is_needed: impl Fn(ClientPart) -> bool) -> Html {
         let url = url.trim_end_matches('/');
         let needed = CLIENT.iter().filter(|file| is_needed(file.part));
         let client = needed.map(|file| match self.client_directory {
             Some(_) => tag(&format!("{url}/assets/{}", file.name()), "", ""),
-            None => tag(&file.cdn_url(), "", &format!(" integrity=\"{}\" crossorigin=\"anonymous\"", file.integrity)),
+            None => tag(
+                &file.cdn_url(),
+                "",
+                &format!(
+                    " integrity=\"{}\" crossorigin=\"anonymous\"",
+                    file.integrity
+                ),
+            ),
         });
-        let own = OWN
-            .iter()
-            .map(|(name, _)| tag(&format!("{url}/assets/{name}"), concat!("?v=", env!("CARGO_PKG_VERSION")), ""));
+        let own = OWN.iter().map(|(name, _)| {
+            tag(
+                &format!("{url}/assets/{name}"),
+                concat!("?v=", env!("CARGO_PKG_VERSION")),
+                "",
+            )
+        });
         Html::trusted(client.chain(own).collect::<String>())
     }
 
     /// A whole page around `table`, which is from [`Reader::table`](crate::Reader::table).
     pub fn document(&self, url: &str, table: &Html) -> Html {
         let head = self.tags(url, |part| match part {
-            Part::Core => true,
-            Part::SearchBuilder => self.search_builder,
-            Part::Scroller => self.scroller,
+            ClientPart::Core => true,
+            ClientPart::SearchBuilder => self.search_builder,
+            ClientPart::Scroller => self.scroller,
         });
         let (language, title) = (Html::from(&self.language), Html::from(self.title_for(url)));
         Html::trusted(format!(
@@ -184,20 +195,36 @@ impl PageOptions {
     }
 
     fn id_for(&self, url: &str) -> String {
-        let last = url.rsplit('/').find(|segment| !segment.is_empty()).unwrap_or("table");
-        self.id.clone().unwrap_or_else(|| percent_encoding::percent_decode_str(last).decode_utf8_lossy().into_owned())
+        let last = url
+            .rsplit('/')
+            .find(|segment| !segment.is_empty())
+            .unwrap_or("table");
+        self.id.clone().unwrap_or_else(|| {
+            percent_encoding::percent_decode_str(last)
+                .decode_utf8_lossy()
+                .into_owned()
+        })
     }
 
     fn title_for(&self, url: &str) -> String {
         self.title.clone().unwrap_or_else(|| {
             let words = self.id_for(url).replace(['-', '_'], " ");
             let mut letters = words.chars();
-            letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+            letters
+                .next()
+                .into_iter()
+                .flat_map(char::to_uppercase)
+                .chain(letters)
+                .collect()
         })
     }
 
     fn page_length(&self) -> u64 {
-        self.options.get("pageLength").and_then(Value::as_u64).filter(|length| *length > 0).unwrap_or(10)
+        self.options
+            .get("pageLength")
+            .and_then(Value::as_u64)
+            .filter(|length| *length > 0)
+            .unwrap_or(10)
     }
 }
 

@@ -42,7 +42,10 @@ impl<'a> State<'a> {
             others: Vec::new(),
         };
         for (name, value) in form_urlencoded::parse(query.as_bytes()).into_owned() {
-            match name.strip_prefix(&state.id).and_then(|field| field.strip_prefix('.')) {
+            match name
+                .strip_prefix(&state.id)
+                .and_then(|field| field.strip_prefix('.'))
+            {
                 Some("q") => state.search = value,
                 Some("sort") => state.sort = value,
                 Some("dir") => state.descending = value == "desc",
@@ -81,8 +84,17 @@ impl<'a> State<'a> {
 
     /// The order that [`request`](Self::request) comes to.
     pub(super) fn order(&self, view: &View<'_>) -> Vec<Sort> {
-        let column = view.find(&self.sort).filter(|index| view.column(*index).orderable);
-        view.order(column.map(|column| Sort { column, descending: self.descending }).as_slice())
+        let column = view
+            .find(&self.sort)
+            .filter(|index| view.column(*index).orderable);
+        view.order(
+            column
+                .map(|column| Sort {
+                    column,
+                    descending: self.descending,
+                })
+                .as_slice(),
+        )
     }
 
     pub(super) fn name(&self, field: &str) -> String {
@@ -91,25 +103,52 @@ impl<'a> State<'a> {
 
     /// The page's parameters for this state, defaults left out.
     pub(super) fn pairs(&self) -> Vec<(String, String)> {
-        let direction = if self.sort.is_empty() { "" } else { self.direction() };
-        let page = if self.page > 1 { self.page.to_string() } else { String::new() };
+        let direction = if self.sort.is_empty() {
+            ""
+        } else {
+            self.direction()
+        };
+        let page = if self.page > 1 {
+            self.page.to_string()
+        } else {
+            String::new()
+        };
         let own = FIELDS
             .iter()
             .zip([self.search.as_str(), &self.sort, direction, &page])
             .filter(|(_, value)| !value.is_empty());
-        self.others.iter().cloned().chain(own.map(|(field, value)| (self.name(field), value.to_owned()))).collect()
+        self.others
+            .iter()
+            .cloned()
+            .chain(own.map(|(field, value)| (self.name(field), value.to_owned())))
+            .collect()
     }
 
     pub(super) fn link(&self) -> String {
-        format!("?{}", Serializer::new(String::new()).extend_pairs(self.pairs()).finish())
+        format!(
+            "?{}",
+            Serializer::new(String::new())
+                .extend_pairs(self.pairs())
+                .finish()
+        )
     }
 
     /// One of the grid's routes, with the application's parameters from the page's URL, so that a
     /// scope sees the same ones there.
     pub(super) fn route(&self, suffix: &str, more: &[(&str, &str)]) -> String {
         let query = address::join(&self.others, more);
-        let base = if suffix.is_empty() { self.url } else { self.url.trim_end_matches('/') };
-        [base, suffix, if query.is_empty() { "" } else { "?" }, &query].concat()
+        let base = if suffix.is_empty() {
+            self.url
+        } else {
+            self.url.trim_end_matches('/')
+        };
+        [
+            base,
+            suffix,
+            if query.is_empty() { "" } else { "?" },
+            &query,
+        ]
+        .concat()
     }
 
     pub(super) fn export_link(&self, extension: &str) -> String {
@@ -118,8 +157,16 @@ impl<'a> State<'a> {
             ("order[0][name]", &self.sort),
             ("order[0][dir]", self.direction()),
         ];
-        let wanted = [!self.search.is_empty(), !self.sort.is_empty(), !self.sort.is_empty()];
-        let asked: Vec<_> = asked.into_iter().zip(wanted).filter_map(|(pair, wanted)| wanted.then_some(pair)).collect();
+        let wanted = [
+            !self.search.is_empty(),
+            !self.sort.is_empty(),
+            !self.sort.is_empty(),
+        ];
+        let asked: Vec<_> = asked
+            .into_iter()
+            .zip(wanted)
+            .filter_map(|(pair, wanted)| wanted.then_some(pair))
+            .collect();
         self.route(&format!("/export.{extension}"), &asked)
     }
 }

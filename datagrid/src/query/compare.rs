@@ -8,12 +8,12 @@ use std::ops::Bound::{self, Excluded, Included, Unbounded};
 use bigdecimal::{BigDecimal, RoundingMode, Signed, ToPrimitive};
 
 use super::{
-    Node, Reading, Test, View, empty, matching,
-    moment::{self, Period},
-    number,
+    Node, Reading, Test, View,
+    datetime::{self, Period},
+    empty, matching, number,
 };
 use crate::{
-    column::{Cell, Column, Kind, row::Anchor},
+    column::{Cell, Column, Kind, row::MatchPosition},
     error::{Error, Result, quoted},
 };
 
@@ -42,7 +42,9 @@ impl Operator {
     ];
 
     pub(crate) fn split(text: &str) -> Option<(Self, &str)> {
-        Self::SYMBOLS.iter().find_map(|(symbol, operator)| Some((*operator, text.strip_prefix(symbol)?)))
+        Self::SYMBOLS
+            .iter()
+            .find_map(|(symbol, operator)| Some((*operator, text.strip_prefix(symbol)?)))
     }
 }
 
@@ -52,15 +54,24 @@ struct Interval {
     through: Bound<Cell<'static>>,
 }
 
-pub(crate) fn compare(view: &View<'_>, index: usize, operator: Operator, text: &str) -> Result<Option<Node>> {
+pub(crate) fn compare(
+    view: &View<'_>,
+    index: usize,
+    operator: Operator,
+    text: &str,
+) -> Result<Option<Node>> {
     let column = view.column(index);
     let negated = operator == Operator::NotEqual;
     if !column.kind.is_number() && !column.kind.is_temporal() {
         return match operator {
             Operator::Equal | Operator::NotEqual => {
-                let value = boolean(text).filter(|_| column.kind == Kind::Boolean).map(|value| value.to_string());
+                let value = boolean(text)
+                    .filter(|_| column.kind == Kind::Boolean)
+                    .map(|value| value.to_string());
                 let text = value.as_deref().unwrap_or(text);
-                Ok(Some(matching(view, index, Anchor::Exact, text).negated_if(negated)))
+                Ok(Some(
+                    matching(view, index, MatchPosition::Exact, text).negated_if(negated),
+                ))
             }
             _ => Err(Error::refused(format!(
                 "{} holds neither numbers nor dates, so it has no greater or less. Search it as text.",
@@ -74,7 +85,9 @@ pub(crate) fn compare(view: &View<'_>, index: usize, operator: Operator, text: &
         Reading::Nonsense => return Ok(Some(Node::NOTHING.negated_if(negated))),
         Reading::Ambiguous(first, second) => {
             let typed = quoted(text.trim());
-            return Err(Error::refused(format!("{typed} can mean {first} or {second}. Type the one you mean.")));
+            return Err(Error::refused(format!(
+                "{typed} can mean {first} or {second}. Type the one you mean."
+            )));
         }
     };
     let range = |lower, upper| Node::Test(index, Test::Range(lower, upper));
@@ -97,14 +110,33 @@ fn beyond(bound: Bound<Cell<'static>>) -> Option<Bound<Cell<'static>>> {
 }
 
 /// Both ends count, and they may come in either order.
-pub(crate) fn between(view: &View<'_>, index: usize, one: &str, other: &str) -> Result<Option<Node>> {
+pub(crate) fn between(
+    view: &View<'_>,
+    index: usize,
+    one: &str,
+    other: &str,
+) -> Result<Option<Node>> {
     let start = |text| match interval(view, view.column(index), text) {
-        Reading::Value(Interval { from: Included(cell) | Excluded(cell), .. }) => Some(cell),
+        Reading::Value(Interval {
+            from: Included(cell) | Excluded(cell),
+            ..
+        }) => Some(cell),
         _ => None,
     };
-    let backwards = start(one).zip(start(other)).is_some_and(|(one, other)| one.compare(&other).is_gt());
-    let (low, high) = if backwards { (other, one) } else { (one, other) };
-    let ends = compare(view, index, Operator::AtLeast, low)?.zip(compare(view, index, Operator::AtMost, high)?);
+    let backwards = start(one)
+        .zip(start(other))
+        .is_some_and(|(one, other)| one.compare(&other).is_gt());
+    let (low, high) = if backwards {
+        (other, one)
+    } else {
+        (one, other)
+    };
+    let ends = compare(view, index, Operator::AtLeast, low)?.zip(compare(
+        view,
+        index,
+        Operator::AtMost,
+        high,
+    )?);
     Ok(ends.map(|(from, through)| Node::all([from, through])))
 }
 
@@ -114,12 +146,17 @@ pub(super) fn expression(view: &View<'_>, index: usize, mut text: &str) -> Resul
         if let Some(node) = between(view, index, low, high)? {
             return Ok(Some(node));
         }
-        let ends = [compare(view, index, Operator::AtLeast, low)?, compare(view, index, Operator::AtMost, high)?];
+        let ends = [
+            compare(view, index, Operator::AtLeast, low)?,
+            compare(view, index, Operator::AtMost, high)?,
+        ];
         return Ok(Some(Node::all(ends.into_iter().flatten())));
     }
     let mut nodes = Vec::new();
     while let Some((operator, rest)) = Operator::split(text) {
-        let next = rest.char_indices().find(|(at, _)| Operator::split(&rest[*at..]).is_some());
+        let next = rest
+            .char_indices()
+            .find(|(at, _)| Operator::split(&rest[*at..]).is_some());
         let (value, after) = rest.split_at(next.map_or(rest.len(), |(at, _)| at));
         nodes.push(compare(view, index, operator, value)?.unwrap_or_default());
         text = after;
@@ -138,7 +175,7 @@ pub(super) fn is_respelled(column: &Column, text: &str) -> bool {
             _ => foreign || text.matches('.').count() > 1,
         }
     } else {
-        let reading = moment::read(text, column.kind, &jiff::tz::TimeZone::UTC);
+        let reading = datetime::read(text, column.kind, &jiff::tz::TimeZone::UTC);
         let date = text.split([' ', 'T', 't']).next().unwrap_or_default();
         let parts: Vec<usize> = date.split('-').map(str::len).collect();
         let foreign = date.contains('/')
@@ -166,9 +203,16 @@ pub(crate) fn one_of(view: &View<'_>, index: usize, picked: &[String]) -> Node {
         match column.kind {
             _ if text.is_empty() => nodes.push(empty(column, index)),
             Kind::Text => values.push(Cell::text(text)),
-            Kind::Enum => values.extend(column.labels.contains(&text.as_str()).then(|| Cell::text(text))),
+            Kind::Enum => values.extend(
+                column
+                    .labels
+                    .contains(&text.as_str())
+                    .then(|| Cell::text(text)),
+            ),
             Kind::Boolean => values.extend(boolean(text).map(Cell::Bool)),
-            Kind::Uuid => values.extend(is_uuid(text).then(|| Cell::text(text.to_ascii_lowercase()))),
+            Kind::Uuid => {
+                values.extend(is_uuid(text).then(|| Cell::text(text.to_ascii_lowercase())))
+            }
             Kind::Integer => values.extend(text.parse().ok().map(Cell::Int)),
             Kind::Float | Kind::Decimal => {
                 if let Reading::Value(number) = number::read(text, false) {
@@ -176,11 +220,14 @@ pub(crate) fn one_of(view: &View<'_>, index: usize, picked: &[String]) -> Node {
                 }
             }
             Kind::Date | Kind::Time | Kind::DateTime | Kind::Timestamp => {
-                if let Reading::Value(period) = moment::read(text, column.kind, &view.style.zone) {
+                if let Reading::Value(period) = datetime::read(text, column.kind, &view.style.zone)
+                {
                     values.push(period.start);
                 }
             }
-            Kind::List | Kind::Json | Kind::Binary => nodes.push(matching(view, index, Anchor::Exact, text)),
+            Kind::List | Kind::Json | Kind::Binary => {
+                nodes.push(matching(view, index, MatchPosition::Exact, text))
+            }
         }
     }
     nodes.push(Node::one_of(index, values));
@@ -188,41 +235,70 @@ pub(crate) fn one_of(view: &View<'_>, index: usize, picked: &[String]) -> Node {
 }
 
 fn is_uuid(text: &str) -> bool {
-    text.split('-').map(str::len).eq([8, 4, 4, 4, 12]) && text.chars().all(|c| c == '-' || c.is_ascii_hexdigit())
+    text.split('-').map(str::len).eq([8, 4, 4, 4, 12])
+        && text.chars().all(|c| c == '-' || c.is_ascii_hexdigit())
 }
 
 fn interval(view: &View<'_>, column: &Column, text: &str) -> Reading<Interval> {
     if column.kind.is_number() {
         number::read(text, column.kind == Kind::Integer).map(|number| shown_as(column, number))
     } else {
-        let of_period = |period: Period| Interval { from: period.from(), through: period.through() };
-        moment::read(text, column.kind, &view.style.zone).map(of_period)
+        let of_period = |period: Period| Interval {
+            from: period.from(),
+            through: period.through(),
+        };
+        datetime::read(text, column.kind, &view.style.zone).map(of_period)
     }
 }
 
 /// People compare what they see, so at scale 2 a stored 2.675 equals 2.68.
 fn shown_as(column: &Column, number: BigDecimal) -> Interval {
-    let scale = if column.kind == Kind::Integer { Some(0) } else { column.scale().map(i64::from) };
+    let scale = if column.kind == Kind::Integer {
+        Some(0)
+    } else {
+        column.scale().map(i64::from)
+    };
     let Some(scale) = scale else {
         let value = stored(column, number);
-        return Interval { from: Included(value.clone()), through: Included(value) };
+        return Interval {
+            from: Included(value.clone()),
+            through: Included(value),
+        };
     };
     let above = number.with_scale_round(scale, RoundingMode::Ceiling);
     let below = number.with_scale_round(scale, RoundingMode::Floor);
     if column.kind == Kind::Integer {
-        return Interval { from: Included(stored(column, above)), through: Included(stored(column, below)) };
+        return Interval {
+            from: Included(stored(column, above)),
+            through: Included(stored(column, below)),
+        };
     }
     // Halves round away from zero.
     let half = BigDecimal::new(5.into(), scale + 1);
-    let bound = |closed, edge| if closed { Included(stored(column, edge)) } else { Excluded(stored(column, edge)) };
-    Interval { from: bound(above.is_positive(), &above - &half), through: bound(below.is_negative(), &below + &half) }
+    let bound = |closed, edge| {
+        if closed {
+            Included(stored(column, edge))
+        } else {
+            Excluded(stored(column, edge))
+        }
+    };
+    Interval {
+        from: bound(above.is_positive(), &above - &half),
+        through: bound(below.is_negative(), &below + &half),
+    }
 }
 
 /// `number` in the column's own type. One too large for it lies beyond every stored value.
 fn stored(column: &Column, number: BigDecimal) -> Cell<'static> {
     let negative = number.is_negative();
     match column.kind {
-        Kind::Integer => Cell::Int(number.to_i128().unwrap_or(if negative { i128::MIN } else { i128::MAX })),
+        Kind::Integer => {
+            Cell::Int(
+                number
+                    .to_i128()
+                    .unwrap_or(if negative { i128::MIN } else { i128::MAX }),
+            )
+        }
         Kind::Float => {
             let nearest = number.to_plain_string().parse::<f64>().unwrap_or_default();
             Cell::Float(nearest.clamp(f64::MIN, f64::MAX))

@@ -2,7 +2,7 @@
 
 use std::ops::Bound;
 
-use crate::column::{Cell, row::Anchor};
+use crate::column::{Cell, row::MatchPosition};
 
 /// Two-valued: a test on a NULL cell is false, so its negation is true.
 #[derive(Clone, Debug)]
@@ -17,7 +17,7 @@ pub(crate) enum Node {
 pub(crate) enum Test {
     Null,
     /// The cell's folded text holds this folded text.
-    Text(Anchor, String),
+    Text(MatchPosition, String),
     Range(Bound<Cell<'static>>, Bound<Cell<'static>>),
     /// The cell is exactly one of these.
     In(Vec<Cell<'static>>),
@@ -45,7 +45,11 @@ impl Node {
                 node => parts.push(node),
             }
         }
-        if parts.len() == 1 { parts.remove(0) } else { Self::All(parts) }
+        if parts.len() == 1 {
+            parts.remove(0)
+        } else {
+            Self::All(parts)
+        }
     }
 
     pub(crate) fn any(nodes: impl IntoIterator<Item = Node>) -> Self {
@@ -58,7 +62,11 @@ impl Node {
                 node => parts.push(node),
             }
         }
-        if parts.len() == 1 { parts.remove(0) } else { Self::Any(parts) }
+        if parts.len() == 1 {
+            parts.remove(0)
+        } else {
+            Self::Any(parts)
+        }
     }
 
     pub(crate) fn negated(self) -> Self {
@@ -75,7 +83,11 @@ impl Node {
     }
 
     pub(crate) fn one_of(column: usize, values: Vec<Cell<'static>>) -> Self {
-        if values.is_empty() { Self::NOTHING } else { Self::Test(column, Test::In(values)) }
+        if values.is_empty() {
+            Self::NOTHING
+        } else {
+            Self::Test(column, Test::In(values))
+        }
     }
 
     pub(crate) fn is_everything(&self) -> bool {
@@ -89,7 +101,9 @@ impl Node {
     /// Calls `visit` with every test in the tree.
     pub(crate) fn each_test<'a>(&'a self, visit: &mut impl FnMut(usize, &'a Test)) {
         match self {
-            Self::All(parts) | Self::Any(parts) => parts.iter().for_each(|part| part.each_test(visit)),
+            Self::All(parts) | Self::Any(parts) => {
+                parts.iter().for_each(|part| part.each_test(visit))
+            }
             Self::Not(inner) => inner.each_test(visit),
             Self::Test(column, test) => visit(*column, test),
         }
@@ -108,7 +122,10 @@ impl Node {
     pub(crate) fn has_pattern(&self) -> bool {
         let mut found = false;
         self.each_test(&mut |_, test| {
-            found |= !matches!(test, Test::Null | Test::Range(..) | Test::In(_) | Test::Text(..));
+            found |= !matches!(
+                test,
+                Test::Null | Test::Range(..) | Test::In(_) | Test::Text(..)
+            );
         });
         found
     }

@@ -1,27 +1,35 @@
 //! "This text stands in that column", for a column of any kind.
 
-use super::{Node, Test, View, moment};
+use super::{Node, Test, View, datetime};
 use crate::{
-    column::{Cell, Column, Kind, row::Anchor},
+    column::{Cell, Column, Kind, row::MatchPosition},
     text::fold,
 };
 
 /// Rows whose cell, as shown, holds `text` at `anchor`, whatever the case and accents.
-pub(crate) fn matching(view: &View<'_>, index: usize, anchor: Anchor, text: &str) -> Node {
+pub(crate) fn matching(view: &View<'_>, index: usize, anchor: MatchPosition, text: &str) -> Node {
     let column = view.column(index);
     let needle = fold(text);
     if needle.is_empty() {
-        return if anchor == Anchor::Exact { empty(column, index) } else { Node::EVERYTHING };
+        return if anchor == MatchPosition::Exact {
+            empty(column, index)
+        } else {
+            Node::EVERYTHING
+        };
     }
     if let Some(node) = among_labels(column, index, |label| anchor.finds(&needle, label)) {
         return node;
     }
     match column.kind {
-        Kind::Timestamp if anchor == Anchor::EndsWith => Node::NOTHING,
+        Kind::Timestamp if anchor == MatchPosition::EndsWith => Node::NOTHING,
         // Its text depends on the zone's rules, which not every database has.
-        Kind::Timestamp => moment::shown_prefix(&needle, &view.style.zone)
-            .map_or(Node::NOTHING, |period| Node::Test(index, Test::Range(period.from(), period.through()))),
-        kind if can_show(kind, &needle) => Node::Test(index, Test::Text(anchor, needle.into_owned())),
+        Kind::Timestamp => datetime::shown_prefix(&needle, &view.style.zone)
+            .map_or(Node::NOTHING, |period| {
+                Node::Test(index, Test::Range(period.from(), period.through()))
+            }),
+        kind if can_show(kind, &needle) => {
+            Node::Test(index, Test::Text(anchor, needle.into_owned()))
+        }
         _ => Node::NOTHING,
     }
 }
@@ -33,14 +41,25 @@ pub(crate) fn empty(column: &Column, index: usize) -> Node {
 }
 
 /// A column with few possible texts is searched here, and the source only compares values.
-pub(super) fn among_labels(column: &Column, index: usize, accept: impl Fn(&str) -> bool) -> Option<Node> {
+pub(super) fn among_labels(
+    column: &Column,
+    index: usize,
+    accept: impl Fn(&str) -> bool,
+) -> Option<Node> {
     let values: Vec<(&str, Cell<'static>)> = match column.kind {
         Kind::Boolean => vec![("false", Cell::Bool(false)), ("true", Cell::Bool(true))],
-        Kind::Enum => column.labels.iter().map(|label| (*label, Cell::text(*label))).collect(),
+        Kind::Enum => column
+            .labels
+            .iter()
+            .map(|label| (*label, Cell::text(*label)))
+            .collect(),
         _ => return None,
     };
     let accepted = values.into_iter().filter(|(label, _)| accept(&fold(label)));
-    Some(Node::one_of(index, accepted.map(|(_, value)| value).collect()))
+    Some(Node::one_of(
+        index,
+        accepted.map(|(_, value)| value).collect(),
+    ))
 }
 
 /// Whether `needle` can occur in such a column's text. One needless cast defeats a search index.

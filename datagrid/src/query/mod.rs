@@ -3,16 +3,16 @@
 //! Every search box, filter extension and typed filter ends up here. Nothing in this module knows
 //! SQL or the names on the wire.
 
+mod choice_pattern;
 mod compare;
+mod datetime;
+pub(crate) mod fetch;
 mod filter;
 mod matching;
-mod moment;
 mod number;
 #[cfg(feature = "regex")]
 pub(crate) mod pattern;
-mod recipe;
 mod search;
-pub(crate) mod store;
 pub(crate) mod typed;
 mod view;
 
@@ -27,7 +27,7 @@ use crate::column::Sort;
 
 /// A checked query.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Selection {
+pub(crate) struct CheckedQuery {
     pub(crate) filter: Node,
     /// Without the tiebreak, which each source adds for itself.
     pub(crate) order: Vec<Sort>,

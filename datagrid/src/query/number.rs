@@ -16,7 +16,10 @@ pub(super) fn read(text: &str, whole: bool) -> Reading<BigDecimal> {
         None => ("", text.strip_prefix('+').unwrap_or(text)),
     };
     let digits = digits.trim_start_matches(is_unit);
-    if !digits.chars().all(|c| c.is_ascii_digit() || is_separator(c)) {
+    if !digits
+        .chars()
+        .all(|c| c.is_ascii_digit() || is_separator(c))
+    {
         return Reading::Nonsense;
     }
     if !digits.contains(|c: char| c.is_ascii_digit()) {
@@ -38,12 +41,18 @@ pub(super) fn read(text: &str, whole: bool) -> Reading<BigDecimal> {
         }
         (Some(plain), _) | (None, Some(plain)) => plain,
         // `1,000,0` is on its way to `1,000,000`.
-        (None, None) if ["0", "00"].iter().any(|more| ungrouped(&format!("{digits}{more}")).is_some()) => {
+        (None, None)
+            if ["0", "00"]
+                .iter()
+                .any(|more| ungrouped(&format!("{digits}{more}")).is_some()) =>
+        {
             return Reading::Unfinished;
         }
         (None, None) => return Reading::Nonsense,
     };
-    format!("{sign}0{plain}").parse().map_or(Reading::Nonsense, Reading::Value)
+    format!("{sign}0{plain}")
+        .parse()
+        .map_or(Reading::Nonsense, Reading::Value)
 }
 
 fn is_separator(c: char) -> bool {
@@ -56,11 +65,15 @@ fn ungrouped(text: &str) -> Option<String> {
         return Some(text.to_owned());
     };
     let groups: Vec<&str> = text.split(separator).collect();
-    let [first, middle @ .., last] = &groups[..] else { return None };
+    let [first, middle @ .., last] = &groups[..] else {
+        return None;
+    };
     let regular = (1..=3).contains(&first.len())
         && !first.starts_with('0')
         && last.len() == 3
-        && [2, 3].iter().any(|size| middle.iter().all(|group| group.len() == *size));
+        && [2, 3]
+            .iter()
+            .any(|size| middle.iter().all(|group| group.len() == *size));
     Some(groups.concat()).filter(|digits| regular && !digits.contains(is_separator))
 }
 
@@ -85,13 +98,20 @@ mod tests {
             ("2,500.", "2500"),
             (".5", "0.5"),
         ] {
-            assert_eq!(read(typed, false), Reading::Value(meant.parse().unwrap()), "{typed}");
+            assert_eq!(
+                read(typed, false),
+                Reading::Value(meant.parse().unwrap()),
+                "{typed}"
+            );
         }
     }
 
     #[test]
     fn one_comma_before_three_digits_depends_on_the_column() {
-        assert_eq!(read("1,234", false), Reading::Ambiguous("1234".into(), "1.234".into()));
+        assert_eq!(
+            read("1,234", false),
+            Reading::Ambiguous("1234".into(), "1.234".into())
+        );
         assert_eq!(read("1,234", true), Reading::Value(1234.into()));
     }
 

@@ -15,13 +15,13 @@ use crate::{
     text::strip_accents,
 };
 
-const MOST_CHARS: usize = 200;
+const MAX_CHARS: usize = 200;
 /// Characters and class ranges, with counted repetitions written out.
-const MOST_SIZE: usize = 500;
+const MAX_SIZE: usize = 500;
 /// Each multiplies the work of a backtracking engine by the cell's length.
-const MOST_OPEN_REPEATS: usize = 4;
+const MAX_OPEN_REPEATS: usize = 4;
 /// Postgres takes no count above 255.
-const MOST_COUNT: u32 = 100;
+const MAX_COUNT: u32 = 100;
 
 /// A checked pattern. It matches folded text, and ignores case.
 #[derive(Debug)]
@@ -32,25 +32,31 @@ pub(crate) struct Pattern {
 
 pub(super) fn search(view: &View<'_>, columns: &[usize], source: &str) -> Result<Node> {
     let pattern = Arc::new(Pattern::new(source).map_err(|problem| {
-        Error::refused(format!("The regular expression {} cannot be used: {problem}.", quoted(source)))
+        Error::refused(format!(
+            "The regular expression {} cannot be used: {problem}.",
+            quoted(source)
+        ))
     })?);
     Ok(Node::any(columns.iter().map(|&index| {
         let column = view.column(index);
-        let values =
-            among_labels(column, index, |label| pattern.regex.is_match(label)).unwrap_or_else(|| match column.kind {
+        let values = among_labels(column, index, |label| pattern.regex.is_match(label))
+            .unwrap_or_else(|| match column.kind {
                 Kind::Timestamp | Kind::Json | Kind::Binary => Node::NOTHING,
                 _ => Node::Test(index, Test::Pattern(pattern.clone())),
             });
         // NULL shows as the empty text.
-        let nulls = pattern.regex.is_match("").then_some(Node::Test(index, Test::Null));
+        let nulls = pattern
+            .regex
+            .is_match("")
+            .then_some(Node::Test(index, Test::Null));
         Node::any([values].into_iter().chain(nulls))
     })))
 }
 
 impl Pattern {
     fn new(source: &str) -> Result<Self, String> {
-        if source.chars().count() > MOST_CHARS {
-            return Err(format!("it is longer than {MOST_CHARS} characters"));
+        if source.chars().count() > MAX_CHARS {
+            return Err(format!("it is longer than {MAX_CHARS} characters"));
         }
         let source = from_javascript(&strip_accents(source));
         let tree = ParserBuilder::new()
@@ -65,7 +71,7 @@ impl Pattern {
                 _ => "it is not valid".to_owned(),
             })?;
         let mut open_repeats = 0;
-        if size(&tree, false, &mut open_repeats)? > MOST_SIZE || open_repeats > MOST_OPEN_REPEATS {
+        if size(&tree, false, &mut open_repeats)? > MAX_SIZE || open_repeats > MAX_OPEN_REPEATS {
             return Err("it is too costly, so make it simpler".to_owned());
         }
         let regex = compile(&tree.to_string()).ok_or("it is too costly, so make it simpler")?;
@@ -74,7 +80,11 @@ impl Pattern {
 }
 
 pub(crate) fn compile(source: &str) -> Option<Regex> {
-    RegexBuilder::new(source).size_limit(1 << 20).dfa_size_limit(1 << 18).build().ok()
+    RegexBuilder::new(source)
+        .size_limit(1 << 20)
+        .dfa_size_limit(1 << 18)
+        .build()
+        .ok()
 }
 
 /// In JavaScript `\d`, `\w` and `\b` know ASCII only, and `\<` is just `<`.
@@ -89,7 +99,9 @@ fn from_javascript(source: &str) -> String {
             Some('W') => translated.push_str("[^0-9a-z_]"),
             Some('b') => translated.push_str(r"(?-u:\b)"),
             Some('B') => translated.push_str(r"(?-u:\B)"),
-            Some(plain) if matches!(plain, '<' | '>') || !plain.is_ascii() => translated.push(plain),
+            Some(plain) if matches!(plain, '<' | '>') || !plain.is_ascii() => {
+                translated.push(plain)
+            }
             escaped => translated.extend([c].into_iter().chain(escaped)),
         }
     }
@@ -108,21 +120,27 @@ fn size(tree: &Hir, in_repeat: bool, open_repeats: &mut usize) -> Result<usize, 
         HirKind::Look(_) => Err("it uses an anchor other than ^, $, \\b and \\B".to_owned()),
         HirKind::Capture(group) => size(&group.sub, in_repeat, open_repeats),
         HirKind::Alternation(_) if in_repeat => nested(),
-        HirKind::Concat(parts) | HirKind::Alternation(parts) => {
-            parts.iter().map(|part| size(part, in_repeat, open_repeats)).sum()
-        }
+        HirKind::Concat(parts) | HirKind::Alternation(parts) => parts
+            .iter()
+            .map(|part| size(part, in_repeat, open_repeats))
+            .sum(),
         HirKind::Repetition(repeat) => {
             let count = repeat.max.unwrap_or(repeat.min).max(1);
             let varies = repeat.max != Some(repeat.min);
-            if count > MOST_COUNT {
-                return Err(format!("it repeats something more than {MOST_COUNT} times"));
+            if count > MAX_COUNT {
+                return Err(format!("it repeats something more than {MAX_COUNT} times"));
             }
             if in_repeat && varies {
                 return nested();
             }
-            *open_repeats += usize::from(varies && repeat.max.is_none_or(|max| max - repeat.min > 4));
-            let inner = size(&repeat.sub, in_repeat || repeat.max != Some(1), open_repeats)?;
-            Ok(inner.saturating_mul(count as usize).min(MOST_SIZE + 1))
+            *open_repeats +=
+                usize::from(varies && repeat.max.is_none_or(|max| max - repeat.min > 4));
+            let inner = size(
+                &repeat.sub,
+                in_repeat || repeat.max != Some(1),
+                open_repeats,
+            )?;
+            Ok(inner.saturating_mul(count as usize).min(MAX_SIZE + 1))
         }
     }
 }

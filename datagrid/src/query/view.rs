@@ -21,13 +21,19 @@ impl<'a> View<'a> {
 
     /// The columns that are sent, each with its index in the schema.
     pub(crate) fn columns(&self) -> impl Iterator<Item = (usize, &'a Column)> {
-        self.schema.columns.iter().enumerate().filter(|(index, _)| self.allows(*index))
+        self.schema
+            .columns
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| self.allows(*index))
     }
 
     pub(crate) fn find(&self, key: &str) -> Option<usize> {
         let unescaped = key.contains('\\').then(|| key.replace("\\.", "."));
         let key = unescaped.as_deref().unwrap_or(key);
-        self.columns().find(|(_, column)| column.key == key).map(|(index, _)| index)
+        self.columns()
+            .find(|(_, column)| column.key == key)
+            .map(|(index, _)| index)
     }
 
     /// The first mention of each allowed column, or else the grid's default order.
@@ -41,6 +47,8 @@ impl<'a> View<'a> {
             }
             order
         };
-        Some(allowed(wanted)).filter(|order| !order.is_empty()).unwrap_or_else(|| allowed(&self.schema.order))
+        Some(allowed(wanted))
+            .filter(|order| !order.is_empty())
+            .unwrap_or_else(|| allowed(&self.schema.order))
     }
 }

@@ -73,7 +73,10 @@ impl Storage {
     }
 
     pub(super) fn is_numeric(self) -> bool {
-        matches!(self, Self::Bool | Self::Integer | Self::Float4 | Self::Float8 | Self::Decimal)
+        matches!(
+            self,
+            Self::Bool | Self::Integer | Self::Float4 | Self::Float8 | Self::Decimal
+        )
     }
 
     pub(super) fn has_time(self) -> bool {
@@ -83,7 +86,11 @@ impl Storage {
     /// A value to bind, in a form that every database reads.
     pub(super) fn write(self, cell: &Cell<'_>) -> String {
         let moment = |at: civil::DateTime| {
-            let zone = if self == Self::Timestamptz { "+00:00" } else { "" };
+            let zone = if self == Self::Timestamptz {
+                "+00:00"
+            } else {
+                ""
+            };
             format!("{} {}{zone}", at.date(), at.time())
         };
         match cell {
@@ -96,7 +103,9 @@ impl Storage {
             Cell::Time(time) => time.to_string(),
             Cell::DateTime(at) => moment(*at),
             Cell::Instant(instant) => moment(Offset::UTC.to_datetime(*instant)),
-            Cell::Null | Cell::Absent | Cell::List(_) | Cell::Json(_) | Cell::Bytes(_) => String::new(),
+            Cell::Null | Cell::Absent | Cell::List(_) | Cell::Json(_) | Cell::Bytes(_) => {
+                String::new()
+            }
         }
     }
 
@@ -105,15 +114,20 @@ impl Storage {
         let parsed = match kind {
             Kind::Boolean => Some(Cell::Bool(!matches!(text, "0" | "false"))),
             Kind::Integer => text.parse().ok().map(Cell::Int),
-            Kind::Float if self == Self::Float4 => {
-                text.parse::<f32>().ok().and_then(|short| short.to_string().parse().ok()).map(Cell::Float)
-            }
+            Kind::Float if self == Self::Float4 => text
+                .parse::<f32>()
+                .ok()
+                .and_then(|short| short.to_string().parse().ok())
+                .map(Cell::Float),
             Kind::Float => text.parse().ok().map(Cell::Float),
             Kind::Decimal => text.parse().ok().map(Cell::decimal),
             Kind::Date => text.parse().ok().map(Cell::Date),
             Kind::Time => text.trim_end_matches('Z').parse().ok().map(Cell::Time),
             Kind::DateTime => self.date_time(text).map(Cell::DateTime),
-            Kind::Timestamp => self.date_time(text).and_then(|at| Offset::UTC.to_timestamp(at).ok()).map(Cell::Instant),
+            Kind::Timestamp => self
+                .date_time(text)
+                .and_then(|at| Offset::UTC.to_timestamp(at).ok())
+                .map(Cell::Instant),
             _ => None,
         };
         parsed.unwrap_or_else(|| Cell::text(text))
@@ -121,7 +135,12 @@ impl Storage {
 
     /// As in Diesel, an offset counts only where the SQL type has a zone.
     fn date_time(self, text: &str) -> Option<civil::DateTime> {
-        let instant = text.parse::<Timestamp>().ok().filter(|_| self == Self::Timestamptz);
-        instant.map(|instant| Offset::UTC.to_datetime(instant)).or_else(|| text.trim_end_matches('Z').parse().ok())
+        let instant = text
+            .parse::<Timestamp>()
+            .ok()
+            .filter(|_| self == Self::Timestamptz);
+        instant
+            .map(|instant| Offset::UTC.to_datetime(instant))
+            .or_else(|| text.trim_end_matches('Z').parse().ok())
     }
 }

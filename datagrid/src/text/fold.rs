@@ -20,9 +20,14 @@ fn fold_by_runs(mut rest: &str) -> String {
     let mut folded = String::with_capacity(rest.len());
     while !rest.is_empty() {
         let (ascii, after) = rest.split_at(rest.bytes().take_while(u8::is_ascii).count());
-        let (other, after) = after.split_at(after.bytes().take_while(|byte| !byte.is_ascii()).count());
+        let (other, after) =
+            after.split_at(after.bytes().take_while(|byte| !byte.is_ascii()).count());
         folded.push_str(ascii);
-        folded.extend(unaccented(other).flat_map(char::to_lowercase).map(|c| if c == 'ς' { 'σ' } else { c }));
+        folded.extend(
+            unaccented(other)
+                .flat_map(char::to_lowercase)
+                .map(|c| if c == 'ς' { 'σ' } else { c }),
+        );
         rest = after;
     }
     folded.make_ascii_lowercase();
@@ -44,7 +49,10 @@ mod tests {
 
     #[test]
     fn drops_case_and_accents_in_any_script() {
-        assert_eq!(fold("José İZMİR Йорданов ΟΔΌΣ οδός"), "jose izmir иорданов οδοσ οδοσ");
+        assert_eq!(
+            fold("José İZMİR Йорданов ΟΔΌΣ οδός"),
+            "jose izmir иорданов οδοσ οδοσ"
+        );
     }
 
     #[test]

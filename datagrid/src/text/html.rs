@@ -3,8 +3,14 @@
 use std::{borrow::Cow, fmt};
 
 /// The entities that searches and exports decode. `&amp;` is last, so that nothing is decoded twice.
-pub(crate) const ENTITIES: [(&str, &str); 6] =
-    [("&lt;", "<"), ("&gt;", ">"), ("&quot;", "\""), ("&#39;", "'"), ("&nbsp;", " "), ("&amp;", "&")];
+pub(crate) const ENTITIES: [(&str, &str); 6] = [
+    ("&lt;", "<"),
+    ("&gt;", ">"),
+    ("&quot;", "\""),
+    ("&#39;", "'"),
+    ("&nbsp;", " "),
+    ("&amp;", "&"),
+];
 
 /// Markup that is sent as it is.
 ///
@@ -31,9 +37,15 @@ impl Html {
         let (url, label) = (url.as_ref(), label.into());
         let before_path = url.split(['/', '?', '#']).next().unwrap_or_default();
         let harmless = before_path.split_once(':').is_none_or(|(scheme, _)| {
-            ["http", "https", "mailto", "tel"].iter().any(|known| scheme.eq_ignore_ascii_case(known))
+            ["http", "https", "mailto", "tel"]
+                .iter()
+                .any(|known| scheme.eq_ignore_ascii_case(known))
         });
-        if harmless { Self(format!("<a href=\"{}\">{label}</a>", escape(url))) } else { label }
+        if harmless {
+            Self(format!("<a href=\"{}\">{label}</a>", escape(url)))
+        } else {
+            label
+        }
     }
 
     /// The markup.
@@ -79,7 +91,10 @@ impl fmt::Display for Html {
 
 /// Safe between tags and inside a quoted attribute.
 pub(crate) fn escape(text: &str) -> Cow<'_, str> {
-    if !text.bytes().any(|byte| matches!(byte, b'&' | b'<' | b'>' | b'"' | b'\'')) {
+    if !text
+        .bytes()
+        .any(|byte| matches!(byte, b'&' | b'<' | b'>' | b'"' | b'\''))
+    {
         return Cow::Borrowed(text);
     }
     let mut escaped = String::with_capacity(text.len() + 16);
@@ -97,7 +112,11 @@ pub(crate) fn escape(text: &str) -> Cow<'_, str> {
 }
 
 pub(crate) fn unescape(text: &str) -> String {
-    ENTITIES.iter().fold(text.to_owned(), |text, (entity, plain)| text.replace(entity, plain))
+    ENTITIES
+        .iter()
+        .fold(text.to_owned(), |text, (entity, plain)| {
+            text.replace(entity, plain)
+        })
 }
 
 /// The text that `markup` shows.

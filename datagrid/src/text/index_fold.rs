@@ -61,14 +61,18 @@ pub(crate) const LETTERS: [(char, &str); 16] = [
 ];
 
 /// Ligatures such as `ﬁ`, and the full-width and half-width forms.
-const PRESENTATION_FORMS: [RangeInclusive<char>; 2] = ['\u{fb00}'..='\u{fb06}', '\u{ff00}'..='\u{ffef}'];
+const PRESENTATION_FORMS: [RangeInclusive<char>; 2] =
+    ['\u{fb00}'..='\u{fb06}', '\u{ff00}'..='\u{ffef}'];
 
 fn is_dropped(c: char) -> bool {
     DROPPED.iter().any(|range| range.contains(&c))
 }
 
 fn spelling(letter: char) -> Option<&'static str> {
-    LETTERS.iter().find(|(known, _)| *known == letter).map(|(_, spelling)| *spelling)
+    LETTERS
+        .iter()
+        .find(|(known, _)| *known == letter)
+        .map(|(_, spelling)| *spelling)
 }
 
 /// Folds `text` for the index.
@@ -98,7 +102,9 @@ pub(crate) fn index_runs(term: &str) -> Vec<String> {
     };
     // Normalisation can put another mark before a mark at the edge of a run.
     let is_mark = |c: char| canonical_combining_class(c) != 0;
-    let runs = term.split(|c| !is_reliable(c)).map(|run| fold_for_index(run).trim_matches(is_mark).to_owned());
+    let runs = term
+        .split(|c| !is_reliable(c))
+        .map(|run| fold_for_index(run).trim_matches(is_mark).to_owned());
     runs.filter(|run| !run.is_empty()).collect()
 }
 
@@ -108,11 +114,17 @@ mod tests {
 
     #[test]
     fn folds_letters_marks_and_invisible_characters() {
-        assert_eq!(fold_for_index("Łódź STRAẞE Yılmaz ＵＳＢ أَحمد a\u{200b}b"), "lodz strasse yilmaz usb احمد ab");
+        assert_eq!(
+            fold_for_index("Łódź STRAẞE Yılmaz ＵＳＢ أَحمد a\u{200b}b"),
+            "lodz strasse yilmaz usb احمد ab"
+        );
     }
 
     #[test]
     fn cuts_a_term_where_cells_may_differ() {
-        assert_eq!(index_runs("o’neil tromsø a™b"), ["o", "neil", "tromso", "a", "b"]);
+        assert_eq!(
+            index_runs("o’neil tromsø a™b"),
+            ["o", "neil", "tromso", "a", "b"]
+        );
     }
 }

@@ -6,7 +6,12 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
 use super::Html;
 
-const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.').remove(b'~').remove(b'@');
+const RESERVED: &AsciiSet = &NON_ALPHANUMERIC
+    .remove(b'-')
+    .remove(b'_')
+    .remove(b'.')
+    .remove(b'~')
+    .remove(b'@');
 
 /// In text, the inherent method takes markup and [`AsText`] everything else.
 #[doc(hidden)]
@@ -41,7 +46,9 @@ impl<T: Display + ?Sized> Insert<'_, T> {
     }
 
     pub fn in_url(&self) -> Html {
-        utf8_percent_encode(&self.0.to_string(), RESERVED).to_string().into()
+        utf8_percent_encode(&self.0.to_string(), RESERVED)
+            .to_string()
+            .into()
     }
 }
 
@@ -50,11 +57,18 @@ impl<T: Display + ?Sized> Insert<'_, T> {
 #[doc(hidden)]
 pub fn path_segment(segment: String, is_last: bool) -> String {
     // A browser drops tabs and line breaks anywhere in a URL, and spaces at its end.
-    let as_read = segment.replace(['\t', '\n', '\r'], "").replace("%2e", ".").replace("%2E", ".");
+    let as_read = segment
+        .replace(['\t', '\n', '\r'], "")
+        .replace("%2e", ".")
+        .replace("%2E", ".");
     let leaves_path = match as_read.trim_end_matches(|c| c <= ' ') {
         "." | ".." => true,
         "" => !is_last,
         _ => false,
     };
-    if leaves_path { "%EF%BF%BD".to_owned() } else { segment }
+    if leaves_path {
+        "%EF%BF%BD".to_owned()
+    } else {
+        segment
+    }
 }

@@ -20,34 +20,44 @@ pub(crate) static FOLDS: LazyLock<BTreeMap<char, Vec<char>>> = LazyLock::new(|| 
 });
 
 /// For each run of folded characters, the characters whose folded form holds it.
-static BY_RUN: LazyLock<HashMap<Box<[char]>, Vec<Source>>> = LazyLock::new(|| {
+static BY_RUN: LazyLock<HashMap<Box<[char]>, Vec<FoldedFrom>>> = LazyLock::new(|| {
     let mut by_run = HashMap::<_, Vec<_>>::new();
     for (&character, folded) in FOLDS.iter() {
-        for (start, end) in (0..folded.len()).flat_map(|start| (start + 1..=folded.len()).map(move |end| (start, end)))
+        for (start, end) in (0..folded.len())
+            .flat_map(|start| (start + 1..=folded.len()).map(move |end| (start, end)))
         {
-            let source = Source { character, has_more_before: start > 0, has_more_after: end < folded.len() };
-            by_run.entry(folded[start..end].into()).or_default().push(source);
+            let source = FoldedFrom {
+                character,
+                has_more_before: start > 0,
+                has_more_after: end < folded.len(),
+            };
+            by_run
+                .entry(folded[start..end].into())
+                .or_default()
+                .push(source);
         }
     }
     // Exact ones first, since most lookups want only those.
-    by_run.values_mut().for_each(|sources| sources.sort_by_key(|source| !source.is_exact()));
+    by_run
+        .values_mut()
+        .for_each(|sources| sources.sort_by_key(|source| !source.is_exact()));
     by_run
 });
 
-pub(crate) struct Source {
+pub(crate) struct FoldedFrom {
     pub(crate) character: char,
     pub(crate) has_more_before: bool,
     pub(crate) has_more_after: bool,
 }
 
-impl Source {
+impl FoldedFrom {
     pub(crate) fn is_exact(&self) -> bool {
         !self.has_more_before && !self.has_more_after
     }
 }
 
 /// The other characters whose folded form holds `run`. Those that fold to just that come first.
-pub(crate) fn sources(run: &[char]) -> &'static [Source] {
+pub(crate) fn sources(run: &[char]) -> &'static [FoldedFrom] {
     BY_RUN.get(run).map_or(&[], Vec::as_slice)
 }
 

@@ -16,25 +16,40 @@ struct Controls {
 }
 
 #[post("/planets")]
-async fn rows(request: GridRequest, grid: web::Data<Grid<Planet>>) -> Result<GridResponse, GridError> {
+async fn rows(
+    request: GridRequest,
+    grid: web::Data<Grid<Planet>>,
+) -> Result<GridResponse, GridError> {
     let mut scope = Scope::new();
     if request.extra::<Controls>()?.inner_only {
         scope = scope.filter(Planet::fields().distance.lt(2.0));
     }
     // Eight rows take no time. With many, or with a database, do this inside `web::block`.
-    Ok(grid.with_rows(&PLANETS).scope(scope).reply(&request)?.into())
+    Ok(grid
+        .with_rows(&PLANETS)
+        .scope(scope)
+        .reply(&request)?
+        .into())
 }
 
 #[get("/")]
 async fn page(grid: web::Data<Grid<Planet>>) -> web::Html {
-    let (client, columns) = (PageOptions::new().head("/"), datagrid::Html::from(grid.columns_json()));
+    let (client, columns) = (
+        PageOptions::new().head("/"),
+        datagrid::Html::from(grid.columns_json()),
+    );
     let page = include_str!("../static/index.html");
-    web::Html::new(page.replace("{client}", client.as_str()).replace("{columns}", columns.as_str()))
+    web::Html::new(
+        page.replace("{client}", client.as_str())
+            .replace("{columns}", columns.as_str()),
+    )
 }
 
 #[get("/table.js")]
 async fn script() -> HttpResponse {
-    HttpResponse::Ok().content_type("text/javascript").body(include_str!("../static/table.js"))
+    HttpResponse::Ok()
+        .content_type("text/javascript")
+        .body(include_str!("../static/table.js"))
 }
 
 /// The files that `PageOptions::head` links to. Script tags of your own work as well.
@@ -44,11 +59,15 @@ async fn asset(name: web::Path<String>) -> Result<HttpResponse> {
     // As a `GridError`, the detail goes to the log and not to the browser.
     let read = read.map_err(|error| GridError::from(datagrid::Error::internal(error)))?;
     let found = read.ok_or_else(|| ErrorNotFound("No such file."))?;
-    Ok(HttpResponse::Ok().content_type(found.media_type).body(found.bytes.into_owned()))
+    Ok(HttpResponse::Ok()
+        .content_type(found.media_type)
+        .body(found.bytes.into_owned()))
 }
 
 fn routes(config: &mut web::ServiceConfig) {
-    config.app_data(web::Data::new(Grid::<Planet>::new())).service((rows, page, script, asset));
+    config
+        .app_data(web::Data::new(Grid::<Planet>::new()))
+        .service((rows, page, script, asset));
 }
 
 #[actix_web::main]
@@ -69,8 +88,12 @@ mod tests {
     #[actix_web::test]
     async fn the_checkbox_narrows_the_search() {
         let app = init_service(App::new().configure(routes)).await;
-        let request = TestRequest::post().uri("/planets").set_payload("draw=1&search[value]=us&inner_only=true");
+        let request = TestRequest::post()
+            .uri("/planets")
+            .set_payload("draw=1&search[value]=us&inner_only=true");
         let reply = call_and_read_body(&app, request.to_request()).await;
-        assert!(reply.starts_with(br#"{"draw":1,"recordsTotal":8,"recordsFiltered":1,"data":[{"name":"Venus""#));
+        assert!(reply.starts_with(
+            br#"{"draw":1,"recordsTotal":8,"recordsFiltered":1,"data":[{"name":"Venus""#
+        ));
     }
 }

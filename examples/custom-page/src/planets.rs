@@ -19,12 +19,52 @@ pub enum Family {
 }
 
 pub static PLANETS: [Planet; 8] = [
-    Planet { name: "Mercury", family: Family::Rocky, distance: 0.387, radius: 2_440 },
-    Planet { name: "Venus", family: Family::Rocky, distance: 0.723, radius: 6_052 },
-    Planet { name: "Earth", family: Family::Rocky, distance: 1.0, radius: 6_371 },
-    Planet { name: "Mars", family: Family::Rocky, distance: 1.524, radius: 3_390 },
-    Planet { name: "Jupiter", family: Family::GasGiant, distance: 5.203, radius: 69_911 },
-    Planet { name: "Saturn", family: Family::GasGiant, distance: 9.537, radius: 58_232 },
-    Planet { name: "Uranus", family: Family::IceGiant, distance: 19.191, radius: 25_362 },
-    Planet { name: "Neptune", family: Family::IceGiant, distance: 30.069, radius: 24_622 },
+    Planet {
+        name: "Mercury",
+        family: Family::Rocky,
+        distance: 0.387,
+        radius: 2_440,
+    },
+    Planet {
+        name: "Venus",
+        family: Family::Rocky,
+        distance: 0.723,
+        radius: 6_052,
+    },
+    Planet {
+        name: "Earth",
+        family: Family::Rocky,
+        distance: 1.0,
+        radius: 6_371,
+    },
+    Planet {
+        name: "Mars",
+        family: Family::Rocky,
+        distance: 1.524,
+        radius: 3_390,
+    },
+    Planet {
+        name: "Jupiter",
+        family: Family::GasGiant,
+        distance: 5.203,
+        radius: 69_911,
+    },
+    Planet {
+        name: "Saturn",
+        family: Family::GasGiant,
+        distance: 9.537,
+        radius: 58_232,
+    },
+    Planet {
+        name: "Uranus",
+        family: Family::IceGiant,
+        distance: 19.191,
+        radius: 25_362,
+    },
+    Planet {
+        name: "Neptune",
+        family: Family::IceGiant,
+        distance: 30.069,
+        radius: 24_622,
+    },
 ];

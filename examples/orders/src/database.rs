@@ -16,7 +16,9 @@ const MIGRATIONS: EmbeddedMigrations = embed_migrations!();
 pub async fn open(url: String) -> Result<Pool> {
     let pool = Pool::builder(AsyncDieselConnectionManager::new(&url)).build()?;
     let migrate = move || -> Result<()> {
-        AsyncConnectionWrapper::<AsyncPgConnection>::establish(&url)?.run_pending_migrations(MIGRATIONS).map(drop)
+        AsyncConnectionWrapper::<AsyncPgConnection>::establish(&url)?
+            .run_pending_migrations(MIGRATIONS)
+            .map(drop)
     };
     actix_web::rt::task::spawn_blocking(migrate).await??;
     Ok(pool)

@@ -10,12 +10,22 @@ use diesel_async::SimpleAsyncConnection;
 use crate::database::{Pool, Result};
 
 pub async fn seed(pool: &Pool) -> Result<()> {
-    Ok(pool.get().await?.batch_execute(include_str!("demo.sql")).await?)
+    Ok(pool
+        .get()
+        .await?
+        .batch_execute(include_str!("demo.sql"))
+        .await?)
 }
 
 #[get("/demo/{role:clerk|manager|other-tenant}")]
 pub async fn sign_in(role: web::Path<String>) -> HttpResponse {
-    let cookie =
-        Cookie::build("session", format!("demo-{role}")).path("/").http_only(true).same_site(SameSite::Lax).finish();
-    HttpResponse::SeeOther().cookie(cookie).insert_header(("location", "/orders/view")).finish()
+    let cookie = Cookie::build("session", format!("demo-{role}"))
+        .path("/")
+        .http_only(true)
+        .same_site(SameSite::Lax)
+        .finish();
+    HttpResponse::SeeOther()
+        .cookie(cookie)
+        .insert_header(("location", "/orders/view"))
+        .finish()
 }

@@ -17,29 +17,41 @@ fn routes(pool: Pool) -> impl Fn(&mut web::ServiceConfig) + Clone {
     let orders = GridService::<Order>::new("/orders", pool.clone())
         .scope(async |viewer: Viewer| {
             let own = Scope::new().restrict(orders::tenant_id.eq(viewer.tenant_id));
-            Ok(if viewer.is_manager { own } else { own.withhold(Order::fields().margin) })
+            Ok(if viewer.is_manager {
+                own
+            } else {
+                own.withhold(Order::fields().margin)
+            })
         })
         .page()
         .page_options(PageOptions::new().search_builder())
         .export();
     let pool = web::Data::new(pool);
     move |config| {
-        config.app_data(pool.clone()).service(orders.clone()).service(demo::sign_in);
+        config
+            .app_data(pool.clone())
+            .service(orders.clone())
+            .service(demo::sign_in);
     }
 }
 
 #[actix_web::main]
 async fn main() -> database::Result<()> {
     env_logger::init_from_env(env_logger::Env::new().default_filter_or("warn"));
-    let url = env::var("DATABASE_URL")
-        .map_err(|_| "set DATABASE_URL to an empty Postgres database, or use examples/run orders")?;
+    let url = env::var("DATABASE_URL").map_err(
+        |_| "set DATABASE_URL to an empty Postgres database, or use examples/run orders",
+    )?;
     let pool = database::open(url).await?;
     demo::seed(&pool).await?;
     let routes = routes(pool);
 
     let port = env::var("PORT").map_or(Ok(8080), |port| port.parse())?;
-    let server = HttpServer::new(move || App::new().configure(routes.clone())).bind(("127.0.0.1", port))?;
-    println!("Open http://{}/demo/manager (or /demo/clerk, or /demo/other-tenant)", server.addrs()[0]);
+    let server =
+        HttpServer::new(move || App::new().configure(routes.clone())).bind(("127.0.0.1", port))?;
+    println!(
+        "Open http://{}/demo/manager (or /demo/clerk, or /demo/other-tenant)",
+        server.addrs()[0]
+    );
     Ok(server.run().await?)
 }
 
@@ -68,15 +80,26 @@ mod tests {
         let pool = database::open(url).await.unwrap();
         demo::seed(&pool).await.unwrap();
         let app = init_service(App::new().configure(routes(pool))).await;
-        let request = || TestRequest::with_uri("/orders?draw=1&length=1&search[value]=muller+kettle+way");
-        assert_eq!(call_service(&app, request().to_request()).await.status(), 401);
-        for (token, total, sees_margin) in
-            [("demo-clerk", 2000, false), ("demo-manager", 2000, true), ("demo-other-tenant", 1000, true)]
-        {
-            let reply = call_and_read_body(&app, request().cookie(Cookie::new("session", token)).to_request()).await;
+        let request =
+            || TestRequest::with_uri("/orders?draw=1&length=1&search[value]=muller+kettle+way");
+        assert_eq!(
+            call_service(&app, request().to_request()).await.status(),
+            401
+        );
+        for (token, total, sees_margin) in [
+            ("demo-clerk", 2000, false),
+            ("demo-manager", 2000, true),
+            ("demo-other-tenant", 1000, true),
+        ] {
+            let reply = call_and_read_body(
+                &app,
+                request().cookie(Cookie::new("session", token)).to_request(),
+            )
+            .await;
             let reply = str::from_utf8(&reply).unwrap();
             assert!(
-                reply.contains(&format!("\"recordsTotal\":{total},")) && reply.contains("Müller &amp; Söhne"),
+                reply.contains(&format!("\"recordsTotal\":{total},"))
+                    && reply.contains("Müller &amp; Söhne"),
                 "{reply}"
             );
             assert_eq!(reply.contains("margin"), sees_margin);

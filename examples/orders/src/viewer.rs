@@ -28,12 +28,24 @@ impl FromRequest for Viewer {
     fn from_request(request: &HttpRequest, _: &mut Payload) -> Self::Future {
         let request = request.clone();
         Box::pin(async move {
-            let cookie = request.cookie("session").ok_or_else(|| ErrorUnauthorized("Sign in first."))?;
+            let cookie = request
+                .cookie("session")
+                .ok_or_else(|| ErrorUnauthorized("Sign in first."))?;
             let pool = web::Data::<Pool>::extract(&request).await?;
-            let waited = timeout(Duration::from_secs(5), pool.get()).await.ok().and_then(Result::ok);
-            let mut connection = waited.ok_or_else(|| ErrorServiceUnavailable("Try again in a moment."))?;
-            let viewer = Self::query().filter(sessions::token.eq(cookie.value())).first(&mut connection).await;
-            viewer.optional().map_err(fault)?.ok_or_else(|| ErrorUnauthorized("Sign in again."))
+            let waited = timeout(Duration::from_secs(5), pool.get())
+                .await
+                .ok()
+                .and_then(Result::ok);
+            let mut connection =
+                waited.ok_or_else(|| ErrorServiceUnavailable("Try again in a moment."))?;
+            let viewer = Self::query()
+                .filter(sessions::token.eq(cookie.value()))
+                .first(&mut connection)
+                .await;
+            viewer
+                .optional()
+                .map_err(fault)?
+                .ok_or_else(|| ErrorUnauthorized("Sign in again."))
         })
     }
 }

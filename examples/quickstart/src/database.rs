@@ -9,7 +9,9 @@ use diesel_migrations::{EmbeddedMigrations, MigrationHarness, embed_migrations};
 
 const MIGRATIONS: EmbeddedMigrations = embed_migrations!();
 
-pub fn open(path: &str) -> Result<Pool<ConnectionManager<SqliteConnection>>, Box<dyn Error + Send + Sync>> {
+pub fn open(
+    path: &str,
+) -> Result<Pool<ConnectionManager<SqliteConnection>>, Box<dyn Error + Send + Sync>> {
     let pool = Pool::builder().build(ConnectionManager::<SqliteConnection>::new(path))?;
     let mut connection = pool.get()?;
     // Without it, a long export would keep writers waiting.

@@ -27,12 +27,14 @@ struct Person {
 #[actix_web::main]
 async fn main() -> Result<(), Box<dyn Error + Send + Sync>> {
     env_logger::init_from_env(env_logger::Env::new().default_filter_or("warn"));
-    let pool = database::open(&env::var("DATABASE_FILE").unwrap_or_else(|_| "quickstart.db".to_owned()))?;
+    let pool =
+        database::open(&env::var("DATABASE_FILE").unwrap_or_else(|_| "quickstart.db".to_owned()))?;
 
     let people = GridService::<Person>::new("/people", pool).page().export();
 
     let port = env::var("PORT").map_or(Ok(8080), |port| port.parse())?;
-    let server = HttpServer::new(move || App::new().service(people.clone())).bind(("127.0.0.1", port))?;
+    let server =
+        HttpServer::new(move || App::new().service(people.clone())).bind(("127.0.0.1", port))?;
     println!("Open http://{}/people/view", server.addrs()[0]);
     Ok(server.run().await?)
 }
@@ -46,10 +48,19 @@ mod tests {
     #[actix_web::test]
     async fn the_page_finds_jose_without_his_accents() {
         let pool = database::open("file:smoke?mode=memory&cache=shared").unwrap();
-        let app = init_service(App::new().service(GridService::<Person>::new("/people", pool).page())).await;
-        let page =
-            call_and_read_body(&app, TestRequest::with_uri("/people/view?people.q=jose+nunez").to_request()).await;
+        let app =
+            init_service(App::new().service(GridService::<Person>::new("/people", pool).page()))
+                .await;
+        let page = call_and_read_body(
+            &app,
+            TestRequest::with_uri("/people/view?people.q=jose+nunez").to_request(),
+        )
+        .await;
         let page = str::from_utf8(&page).unwrap();
-        assert!(page.contains("José Núñez") && !page.contains("Ann Lee") && !page.contains("not a real hash"));
+        assert!(
+            page.contains("José Núñez")
+                && !page.contains("Ann Lee")
+                && !page.contains("not a real hash")
+        );
     }
 }

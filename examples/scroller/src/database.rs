@@ -41,7 +41,10 @@ pub fn seed(pool: &Pool, rows: i64, indexes: &str) -> Result<()> {
         let progress = ProgressBar::new(rows as u64);
         for first in (1..=rows).step_by(BATCH as usize) {
             let last = rows.min(first + BATCH - 1);
-            diesel::sql_query(INVENT_PARCELS).bind::<BigInt, _>(first).bind::<BigInt, _>(last).execute(connection)?;
+            diesel::sql_query(INVENT_PARCELS)
+                .bind::<BigInt, _>(first)
+                .bind::<BigInt, _>(last)
+                .execute(connection)?;
             progress.set_position(last as u64);
         }
         progress.finish();

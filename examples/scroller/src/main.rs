@@ -37,10 +37,14 @@ fn parcels(database: &str, rows: i64) -> database::Result<impl HttpServiceFactor
 #[actix_web::main]
 async fn main() -> database::Result<()> {
     env_logger::init_from_env(env_logger::Env::new().default_filter_or("warn"));
-    let parcels = parcels(&env::var("DATABASE_FILE").unwrap_or_else(|_| "scroller.db".to_owned()), 1_000_000)?;
+    let parcels = parcels(
+        &env::var("DATABASE_FILE").unwrap_or_else(|_| "scroller.db".to_owned()),
+        1_000_000,
+    )?;
 
     let port = env::var("PORT").map_or(Ok(8080), |port| port.parse())?;
-    let server = HttpServer::new(move || App::new().service(parcels.clone())).bind(("127.0.0.1", port))?;
+    let server =
+        HttpServer::new(move || App::new().service(parcels.clone())).bind(("127.0.0.1", port))?;
     println!("Open http://{}/parcels/view", server.addrs()[0]);
     Ok(server.run().await?)
 }
@@ -53,10 +57,17 @@ mod tests {
 
     #[actix_web::test]
     async fn a_jump_lands_on_its_row() {
-        let app =
-            init_service(App::new().service(parcels("file:smoke?mode=memory&cache=shared", 12_345).unwrap())).await;
-        let reply =
-            call_and_read_body(&app, TestRequest::with_uri("/parcels?draw=1&start=6000&length=1").to_request()).await;
-        assert!(reply.starts_with(br#"{"draw":1,"recordsTotal":12345,"recordsFiltered":12345,"data":[{"id":6001,"#));
+        let app = init_service(
+            App::new().service(parcels("file:smoke?mode=memory&cache=shared", 12_345).unwrap()),
+        )
+        .await;
+        let reply = call_and_read_body(
+            &app,
+            TestRequest::with_uri("/parcels?draw=1&start=6000&length=1").to_request(),
+        )
+        .await;
+        assert!(reply.starts_with(
+            br#"{"draw":1,"recordsTotal":12345,"recordsFiltered":12345,"data":[{"id":6001,"#
+        ));
     }
 }

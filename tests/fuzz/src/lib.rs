@@ -66,9 +66,21 @@ pub static ROWS: LazyLock<Vec<Person>> = LazyLock::new(|| {
         secret: SECRET,
     };
     vec![
-        person(1, "Ann Lee", Some("New York"), "2500.00", Date::constant(2020, 11, 10).at(7, 30, 0, 0)),
+        person(
+            1,
+            "Ann Lee",
+            Some("New York"),
+            "2500.00",
+            Date::constant(2020, 11, 10).at(7, 30, 0, 0),
+        ),
         person(2, "José <Ñ> 한글", None, "-0.005", DateTime::MAX),
-        person(i64::MAX, "", Some(""), "1e20", Date::constant(1, 1, 1).at(0, 0, 0, 0)),
+        person(
+            i64::MAX,
+            "",
+            Some(""),
+            "1e20",
+            Date::constant(1, 1, 1).at(0, 0, 0, 0),
+        ),
     ]
 });
 
@@ -77,20 +89,37 @@ pub static ROWS: LazyLock<Vec<Person>> = LazyLock::new(|| {
 /// # Panics
 /// If the answer is not a whole DataTables reply, or blames the server.
 pub fn answer(request: Result<&Request, &Error>) -> Option<u64> {
-    let reply = request.map_err(Error::clone).and_then(|request| GRID.with_rows(&*ROWS).reply(request));
+    let reply = request
+        .map_err(Error::clone)
+        .and_then(|request| GRID.with_rows(&*ROWS).reply(request));
     let bytes = match &reply {
         Ok(reply) => reply.as_bytes().to_vec(),
         Err(error) => {
-            assert!(matches!(error.kind(), ErrorKind::Refused | ErrorKind::BadRequest), "{error:?}");
+            assert!(
+                matches!(error.kind(), ErrorKind::Refused | ErrorKind::BadRequest),
+                "{error:?}"
+            );
             error.to_json()
         }
     };
     let json: Value = serde_json::from_slice(&bytes).expect("valid JSON");
-    let field = |name: &str, legacy: &str| json.get(name).or(json.get(legacy)).expect("a whole reply");
+    let field =
+        |name: &str, legacy: &str| json.get(name).or(json.get(legacy)).expect("a whole reply");
     let rows = field("data", "aaData");
-    let filtered = field("recordsFiltered", "iTotalDisplayRecords").as_u64().expect("a count");
-    assert!(rows.as_array().expect("a list of rows").len() as u64 <= filtered && filtered <= ROWS.len() as u64);
-    assert!(!rows.to_string().contains(SECRET), "a skipped field was sent");
-    assert!(!json["error"].to_string().contains(['<', '>']), "the message is not escaped");
+    let filtered = field("recordsFiltered", "iTotalDisplayRecords")
+        .as_u64()
+        .expect("a count");
+    assert!(
+        rows.as_array().expect("a list of rows").len() as u64 <= filtered
+            && filtered <= ROWS.len() as u64
+    );
+    assert!(
+        !rows.to_string().contains(SECRET),
+        "a skipped field was sent"
+    );
+    assert!(
+        !json["error"].to_string().contains(['<', '>']),
+        "the message is not escaped"
+    );
     reply.is_ok().then_some(filtered)
 }

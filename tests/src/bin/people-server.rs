@@ -20,7 +20,10 @@ type Routes = Arc<dyn Fn(&mut web::ServiceConfig) + Send + Sync>;
 
 #[actix_web::main]
 async fn main() -> Result<(), Box<dyn Error>> {
-    tracing_subscriber::fmt().with_max_level(tracing::Level::WARN).with_writer(std::io::stderr).init();
+    tracing_subscriber::fmt()
+        .with_max_level(tracing::Level::WARN)
+        .with_writer(std::io::stderr)
+        .init();
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let (url, port, mode) = match &arguments[..] {
         [url, port] => (url, port, ""),
@@ -28,25 +31,41 @@ async fn main() -> Result<(), Box<dyn Error>> {
         _ => return Err(USAGE.into()),
     };
     let pool = AnyPool::connect_with(url, POOL_SIZE, mode != "--tuned")?;
-    let routes = if mode == "--naive" { baseline(pool) } else { grid(pool, mode == "--tuned")? };
-    let server =
-        HttpServer::new(move || App::new().configure(|config| routes(config))).bind(("127.0.0.1", port.parse()?))?;
+    let routes = if mode == "--naive" {
+        baseline(pool)
+    } else {
+        grid(pool, mode == "--tuned")?
+    };
+    let server = HttpServer::new(move || App::new().configure(|config| routes(config)))
+        .bind(("127.0.0.1", port.parse()?))?;
     println!("http://{}/people", server.addrs()[0]);
     Ok(server.run().await?)
 }
 
 fn grid(pool: AnyPool, tuned: bool) -> Result<Routes, Box<dyn Error>> {
     with_pool!(pool, |pool| {
-        let mut people = GridService::<Person>::new("/people", pool.clone()).page().export();
+        let mut people = GridService::<Person>::new("/people", pool.clone())
+            .page()
+            .export();
         if tuned {
             pool.get()?.batch_execute(&people.index_advice().up)?;
-            people = people.grid(Grid::new().search_index().cache(Cache::new(Duration::from_secs(600))));
+            people = people.grid(
+                Grid::new()
+                    .search_index()
+                    .cache(Cache::new(Duration::from_secs(600))),
+            );
         }
-        Ok(Arc::new(move |config: &mut web::ServiceConfig| _ = config.service(people.clone())))
+        Ok(Arc::new(move |config: &mut web::ServiceConfig| {
+            _ = config.service(people.clone())
+        }))
     })
 }
 
 fn baseline(pool: AnyPool) -> Routes {
     let pool = web::Data::new(pool);
-    Arc::new(move |config| _ = config.app_data(pool.clone()).route("/people", web::get().to(naive::people)))
+    Arc::new(move |config| {
+        _ = config
+            .app_data(pool.clone())
+            .route("/people", web::get().to(naive::people))
+    })
 }

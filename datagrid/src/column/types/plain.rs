@@ -61,15 +61,34 @@ integers!(i8 i16 i32 i64 isize u8 u16 u32 u64 usize);
 primitive!(bool, Boolean, class::Boolean, |value| Cell::Bool(value));
 primitive!(f64, Float, class::Float<f64>, |value| Cell::Float(value));
 // Through its text, or 0.1 would show as 0.10000000149011612.
-primitive!(f32, Float, class::Float<f32>, |value| Cell::Float(value.to_string().parse().unwrap_or(f64::NAN)));
-primitive!(BigDecimal, Decimal, class::Decimal, cow | value | Cell::Decimal(value));
-primitive!(serde_json::Value, Json, class::Json, cow | value | Cell::Json(value));
-primitive!(Label, Enum, class::Enum, |label| Cell::Text(Cow::Borrowed(label.0)));
+primitive!(f32, Float, class::Float<f32>, |value| Cell::Float(
+    value.to_string().parse().unwrap_or(f64::NAN)
+));
+primitive!(
+    BigDecimal,
+    Decimal,
+    class::Decimal,
+    cow | value | Cell::Decimal(value)
+);
+primitive!(
+    serde_json::Value,
+    Json,
+    class::Json,
+    cow | value | Cell::Json(value)
+);
+primitive!(Label, Enum, class::Enum, |label| Cell::Text(Cow::Borrowed(
+    label.0
+)));
 
 #[cfg(feature = "rust_decimal")]
 primitive!(rust_decimal::Decimal, Decimal, class::Decimal, |value| {
-    Cell::decimal(BigDecimal::new(value.mantissa().into(), value.scale().into()))
+    Cell::decimal(BigDecimal::new(
+        value.mantissa().into(),
+        value.scale().into(),
+    ))
 });
 
 #[cfg(feature = "uuid")]
-primitive!(uuid::Uuid, Uuid, class::Uuid, |value| Cell::text(value.to_string()));
+primitive!(uuid::Uuid, Uuid, class::Uuid, |value| Cell::text(
+    value.to_string()
+));

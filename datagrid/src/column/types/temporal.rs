@@ -6,13 +6,25 @@ use crate::column::{Cell, value::class};
 
 primitive!(civil::Date, Date, class::Date, |value| Cell::Date(value));
 primitive!(civil::Time, Time, class::Time, |value| Cell::Time(value));
-primitive!(civil::DateTime, DateTime, class::DateTime, |value| Cell::DateTime(value));
-primitive!(jiff::Timestamp, Timestamp, class::Timestamp, |value| Cell::Instant(value));
-primitive!(jiff::ZonedDateTime, Timestamp, class::Timestamp, cow | value | Cell::Instant(value.timestamp()));
+primitive!(civil::DateTime, DateTime, class::DateTime, |value| {
+    Cell::DateTime(value)
+});
+primitive!(jiff::Timestamp, Timestamp, class::Timestamp, |value| {
+    Cell::Instant(value)
+});
+primitive!(
+    jiff::ZonedDateTime,
+    Timestamp,
+    class::Timestamp,
+    cow | value | Cell::Instant(value.timestamp())
+);
 
-primitive!(std::time::SystemTime, Timestamp, class::Timestamp, |value| value
-    .try_into()
-    .map_or(Cell::Null, Cell::Instant));
+primitive!(
+    std::time::SystemTime,
+    Timestamp,
+    class::Timestamp,
+    |value| value.try_into().map_or(Cell::Null, Cell::Instant)
+);
 
 #[cfg(any(feature = "chrono", feature = "time"))]
 mod parts {
@@ -22,7 +34,12 @@ mod parts {
         civil::Date::new(year.try_into().ok()?, month as i8, day as i8).ok()
     }
 
-    pub(super) fn time(hour: u32, minute: u32, second: u32, nanosecond: u32) -> Option<civil::Time> {
+    pub(super) fn time(
+        hour: u32,
+        minute: u32,
+        second: u32,
+        nanosecond: u32,
+    ) -> Option<civil::Time> {
         // chrono counts a leap second in the nanoseconds.
         let nanosecond = nanosecond.min(999_999_999) as i32;
         civil::Time::new(hour as i8, minute as i8, second as i8, nanosecond).ok()
@@ -40,7 +57,9 @@ mod parts {
 
 #[cfg(feature = "chrono")]
 mod from_chrono {
-    use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, NaiveTime, TimeZone, Timelike, Utc};
+    use chrono::{
+        DateTime, Datelike, NaiveDate, NaiveDateTime, NaiveTime, TimeZone, Timelike, Utc,
+    };
 
     use super::{parts::or_text, *};
 
@@ -49,14 +68,28 @@ mod from_chrono {
     }
 
     fn time(value: &impl Timelike) -> Option<civil::Time> {
-        parts::time(value.hour(), value.minute(), value.second(), value.nanosecond())
+        parts::time(
+            value.hour(),
+            value.minute(),
+            value.second(),
+            value.nanosecond(),
+        )
     }
 
-    primitive!(NaiveDate, Date, class::Date, |value| or_text(date(&value).map(Cell::Date), value));
-    primitive!(NaiveTime, Time, class::Time, |value| or_text(time(&value).map(Cell::Time), value));
+    primitive!(NaiveDate, Date, class::Date, |value| or_text(
+        date(&value).map(Cell::Date),
+        value
+    ));
+    primitive!(NaiveTime, Time, class::Time, |value| or_text(
+        time(&value).map(Cell::Time),
+        value
+    ));
     primitive!(NaiveDateTime, DateTime, class::DateTime, |value| {
         let both = date(&value).zip(time(&value));
-        or_text(both.map(|(date, time)| Cell::DateTime(date.to_datetime(time))), value)
+        or_text(
+            both.map(|(date, time)| Cell::DateTime(date.to_datetime(time))),
+            value,
+        )
     });
 
     impl crate::column::value::Primitive for DateTime<Utc> {
@@ -86,7 +119,11 @@ mod from_time {
     use super::{parts::or_text, *};
 
     fn date(value: Date) -> Option<civil::Date> {
-        parts::date(value.year(), u8::from(value.month()).into(), value.day().into())
+        parts::date(
+            value.year(),
+            u8::from(value.month()).into(),
+            value.day().into(),
+        )
     }
 
     fn time(value: Time) -> Option<civil::Time> {
@@ -94,13 +131,25 @@ mod from_time {
         parts::time(hour.into(), minute.into(), second.into(), nanosecond)
     }
 
-    primitive!(Date, Date, class::Date, |value| or_text(date(value).map(Cell::Date), value));
-    primitive!(Time, Time, class::Time, |value| or_text(time(value).map(Cell::Time), value));
+    primitive!(Date, Date, class::Date, |value| or_text(
+        date(value).map(Cell::Date),
+        value
+    ));
+    primitive!(Time, Time, class::Time, |value| or_text(
+        time(value).map(Cell::Time),
+        value
+    ));
     primitive!(PrimitiveDateTime, DateTime, class::DateTime, |value| {
         let both = date(value.date()).zip(time(value.time()));
-        or_text(both.map(|(date, time)| Cell::DateTime(date.to_datetime(time))), value)
+        or_text(
+            both.map(|(date, time)| Cell::DateTime(date.to_datetime(time))),
+            value,
+        )
     });
     primitive!(OffsetDateTime, Timestamp, class::Timestamp, |value| {
-        or_text(parts::instant(value.unix_timestamp(), value.nanosecond()).map(Cell::Instant), value)
+        or_text(
+            parts::instant(value.unix_timestamp(), value.nanosecond()).map(Cell::Instant),
+            value,
+        )
     });
 }

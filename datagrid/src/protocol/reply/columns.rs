@@ -7,7 +7,13 @@ use crate::{column::Kind, text::escape};
 
 pub(crate) fn describe(presentation: &Presentation<'_>) -> Vec<Value> {
     // The client inserts a title as HTML, like a cell.
-    let title = |text: &str| if presentation.escapes { escape(text).into_owned() } else { text.to_owned() };
+    let title = |text: &str| {
+        if presentation.escapes {
+            escape(text).into_owned()
+        } else {
+            text.to_owned()
+        }
+    };
     let declared = presentation.view.columns().map(|(_, column)| {
         let mut described = json!({
             "key": column.key,

@@ -18,7 +18,10 @@ pub(super) struct Json<'a> {
 
 impl<'a> Json<'a> {
     pub(super) fn new(presentation: &'a Presentation<'a>, capacity: usize) -> Self {
-        Self { out: Vec::with_capacity(capacity), presentation }
+        Self {
+            out: Vec::with_capacity(capacity),
+            presentation,
+        }
     }
 
     pub(super) fn raw(&mut self, json: &str) {
@@ -38,8 +41,12 @@ impl<'a> Json<'a> {
     /// Text that the client will insert as HTML.
     pub(super) fn text(&mut self, text: &str) {
         // Without an early exit this is vectorised, and most text needs neither kind of escaping.
-        let is_special = |byte: u8| (byte < b' ') | matches!(byte, b'"' | b'&' | b'\'' | b'<' | b'>' | b'\\');
-        if !text.bytes().fold(false, |found, byte| found | is_special(byte)) {
+        let is_special =
+            |byte: u8| (byte < b' ') | matches!(byte, b'"' | b'&' | b'\'' | b'<' | b'>' | b'\\');
+        if !text
+            .bytes()
+            .fold(false, |found, byte| found | is_special(byte))
+        {
             self.quoted(text);
         } else if self.presentation.escapes {
             self.value(&*escape(text));
@@ -55,7 +62,11 @@ impl<'a> Json<'a> {
         self.out.push(b'"');
     }
 
-    pub(super) fn list<T>(&mut self, items: impl IntoIterator<Item = T>, write: impl FnMut(&mut Self, T)) {
+    pub(super) fn list<T>(
+        &mut self,
+        items: impl IntoIterator<Item = T>,
+        write: impl FnMut(&mut Self, T),
+    ) {
         self.raw("[");
         self.separated(items, write);
         self.raw("]");
@@ -74,7 +85,11 @@ impl<'a> Json<'a> {
         self.raw("}");
     }
 
-    pub(super) fn separated<T>(&mut self, items: impl IntoIterator<Item = T>, mut write: impl FnMut(&mut Self, T)) {
+    pub(super) fn separated<T>(
+        &mut self,
+        items: impl IntoIterator<Item = T>,
+        mut write: impl FnMut(&mut Self, T),
+    ) {
         for (at, item) in items.into_iter().enumerate() {
             if at > 0 {
                 self.raw(",");
@@ -100,9 +115,13 @@ impl<'a> Json<'a> {
         match cell {
             Cell::Null | Cell::Absent => self.raw("null"),
             Cell::Bool(value) => self.raw(if *value { "true" } else { "false" }),
-            Cell::Int(value) if value.unsigned_abs() <= LARGEST_EXACT => self.value(&(*value as i64)),
+            Cell::Int(value) if value.unsigned_abs() <= LARGEST_EXACT => {
+                self.value(&(*value as i64))
+            }
             Cell::Float(value) if scale.is_none() => self.value(value),
-            Cell::Decimal(_) | Cell::Date(_) => self.quoted(&self.presentation.view.style.show(cell, scale)),
+            Cell::Decimal(_) | Cell::Date(_) => {
+                self.quoted(&self.presentation.view.style.show(cell, scale))
+            }
             _ => self.value(&*self.presentation.view.style.show(cell, scale)),
         }
     }

@@ -1,7 +1,7 @@
 //! The answer as JSON, written straight from the rows.
 
 mod columns;
-mod decor;
+mod extras;
 mod json;
 mod options;
 mod rows;
@@ -10,13 +10,13 @@ use serde_json::Value;
 
 pub(crate) use self::{
     columns::describe,
-    decor::{Decor, DisplayColumn, Hook},
+    extras::{DisplayColumn, Hook, RowExtras},
 };
 use self::{json::Json, rows::RowWriter};
-use super::request::Wanted;
+use super::request::ReplyShape;
 use crate::{
     error::{Echo, Error, Result},
-    query::{View, store::Answer},
+    query::{View, fetch::Fetched},
     text::escape,
 };
 
@@ -39,7 +39,7 @@ impl Reply {
 /// How rows are put before this viewer.
 pub(crate) struct Presentation<'a> {
     pub(crate) view: &'a View<'a>,
-    pub(crate) decor: &'a Decor,
+    pub(crate) extras: &'a RowExtras,
     /// The display columns that are not withheld.
     pub(crate) display: Vec<&'a DisplayColumn>,
     pub(crate) escapes: bool,
@@ -64,22 +64,28 @@ const RESERVED: [&str; 14] = [
 
 pub(crate) fn write(
     echo: Echo,
-    answer: &Answer<'_>,
-    wanted: &Wanted,
+    fetched: &Fetched<'_>,
+    shape: &ReplyShape,
     presentation: &Presentation<'_>,
     extra: &[(String, Value)],
 ) -> Result<Reply> {
-    let mut json = Json::new(presentation, 256 + answer.rows.len() * presentation.view.schema.columns.len() * 32);
-    start(&mut json.out, echo, answer.total, answer.filtered);
-    let mut writer = RowWriter::new(presentation, wanted);
-    json.list(&answer.rows, |json, row| writer.write(json, row.get()));
-    if !answer.totals.is_empty() {
+    let mut json = Json::new(
+        presentation,
+        256 + fetched.rows.len() * presentation.view.schema.columns.len() * 32,
+    );
+    start(&mut json.out, echo, fetched.total, fetched.filtered);
+    let mut writer = RowWriter::new(presentation, shape);
+    json.list(&fetched.rows, |json, row| writer.write(json, row.get()));
+    if !fetched.totals.is_empty() {
         json.raw(",\"totals\":");
         let column = |index: usize| presentation.view.column(index);
-        let totals = answer.totals.iter().map(|(index, cell)| (column(*index).key(), (column(*index), cell)));
+        let totals = fetched
+            .totals
+            .iter()
+            .map(|(index, cell)| (column(*index).key(), (column(*index), cell)));
         json.object(totals, |json, (column, cell)| json.cell(column, cell));
     }
-    options::write(&mut json, wanted, &answer.facets);
+    options::write(&mut json, shape, &fetched.facets);
     for (name, value) in extra {
         if RESERVED.contains(&name.as_str()) {
             return Err(Error::internal(format!(
@@ -100,7 +106,10 @@ fn start(out: &mut Vec<u8>, echo: Echo, total: u64, filtered: u64) {
         true => ["sEcho", "iTotalRecords", "iTotalDisplayRecords", "aaData"],
         false => ["draw", "recordsTotal", "recordsFiltered", "data"],
     };
-    let counter = echo.draw.map(|counter| format!("\"{draw}\":{counter},")).unwrap_or_default();
+    let counter = echo
+        .draw
+        .map(|counter| format!("\"{draw}\":{counter},"))
+        .unwrap_or_default();
     out.extend(format!("{{{counter}\"{all}\":{total},\"{some}\":{filtered},\"{rows}\":").bytes());
 }
 
@@ -108,7 +117,11 @@ impl Error {
     /// A whole DataTables reply with no rows and this error's message, HTML-escaped.
     pub fn to_json(&self) -> Vec<u8> {
         let message = Value::from(escape(&self.to_string()));
-        let legacy = if self.echo.legacy { format!(",\"sError\":{message}") } else { String::new() };
+        let legacy = if self.echo.legacy {
+            format!(",\"sError\":{message}")
+        } else {
+            String::new()
+        };
         let mut out = Vec::new();
         start(&mut out, self.echo, 0, 0);
         out.extend(format!("[],\"error\":{message}{legacy}}}").bytes());

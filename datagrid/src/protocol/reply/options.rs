@@ -2,8 +2,8 @@
 
 use super::json::Json;
 use crate::{
-    protocol::request::Wanted,
-    query::store::{Facet, FacetOption},
+    protocol::request::ReplyShape,
+    query::fetch::{Facet, FacetOption},
 };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -13,11 +13,26 @@ enum Extension {
     ColumnControl,
 }
 
-pub(super) fn write(json: &mut Json<'_>, wanted: &Wanted, facets: &[Facet]) {
+pub(super) fn write(json: &mut Json<'_>, shape: &ReplyShape, facets: &[Facet]) {
     for (extension, lists, open, close) in [
-        (Extension::SearchPanes, &wanted.search_panes, ",\"searchPanes\":{\"options\":", "}"),
-        (Extension::SearchBuilder, &wanted.search_builder, ",\"searchBuilder\":{\"options\":", "}"),
-        (Extension::ColumnControl, &wanted.column_control, ",\"columnControl\":", ""),
+        (
+            Extension::SearchPanes,
+            &shape.search_panes,
+            ",\"searchPanes\":{\"options\":",
+            "}",
+        ),
+        (
+            Extension::SearchBuilder,
+            &shape.search_builder,
+            ",\"searchBuilder\":{\"options\":",
+            "}",
+        ),
+        (
+            Extension::ColumnControl,
+            &shape.column_control,
+            ",\"columnControl\":",
+            "",
+        ),
     ] {
         let Some(lists) = lists else { continue };
         let is_builder = extension == Extension::SearchBuilder;
@@ -32,8 +47,13 @@ pub(super) fn write(json: &mut Json<'_>, wanted: &Wanted, facets: &[Facet]) {
         json.raw(open);
         json.object(found, |json, facet| {
             // SearchBuilder throws on a null option, and has a condition for it instead.
-            let options = facet.options.iter().filter(|option| !(is_builder && option.value.is_null()));
-            json.list(options, |json, option| write_option(json, extension, facet.column, option));
+            let options = facet
+                .options
+                .iter()
+                .filter(|option| !(is_builder && option.value.is_null()));
+            json.list(options, |json, option| {
+                write_option(json, extension, facet.column, option)
+            });
         });
         json.raw(close);
     }
@@ -44,7 +64,9 @@ pub(super) fn write(json: &mut Json<'_>, wanted: &Wanted, facets: &[Facet]) {
 fn write_partial(json: &mut Json<'_>, facets: &[Facet]) {
     let view = json.presentation.view;
     let partial = facets.iter().filter(|facet| facet.is_partial);
-    let keys: Vec<&str> = partial.map(|facet| view.column(facet.column).key()).collect();
+    let keys: Vec<&str> = partial
+        .map(|facet| view.column(facet.column).key())
+        .collect();
     if !keys.is_empty() {
         json.raw(",\"partialFacets\":");
         json.value(&keys);
@@ -64,7 +86,10 @@ fn write_option(json: &mut Json<'_>, extension: Extension, index: usize, option:
         _ => json.scalar(&option.value, None),
     }
     if extension == Extension::SearchPanes {
-        json.raw(&format!(",\"total\":{},\"count\":{}", option.total, option.count));
+        json.raw(&format!(
+            ",\"total\":{},\"count\":{}",
+            option.total, option.count
+        ));
     }
     json.raw("}");
 }

@@ -3,7 +3,7 @@
 use super::{Presentation, json::Json};
 use crate::{
     column::{Cell, Column, row::AnyRow},
-    protocol::request::Wanted,
+    protocol::request::ReplyShape,
 };
 
 /// Where a value comes from. The layout is worked out once for all rows.
@@ -27,31 +27,56 @@ pub(super) struct RowWriter<'a, 'rows> {
 }
 
 impl<'a, 'rows> RowWriter<'a, 'rows> {
-    pub(super) fn new(presentation: &Presentation<'a>, wanted: &Wanted) -> Self {
+    pub(super) fn new(presentation: &Presentation<'a>, shape: &ReplyShape) -> Self {
         let view = presentation.view;
         let columns: Vec<(usize, &Column)> = view.columns().collect();
         let at_index = |index: usize| {
-            let named = wanted.indexes.iter().find(|(read, _)| *read == index).and_then(|(_, column)| *column);
+            let named = shape
+                .indexes
+                .iter()
+                .find(|(read, _)| *read == index)
+                .and_then(|(_, column)| *column);
             match named.or(columns.get(index).map(|(column, _)| *column)) {
                 Some(column) => Slot::Column(column, view.column(column)),
-                None if index - columns.len() < presentation.display.len() => Slot::Display(index - columns.len()),
+                None if index - columns.len() < presentation.display.len() => {
+                    Slot::Display(index - columns.len())
+                }
                 None => Slot::Null,
             }
         };
-        let mut indexes: Vec<usize> = wanted.indexes.iter().map(|(index, _)| *index).collect();
+        let mut indexes: Vec<usize> = shape.indexes.iter().map(|(index, _)| *index).collect();
         indexes.sort_unstable();
         indexes.dedup();
-        let members = if wanted.rows_as_arrays {
-            let length = (columns.len() + presentation.display.len()).max(indexes.last().map_or(0, |last| last + 1));
-            (0..length).map(|index| Member { prefix: String::new(), slot: at_index(index) }).collect()
+        let members = if shape.rows_as_arrays {
+            let length = (columns.len() + presentation.display.len())
+                .max(indexes.last().map_or(0, |last| last + 1));
+            (0..length)
+                .map(|index| Member {
+                    prefix: String::new(),
+                    slot: at_index(index),
+                })
+                .collect()
         } else {
-            let display =
-                presentation.display.iter().enumerate().map(|(at, column)| Member::new(&column.key, Slot::Display(at)));
+            let display = presentation
+                .display
+                .iter()
+                .enumerate()
+                .map(|(at, column)| Member::new(&column.key, Slot::Display(at)));
             // A table may read some columns by number and others by key.
-            let numbered = indexes.iter().map(|index| Member::new(&index.to_string(), at_index(*index)));
-            nest(&columns, 0).into_iter().chain(display).chain(numbered).collect()
+            let numbered = indexes
+                .iter()
+                .map(|index| Member::new(&index.to_string(), at_index(*index)));
+            nest(&columns, 0)
+                .into_iter()
+                .chain(display)
+                .chain(numbered)
+                .collect()
         };
-        Self { members, is_array: wanted.rows_as_arrays, cells: Vec::new() }
+        Self {
+            members,
+            is_array: shape.rows_as_arrays,
+            cells: Vec::new(),
+        }
     }
 
     pub(super) fn write(&mut self, json: &mut Json<'_>, row: &'rows dyn AnyRow) {
@@ -59,7 +84,7 @@ impl<'a, 'rows> RowWriter<'a, 'rows> {
         json.raw(if self.is_array { "[" } else { "{" });
         self.write_members(json, &self.members, row);
         if !self.is_array {
-            self.write_decor(json, row);
+            self.write_extras(json, row);
         }
         json.raw(if self.is_array { "]" } else { "}" });
     }
@@ -69,7 +94,9 @@ impl<'a, 'rows> RowWriter<'a, 'rows> {
             json.raw(&member.prefix);
             match &member.slot {
                 Slot::Column(index, column) => json.cell(column, &self.cells[*index]),
-                Slot::Display(at) => json.value((json.presentation.display[*at].render)(row).as_str()),
+                Slot::Display(at) => {
+                    json.value((json.presentation.display[*at].render)(row).as_str())
+                }
                 Slot::Nested(members) if !self.is_absent(&member.slot) => {
                     json.raw("{");
                     self.write_members(json, members, row);
@@ -89,38 +116,46 @@ impl<'a, 'rows> RowWriter<'a, 'rows> {
     }
 
     /// The client sets these through the DOM, so they are not escaped.
-    fn write_decor(&self, json: &mut Json<'_>, row: &dyn AnyRow) {
-        let Presentation { decor, view, .. } = json.presentation;
+    fn write_extras(&self, json: &mut Json<'_>, row: &dyn AnyRow) {
+        let Presentation { extras, view, .. } = json.presentation;
         let key = |json: &mut Json<'_>, name: &str| {
             json.raw(if json.out.ends_with(b"{") { "" } else { "," });
             json.raw(name);
         };
-        if let Some(id) = decor.row_id(row, &self.cells, view) {
+        if let Some(id) = extras.row_id(row, &self.cells, view) {
             key(json, "\"DT_RowId\":");
             json.value(&id);
         }
-        if let Some(class) = decor.class.as_ref().and_then(|class| class(row)) {
+        if let Some(class) = extras.class.as_ref().and_then(|class| class(row)) {
             key(json, "\"DT_RowClass\":");
             json.value(&class);
         }
-        if !decor.data.is_empty() {
+        if !extras.data.is_empty() {
             key(json, "\"DT_RowData\":");
-            json.object(decor.data.iter().map(|(name, hook)| (name.as_str(), hook)), |json, hook| {
-                json.value(&hook(row))
-            });
+            json.object(
+                extras.data.iter().map(|(name, hook)| (name.as_str(), hook)),
+                |json, hook| json.value(&hook(row)),
+            );
         }
-        if !decor.attributes.is_empty() {
+        if !extras.attributes.is_empty() {
             key(json, "\"DT_RowAttr\":");
-            json.object(decor.attributes.iter().map(|(name, hook)| (name.as_str(), hook)), |json, hook| {
-                json.value(&hook(row))
-            });
+            json.object(
+                extras
+                    .attributes
+                    .iter()
+                    .map(|(name, hook)| (name.as_str(), hook)),
+                |json, hook| json.value(&hook(row)),
+            );
         }
     }
 }
 
 impl<'a> Member<'a> {
     fn new(name: &str, slot: Slot<'a>) -> Self {
-        Self { prefix: format!("{}:", serde_json::Value::from(name)), slot }
+        Self {
+            prefix: format!("{}:", serde_json::Value::from(name)),
+            slot,
+        }
     }
 }
 
@@ -131,7 +166,11 @@ fn nest<'a>(columns: &[(usize, &'a Column)], depth: usize) -> Vec<Member<'a>> {
         .map(|group| {
             let (index, column) = group[0];
             let is_leaf = column.path.len() == depth + 1;
-            let slot = if is_leaf { Slot::Column(index, column) } else { Slot::Nested(nest(group, depth + 1)) };
+            let slot = if is_leaf {
+                Slot::Column(index, column)
+            } else {
+                Slot::Nested(nest(group, depth + 1))
+            };
             Member::new(column.path[depth], slot)
         })
         .collect()

@@ -20,7 +20,12 @@ pub(crate) fn join(application: &[(String, String)], protocol: &[(&str, &str)]) 
     let mut query = Serializer::new(String::new());
     query.extend_pairs(application);
     if needs_marker(application) {
-        query.append_pair(MARKER, &Serializer::new(String::new()).extend_pairs(protocol).finish());
+        query.append_pair(
+            MARKER,
+            &Serializer::new(String::new())
+                .extend_pairs(protocol)
+                .finish(),
+        );
     } else {
         query.extend_pairs(protocol);
     }
@@ -29,10 +34,19 @@ pub(crate) fn join(application: &[(String, String)], protocol: &[(&str, &str)]) 
 
 /// Whether an unmarked request would refuse any of these parameters, or take one for its own.
 fn needs_marker(application: &[(String, String)]) -> bool {
-    let (query, limits) = (Serializer::new(String::new()).extend_pairs(application).finish(), Limits::default());
-    let Ok(params) = decode::query(&query, &limits) else { return true };
+    let (query, limits) = (
+        Serializer::new(String::new())
+            .extend_pairs(application)
+            .finish(),
+        Limits::default(),
+    );
+    let Ok(params) = decode::query(&query, &limits) else {
+        return true;
+    };
     decode::is_json_query(&query)
-        || params.keys().any(|name| name == MARKER || OWN.contains(&name.as_str()) || legacy::is_trigger(name))
+        || params
+            .keys()
+            .any(|name| name == MARKER || OWN.contains(&name.as_str()) || legacy::is_trigger(name))
         || misplaced::refuse_wrapped(&params, &limits).is_err()
 }
 
@@ -42,10 +56,15 @@ pub(super) fn split(query: &str, limits: &Limits) -> Result<(Params, Params)> {
     // Ours is the last, in case the page has a parameter of the same name.
     let is_marker = |(name, _): &(String, String)| name == MARKER;
     if query.contains(MARKER) {
-        let mut pairs: Vec<_> = form_urlencoded::parse(query.as_bytes()).into_owned().collect();
+        let mut pairs: Vec<_> = form_urlencoded::parse(query.as_bytes())
+            .into_owned()
+            .collect();
         if let Some(position) = pairs.iter().rposition(is_marker) {
             let (_, protocol) = pairs.remove(position);
-            return Ok((decode::query(&protocol, limits)?, decode::application(&pairs, limits)));
+            return Ok((
+                decode::query(&protocol, limits)?,
+                decode::application(&pairs, limits),
+            ));
         }
     }
     Ok((decode::query(query, limits)?, Params::new()))

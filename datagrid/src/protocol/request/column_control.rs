@@ -1,77 +1,135 @@
 //! ColumnControl's search inputs and lists.
 
-use super::{columns::ClientColumn, context::Context, param::Param};
+use super::{columns::ClientColumn, param::Param, resolver::Resolver};
 use crate::{
-    column::row::Anchor,
+    column::row::MatchPosition,
     error::Result,
     query::{self, Node, Operator},
 };
 
-pub(super) fn filter(context: &Context<'_>) -> Result<Node> {
+pub(super) fn filter(resolver: &Resolver<'_>) -> Result<Node> {
     let mut nodes = Vec::new();
-    for column in &context.columns {
-        let control = column.param.get("columnControl").object_with(&["search", "list", "options"])?;
-        let picked = context.picked(&control.get("list"))?;
+    for column in &resolver.columns {
+        let control = column
+            .param
+            .get("columnControl")
+            .object_with(&["search", "list", "options"])?;
+        let picked = resolver.picked(&control.get("list"))?;
         if !picked.is_empty() {
-            let index = context.filterable(column.searched, &column.label)?;
-            nodes.push(context.spend(query::one_of(context.view, index, &picked))?);
+            let index = resolver.filterable(column.searched, &column.label)?;
+            nodes.push(resolver.spend(query::one_of(resolver.view, index, &picked))?);
         }
-        if let Some(node) = search(column, context)? {
-            nodes.push(context.spend(node)?);
+        if let Some(node) = search(column, resolver)? {
+            nodes.push(resolver.spend(node)?);
         }
     }
     Ok(Node::all(nodes))
 }
 
-fn search(column: &ClientColumn<'_>, context: &Context<'_>) -> Result<Option<Node>> {
-    let param = column.param.get("columnControl").get("search").object_with(&["value", "logic", "type"])?;
-    let (logic, value) = (param.get("logic").word()?, context.text(&param.get("value"))?);
+fn search(column: &ClientColumn<'_>, resolver: &Resolver<'_>) -> Result<Option<Node>> {
+    let param = column
+        .param
+        .get("columnControl")
+        .get("search")
+        .object_with(&["value", "logic", "type"])?;
+    let (logic, value) = (
+        param.get("logic").word()?,
+        resolver.text(&param.get("value"))?,
+    );
     if value.is_empty() && !matches!(&*logic, "empty" | "notEmpty") {
         return Ok(None);
     }
-    let (view, index) = (context.view, context.filterable(column.searched, &column.label)?);
+    let (view, index) = (
+        resolver.view,
+        resolver.filterable(column.searched, &column.label)?,
+    );
     let operator = match &*logic {
         "empty" => return Ok(Some(query::empty(view.column(index), index))),
         "notEmpty" => return Ok(Some(query::empty(view.column(index), index).negated())),
-        "contains" | "" => return context.searcher.column(index, &value).map(Some),
-        "notContains" => return Ok(Some(query::matching(view, index, Anchor::Contains, &value).negated())),
-        "starts" => return Ok(Some(query::matching(view, index, Anchor::StartsWith, &value))),
-        "ends" => return Ok(Some(query::matching(view, index, Anchor::EndsWith, &value))),
+        "contains" | "" => return resolver.searcher.column(index, &value).map(Some),
+        "notContains" => {
+            return Ok(Some(
+                query::matching(view, index, MatchPosition::Contains, &value).negated(),
+            ));
+        }
+        "starts" => {
+            return Ok(Some(query::matching(
+                view,
+                index,
+                MatchPosition::StartsWith,
+                &value,
+            )));
+        }
+        "ends" => {
+            return Ok(Some(query::matching(
+                view,
+                index,
+                MatchPosition::EndsWith,
+                &value,
+            )));
+        }
         "equal" => Operator::Equal,
         "notEqual" => Operator::NotEqual,
         "greater" => Operator::Greater,
         "greaterOrEqual" => Operator::AtLeast,
         "less" => Operator::Less,
         "lessOrEqual" => Operator::AtMost,
-        _ => return Err(param.get("logic").invalid("is not one of ColumnControl's logics")),
+        _ => {
+            return Err(param
+                .get("logic")
+                .invalid("is not one of ColumnControl's logics"));
+        }
     };
     let mask = param.get("mask").word()?;
-    let value = if view.column(index).kind.is_temporal() { masked(&value, &mask) } else { &value };
+    let value = if view.column(index).kind.is_temporal() {
+        masked(&value, &mask)
+    } else {
+        &value
+    };
     query::compare(view, index, operator, value)
 }
 
 /// Cuts an ISO date down to the last unit that `mask` names, which makes it a longer period.
 fn masked<'v>(value: &'v str, mask: &str) -> &'v str {
-    let units = [("ss", 19), ("mm", 16), ("hh", 13), ("HH", 13), ("DD", 10), ("MM", 7), ("YYYY", 4)];
+    let units = [
+        ("ss", 19),
+        ("mm", 16),
+        ("hh", 13),
+        ("HH", 13),
+        ("DD", 10),
+        ("MM", 7),
+        ("YYYY", 4),
+    ];
     let is_iso = value.as_bytes().get(4) == Some(&b'-') && value.as_bytes().get(7) == Some(&b'-');
     let length = units.iter().find(|(unit, _)| is_iso && mask.contains(unit));
-    length.and_then(|(_, length)| value.get(..*length)).unwrap_or(value)
+    length
+        .and_then(|(_, length)| value.get(..*length))
+        .unwrap_or(value)
 }
 
 /// The facet columns that show a list. JSON says which. A form drops an empty list, so there a
 /// table with any control is taken to have a list wherever it has no search input. A client
 /// that keeps its options adds `options=false` to every control, which saves a scan for each list.
-pub(super) fn lists(context: &Context<'_>, asked: bool) -> Option<Vec<(String, usize)>> {
-    let control = |column: &ClientColumn<'_>, part: &str| column.param.get("columnControl").get(part).exists();
-    let wants_options = |control: Param<'_>| control.exists() && control.get("options").flag(true).unwrap_or(true);
-    let in_use = context.columns.iter().any(|column| wants_options(column.param.get("columnControl")));
-    let has_list = |column: &&ClientColumn<'_>| asked || control(column, "list") || !control(column, "search");
+pub(super) fn lists(resolver: &Resolver<'_>, asked: bool) -> Option<Vec<(String, usize)>> {
+    let control = |column: &ClientColumn<'_>, part: &str| {
+        column.param.get("columnControl").get(part).exists()
+    };
+    let wants_options =
+        |control: Param<'_>| control.exists() && control.get("options").flag(true).unwrap_or(true);
+    let in_use = resolver
+        .columns
+        .iter()
+        .any(|column| wants_options(column.param.get("columnControl")));
+    let has_list =
+        |column: &&ClientColumn<'_>| asked || control(column, "list") || !control(column, "search");
     (asked || in_use).then(|| {
-        let keyed = context
+        let keyed = resolver
             .columns
             .iter()
             .filter(has_list)
             .filter_map(|column| Some((column.options_key.clone(), column.searched?)));
-        keyed.filter(|(_, index)| context.view.column(*index).is_facet()).collect()
+        keyed
+            .filter(|(_, index)| resolver.view.column(*index).is_facet())
+            .collect()
     })
 }

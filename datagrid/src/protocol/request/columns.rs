@@ -19,8 +19,17 @@ pub(super) struct ClientColumn<'a> {
     pub(super) in_global_search: bool,
 }
 
-pub(super) fn read<'a>(list: &Param<'a>, view: &View<'_>, limits: &Limits) -> Result<Vec<ClientColumn<'a>>> {
-    let too_many = |param: &Param<'_>| param.invalid(format_args!("is beyond the limit of {} columns", limits.columns));
+pub(super) fn read<'a>(
+    list: &Param<'a>,
+    view: &View<'_>,
+    limits: &Limits,
+) -> Result<Vec<ClientColumn<'a>>> {
+    let too_many = |param: &Param<'_>| {
+        param.invalid(format_args!(
+            "is beyond the limit of {} columns",
+            limits.columns
+        ))
+    };
     if list.len() > limits.columns {
         return Err(too_many(list));
     }
@@ -29,11 +38,21 @@ pub(super) fn read<'a>(list: &Param<'a>, view: &View<'_>, limits: &Limits) -> Re
         if position >= limits.columns as u64 {
             return Err(too_many(&param));
         }
-        let param = param.object_with(&["data", "name", "search", "searchable", "orderable", "columnControl"])?;
+        let param = param.object_with(&[
+            "data",
+            "name",
+            "search",
+            "searchable",
+            "orderable",
+            "columnControl",
+        ])?;
         let (data, name) = (param.get("data"), param.get("name").word()?);
         // Orthogonal data names one source for each purpose, and `_` for the rest.
         let source = |purpose: &str| match data.is_object() {
-            true => Some(data.get(purpose)).filter(Param::exists).unwrap_or_else(|| data.get("_")).word(),
+            true => Some(data.get(purpose))
+                .filter(Param::exists)
+                .unwrap_or_else(|| data.get("_"))
+                .word(),
             false => data.word(),
         };
         let shown = source("_")?;
@@ -42,14 +61,21 @@ pub(super) fn read<'a>(list: &Param<'a>, view: &View<'_>, limits: &Limits) -> Re
         if array_index.is_some_and(|index| index >= limits.columns) {
             return Err(too_many(&data));
         }
-        let find =
-            |key: &str| find_by_key(view, key).or_else(|| view.find(&name)).or_else(|| find_by_position(view, key));
+        let find = |key: &str| {
+            find_by_key(view, key)
+                .or_else(|| view.find(&name))
+                .or_else(|| find_by_position(view, key))
+        };
         let orderable = param.get("orderable").flag(true)?;
         columns.push(ClientColumn {
             searched: find(&source("filter")?),
             ordered: find(&source("sort")?).filter(|_| orderable),
             in_global_search: param.get("searchable").flag(true)?,
-            label: if shown.is_empty() { name.to_string() } else { shown.to_string() },
+            label: if shown.is_empty() {
+                name.to_string()
+            } else {
+                shown.to_string()
+            },
             options_key: [&name, &shown]
                 .iter()
                 .find(|key| !key.is_empty())
@@ -69,5 +95,7 @@ pub(super) fn find_by_key(view: &View<'_>, data: &str) -> Option<usize> {
 }
 
 pub(super) fn find_by_position(view: &View<'_>, data: &str) -> Option<usize> {
-    view.columns().nth(data.parse().ok()?).map(|(index, _)| index)
+    view.columns()
+        .nth(data.parse().ok()?)
+        .map(|(index, _)| index)
 }

@@ -14,24 +14,31 @@ use crate::{
 pub(super) type Params = Map<String, Value>;
 
 /// Room for SearchBuilder's groups at two levels each, and below serde_json's own limit.
-const DEEPEST: usize = 100;
+const MAX_DEPTH: usize = 100;
 
 /// DataTables 2 puts JSON in the query for `submitAs: 'json'` with GET.
 pub(super) fn is_json_query(query: &str) -> bool {
-    ["{", "%7B", "%7b"].iter().any(|start| query.starts_with(start))
+    ["{", "%7B", "%7b"]
+        .iter()
+        .any(|start| query.starts_with(start))
 }
 
 pub(super) fn query(query: &str, limits: &Limits) -> Result<Params> {
     if !is_json_query(query) {
         return form(query.as_bytes(), limits);
     }
-    let cache_buster = query.rsplit_once("&_=").filter(|(_, stamp)| stamp.bytes().all(|b| b.is_ascii_digit()));
+    let cache_buster = query
+        .rsplit_once("&_=")
+        .filter(|(_, stamp)| stamp.bytes().all(|b| b.is_ascii_digit()));
     let encoded = cache_buster.map_or(query, |(json, _)| json);
     json(&Cow::from(percent_decode(encoded.as_bytes())), limits)
 }
 
 pub(super) fn body(body: &[u8], limits: &Limits) -> Result<Params> {
-    let body = body.strip_prefix("\u{feff}".as_bytes()).unwrap_or(body).trim_ascii();
+    let body = body
+        .strip_prefix("\u{feff}".as_bytes())
+        .unwrap_or(body)
+        .trim_ascii();
     // In UTF-16 and UTF-32, a NUL follows the bracket.
     if matches!(body, [b'{' | b'[', ..]) && body.get(1) != Some(&0) {
         return json(body, limits);
@@ -45,13 +52,23 @@ pub(super) fn body(body: &[u8], limits: &Limits) -> Result<Params> {
 pub(super) fn application(pairs: &[(String, String)], limits: &Limits) -> Params {
     let mut by_first_key: BTreeMap<&str, Vec<_>> = BTreeMap::new();
     for pair in pairs {
-        by_first_key.entry(before_bracket(&pair.0).0).or_default().push(pair);
+        by_first_key
+            .entry(before_bracket(&pair.0).0)
+            .or_default()
+            .push(pair);
     }
     let (mut all, mut containers) = (Params::new(), Containers::new(limits));
     for family in by_first_key.into_values() {
         let mut tree = Params::new();
         let mut nest = |(name, value): &&(String, String)| {
-            insert(&mut tree, name, before_bracket, value.clone(), &mut containers).is_ok()
+            insert(
+                &mut tree,
+                name,
+                before_bracket,
+                value.clone(),
+                &mut containers,
+            )
+            .is_ok()
         };
         if family.iter().all(&mut nest) {
             all.append(&mut tree);
@@ -66,22 +83,25 @@ pub(super) fn application(pairs: &[(String, String)], limits: &Limits) -> Params
 
 /// An object or array costs some hundred bytes for the two or three that ask for it.
 struct Containers {
-    most: usize,
+    max: usize,
     made: usize,
 }
 
 impl Containers {
     fn new(limits: &Limits) -> Self {
         let described = limits.columns.saturating_add(limits.conditions);
-        Self { most: described.saturating_mul(12).saturating_add(1_024), made: 0 }
+        Self {
+            max: described.saturating_mul(12).saturating_add(1_024),
+            made: 0,
+        }
     }
 
     fn add(&mut self, depth: usize) -> Result<()> {
         self.made += 1;
-        let problem = if depth > DEEPEST {
-            format!("The request's parameters can be nested {DEEPEST} deep at most.")
-        } else if self.made > self.most {
-            format!("A request can have {} lists and objects at most.", self.most)
+        let problem = if depth > MAX_DEPTH {
+            format!("The request's parameters can be nested {MAX_DEPTH} deep at most.")
+        } else if self.made > self.max {
+            format!("A request can have {} lists and objects at most.", self.max)
         } else {
             return Ok(());
         };
@@ -107,20 +127,36 @@ fn json(bytes: &[u8], limits: &Limits) -> Result<Params> {
     }
     serde_json::from_slice(bytes).map_err(|problem| {
         let place = format!("line {}, column {}", problem.line(), problem.column());
-        Error::new(ErrorKind::BadRequest, format!("The request is not a valid JSON object ({place})."))
+        Error::new(
+            ErrorKind::BadRequest,
+            format!("The request is not a valid JSON object ({place})."),
+        )
     })
 }
 
 fn form(bytes: &[u8], limits: &Limits) -> Result<Params> {
     let mut containers = Containers::new(limits);
     let (mut root, mut name, mut value) = (Params::new(), Vec::new(), Vec::new());
-    for pair in bytes.split(|byte| *byte == b'&').filter(|pair| !pair.is_empty()) {
+    for pair in bytes
+        .split(|byte| *byte == b'&')
+        .filter(|pair| !pair.is_empty())
+    {
         let mut halves = pair.splitn(2, |byte| *byte == b'=');
-        let (raw_name, raw_value) = (halves.next().unwrap_or_default(), halves.next().unwrap_or_default());
+        let (raw_name, raw_value) = (
+            halves.next().unwrap_or_default(),
+            halves.next().unwrap_or_default(),
+        );
         let not_text = |name: &str| Error::bad_request(name, "is not valid UTF-8");
-        let name = unescape(raw_name, &mut name).ok_or_else(|| not_text(&String::from_utf8_lossy(raw_name)))?;
+        let name = unescape(raw_name, &mut name)
+            .ok_or_else(|| not_text(&String::from_utf8_lossy(raw_name)))?;
         let value = unescape(raw_value, &mut value).ok_or_else(|| not_text(name))?;
-        insert(&mut root, name, first_key, value.to_owned(), &mut containers)?;
+        insert(
+            &mut root,
+            name,
+            first_key,
+            value.to_owned(),
+            &mut containers,
+        )?;
     }
     Ok(root)
 }
@@ -144,7 +180,9 @@ fn insert(
     containers: &mut Containers,
 ) -> Result<()> {
     let conflict = || Error::bad_request(name, "is both a value and a group of values");
-    let (path, is_list) = name.strip_suffix("[]").map_or((name, false), |path| (path, true));
+    let (path, is_list) = name
+        .strip_suffix("[]")
+        .map_or((name, false), |path| (path, true));
     let (mut key, mut rest) = first_key(path);
     let mut parent = root;
     let mut depth = 1;
@@ -154,7 +192,10 @@ fn insert(
             containers.add(depth)?;
             parent.insert(key.to_owned(), Value::Object(Map::new()));
         }
-        parent = parent.get_mut(key).and_then(Value::as_object_mut).ok_or_else(conflict)?;
+        parent = parent
+            .get_mut(key)
+            .and_then(Value::as_object_mut)
+            .ok_or_else(conflict)?;
         (key, rest) = (next, after);
     }
     if parent.get(key).is_some_and(Value::is_object) {
@@ -170,14 +211,25 @@ fn add_value(parent: &mut Params, key: &str, value: String, is_list: bool) {
     match parent.get_mut(key) {
         Some(Value::Array(values)) => values.push(value),
         Some(first) => *first = Value::Array(vec![first.take(), value]),
-        None => drop(parent.insert(key.to_owned(), if is_list { Value::Array(vec![value]) } else { value })),
+        None => drop(parent.insert(
+            key.to_owned(),
+            if is_list {
+                Value::Array(vec![value])
+            } else {
+                value
+            },
+        )),
     }
 }
 
 /// A dot nests only the protocol's own parameters: `search.value`, but not `user.name`.
 fn first_key(path: &str) -> (&str, &str) {
     let (key, rest) = path.split_at(path.find(['[', '.']).unwrap_or(path.len()));
-    if OWN.contains(&key) { (key, rest) } else { before_bracket(path) }
+    if OWN.contains(&key) {
+        (key, rest)
+    } else {
+        before_bracket(path)
+    }
 }
 
 fn before_bracket(path: &str) -> (&str, &str) {
@@ -196,12 +248,19 @@ fn next_key(rest: &str) -> Option<(&str, &str)> {
 pub(super) fn salvage_echo(query: &str, body: &[u8]) -> Echo {
     let start = String::from_utf8_lossy(&body[..body.len().min(4_096)]);
     let counter = |name: &str| {
-        [&*start, query].into_iter().flat_map(|text| text.split(['&', ',', '{'])).find_map(|part| {
-            let (key, value) = part.split_once(['=', ':'])?;
-            let quote_or_end = |c: char| c == '"' || c == '}' || c.is_whitespace();
-            (key.trim_matches(quote_or_end) == name).then(|| value.trim_matches(quote_or_end).parse().ok())?
-        })
+        [&*start, query]
+            .into_iter()
+            .flat_map(|text| text.split(['&', ',', '{']))
+            .find_map(|part| {
+                let (key, value) = part.split_once(['=', ':'])?;
+                let quote_or_end = |c: char| c == '"' || c == '}' || c.is_whitespace();
+                (key.trim_matches(quote_or_end) == name)
+                    .then(|| value.trim_matches(quote_or_end).parse().ok())?
+            })
     };
     let legacy = counter("sEcho");
-    Echo { draw: legacy.or_else(|| counter("draw")), legacy: legacy.is_some() }
+    Echo {
+        draw: legacy.or_else(|| counter("draw")),
+        legacy: legacy.is_some(),
+    }
 }

@@ -25,17 +25,24 @@ impl<'de> Deserializer<'de> for Lenient<'de> {
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
         match self.0 {
-            Value::Array(items) => visitor.visit_seq(SeqDeserializer::new(items.iter().map(Lenient))),
-            Value::Object(map) => {
-                visitor.visit_map(MapDeserializer::new(map.iter().map(|(key, value)| (key.as_str(), Lenient(value)))))
+            Value::Array(items) => {
+                visitor.visit_seq(SeqDeserializer::new(items.iter().map(Lenient)))
             }
+            Value::Object(map) => visitor.visit_map(MapDeserializer::new(
+                map.iter()
+                    .map(|(key, value)| (key.as_str(), Lenient(value))),
+            )),
             scalar => scalar.deserialize_any(visitor),
         }
     }
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
         let is_unset = self.0.is_null() || self.0 == "" || self.0 == "undefined";
-        if is_unset { visitor.visit_none() } else { visitor.visit_some(self) }
+        if is_unset {
+            visitor.visit_none()
+        } else {
+            visitor.visit_some(self)
+        }
     }
 
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
@@ -45,7 +52,9 @@ impl<'de> Deserializer<'de> for Lenient<'de> {
             Value::Object(map) => {
                 let mut items: Vec<_> = map.iter().collect();
                 items.sort_by_key(|(index, _)| index.parse::<u64>().ok());
-                visitor.visit_seq(SeqDeserializer::new(items.into_iter().map(|(_, item)| Lenient(item))))
+                visitor.visit_seq(SeqDeserializer::new(
+                    items.into_iter().map(|(_, item)| Lenient(item)),
+                ))
             }
             _ => visitor.visit_seq(SeqDeserializer::new([self].into_iter())),
         }
@@ -58,7 +67,11 @@ impl<'de> Deserializer<'de> for Lenient<'de> {
         }
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &'static str, visitor: V) -> Result<V::Value, Error> {
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        visitor: V,
+    ) -> Result<V::Value, Error> {
         visitor.visit_newtype_struct(self)
     }
 

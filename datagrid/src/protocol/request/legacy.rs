@@ -18,7 +18,10 @@ pub(super) fn is_legacy(params: &Map<String, Value>) -> bool {
 
 /// Whether `name` is the global search or that of a column.
 pub(super) fn is_search(name: &str) -> bool {
-    name == "sSearch" || name.strip_prefix("sSearch_").is_some_and(|index| index.parse::<u64>().is_ok())
+    name == "sSearch"
+        || name
+            .strip_prefix("sSearch_")
+            .is_some_and(|index| index.parse::<u64>().is_ok())
 }
 
 /// Whether a parameter of this name makes us read the legacy names of its request.
@@ -27,7 +30,10 @@ pub(super) fn is_trigger(name: &str) -> bool {
 }
 
 /// Removes the legacy parameters, and returns what they say in today's names.
-pub(super) fn modernize(params: &mut Map<String, Value>, limits: &Limits) -> Result<Map<String, Value>> {
+pub(super) fn modernize(
+    params: &mut Map<String, Value>,
+    limits: &Limits,
+) -> Result<Map<String, Value>> {
     let has_order = params.contains_key("iSortingCols");
     let has_search = params.contains_key("sSearch");
     let column_count = count(params, "iColumns", &["mDataProp_", "sSearch_"], limits)?;
@@ -59,20 +65,41 @@ pub(super) fn modernize(params: &mut Map<String, Value>, limits: &Limits) -> Res
         ("length", take("iDisplayLength")),
         ("search", has_search.then_some(search).into()),
         ("columns", (column_count > 0).then_some(columns).into()),
-        ("order", (has_order || sort_count > 0).then_some(order).into()),
+        (
+            "order",
+            (has_order || sort_count > 0).then_some(order).into(),
+        ),
     ];
     let given = modern.into_iter().filter(|(_, value)| !value.is_null());
-    Ok(given.map(|(name, value)| (name.to_owned(), value)).collect())
+    Ok(given
+        .map(|(name, value)| (name.to_owned(), value))
+        .collect())
 }
 
 /// The count that `name` states, or that the numbered parameters imply if that is higher.
-fn count(params: &mut Map<String, Value>, name: &str, prefixes: &[&str], limits: &Limits) -> Result<u64> {
+fn count(
+    params: &mut Map<String, Value>,
+    name: &str,
+    prefixes: &[&str],
+    limits: &Limits,
+) -> Result<u64> {
     let stated = json!({name: params.remove(name)});
     let stated = Param::root(&stated).get(name).whole_number()?;
-    let numbered = |key: &String| prefixes.iter().find_map(|prefix| key.strip_prefix(prefix)?.parse::<u64>().ok());
-    let implied = params.keys().filter_map(numbered).max().map(|last| last.saturating_add(1));
+    let numbered = |key: &String| {
+        prefixes
+            .iter()
+            .find_map(|prefix| key.strip_prefix(prefix)?.parse::<u64>().ok())
+    };
+    let implied = params
+        .keys()
+        .filter_map(numbered)
+        .max()
+        .map(|last| last.saturating_add(1));
     match stated.max(implied).unwrap_or(0) {
         count if count <= limits.columns as u64 => Ok(count),
-        _ => Err(Error::bad_request(name, format_args!("is beyond the limit of {} columns", limits.columns))),
+        _ => Err(Error::bad_request(
+            name,
+            format_args!("is beyond the limit of {} columns", limits.columns),
+        )),
     }
 }

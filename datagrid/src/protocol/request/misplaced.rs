@@ -20,22 +20,39 @@ const MAX_WRAPPING: usize = 3;
 /// Refuses a body that is not a form. Almost any bytes would decode as one, with unknown names.
 pub(super) fn require_form(body: &[u8]) -> Result<()> {
     let has_value = body.contains(&b'=');
-    let pairs_are_sound = body.split(|byte| *byte == b'&').filter(|pair| !pair.is_empty()).all(is_form_pair);
+    let pairs_are_sound = body
+        .split(|byte| *byte == b'&')
+        .filter(|pair| !pair.is_empty())
+        .all(is_form_pair);
     let format = other_format(body);
     if body.is_empty() || (has_value && pairs_are_sound && format.is_none()) {
         return Ok(());
     }
-    let found = format.map(|format| format!(" It looks like {format}.")).unwrap_or_default();
-    let message = format!("The request's body is neither JSON nor a URL-encoded form in UTF-8.{found}");
+    let found = format
+        .map(|format| format!(" It looks like {format}."))
+        .unwrap_or_default();
+    let message =
+        format!("The request's body is neither JSON nor a URL-encoded form in UTF-8.{found}");
     Err(Error::new(ErrorKind::BadRequest, message))
 }
 
 /// A form that was written by hand may leave much unescaped, but not in the first part of a name.
 fn is_form_pair(pair: &[u8]) -> bool {
-    let name = pair.split(|byte| matches!(byte, b'=' | b'[')).next().unwrap_or_default();
-    let fits_name = |byte: &u8| byte.is_ascii_alphanumeric() || !byte.is_ascii() || b"%+-_.~*!'():$@".contains(byte);
-    let is_json = percent_decode(name).take_while(|byte| *byte != b'[').any(|byte| matches!(byte, b'{' | b'"'));
-    name.iter().all(fits_name) && !is_json && !pair.iter().any(|byte| byte.is_ascii_control() && *byte != b'\t')
+    let name = pair
+        .split(|byte| matches!(byte, b'=' | b'['))
+        .next()
+        .unwrap_or_default();
+    let fits_name = |byte: &u8| {
+        byte.is_ascii_alphanumeric() || !byte.is_ascii() || b"%+-_.~*!'():$@".contains(byte)
+    };
+    let is_json = percent_decode(name)
+        .take_while(|byte| *byte != b'[')
+        .any(|byte| matches!(byte, b'{' | b'"'));
+    name.iter().all(fits_name)
+        && !is_json
+        && !pair
+            .iter()
+            .any(|byte| byte.is_ascii_control() && *byte != b'\t')
 }
 
 /// The format or encoding that a body's first bytes show, for the message.
@@ -60,8 +77,14 @@ pub(super) fn refuse_wrapped(params: &Params, limits: &Limits) -> Result<()> {
     if params.contains_key("columns") || params.get("search").is_some_and(Value::is_object) {
         return Ok(());
     }
-    match params.iter().find(|(name, value)| !OWN.contains(&name.as_str()) && holds_request(value, 1, limits)) {
-        Some((name, _)) => Err(Error::bad_request(name, "holds a whole DataTables request. Send it unwrapped")),
+    match params
+        .iter()
+        .find(|(name, value)| !OWN.contains(&name.as_str()) && holds_request(value, 1, limits))
+    {
+        Some((name, _)) => Err(Error::bad_request(
+            name,
+            "holds a whole DataTables request. Send it unwrapped",
+        )),
         None => Ok(()),
     }
 }
@@ -72,7 +95,11 @@ fn holds_request(value: &Value, depth: usize, limits: &Limits) -> bool {
     match value {
         Value::Object(params) => is_or_holds(params),
         Value::Array(items) => items.iter().any(inside),
-        Value::String(text) if ["draw", "sEcho", "columns"].iter().any(|name| text.contains(name)) => {
+        Value::String(text)
+            if ["draw", "sEcho", "columns"]
+                .iter()
+                .any(|name| text.contains(name)) =>
+        {
             decode::query(text.trim_start(), limits).is_ok_and(|params| is_or_holds(&params))
         }
         _ => false,
@@ -81,8 +108,13 @@ fn holds_request(value: &Value, depth: usize, limits: &Limits) -> bool {
 
 fn is_request(params: &Params) -> bool {
     let has = |name: &str| params.contains_key(name);
-    let known = params.keys().filter(|name| OWN.contains(&name.as_str()) || legacy::is_trigger(name)).count();
+    let known = params
+        .keys()
+        .filter(|name| OWN.contains(&name.as_str()) || legacy::is_trigger(name))
+        .count();
     // DataTables 1.9 lists its parameters as objects with a name and a value.
     let is_listed_counter = params.get("name").is_some_and(|name| name == "sEcho");
-    ((has("draw") || has("sEcho")) && known > 1) || (has("columns") && has("search")) || is_listed_counter
+    ((has("draw") || has("sEcho")) && known > 1)
+        || (has("columns") && has("search"))
+        || is_listed_counter
 }

@@ -15,15 +15,24 @@ pub(super) struct Param<'a> {
 
 impl<'a> Param<'a> {
     pub(super) fn root(root: &'a Value) -> Self {
-        Self { root, value: Some(root) }
+        Self {
+            root,
+            value: Some(root),
+        }
     }
 
     fn child(&self, value: &'a Value) -> Self {
-        Self { root: self.root, value: Some(value) }
+        Self {
+            root: self.root,
+            value: Some(value),
+        }
     }
 
     pub(super) fn get(&self, key: &str) -> Self {
-        Self { root: self.root, value: self.value.and_then(|value| value.get(key)) }
+        Self {
+            root: self.root,
+            value: self.value.and_then(|value| value.get(key)),
+        }
     }
 
     pub(super) fn exists(&self) -> bool {
@@ -36,15 +45,23 @@ impl<'a> Param<'a> {
 
     pub(super) fn invalid(&self, problem: impl Display) -> Error {
         // Found only now, so that the parameters that are valid cost no names.
-        let path = self.value.and_then(|value| path_to(value, self.root)).unwrap_or_default();
-        let name = path.into_iter().rev().reduce(|name, key| format!("{name}[{key}]"));
+        let path = self
+            .value
+            .and_then(|value| path_to(value, self.root))
+            .unwrap_or_default();
+        let name = path
+            .into_iter()
+            .rev()
+            .reduce(|name, key| format!("{name}[{key}]"));
         Error::bad_request(&name.unwrap_or_default(), problem)
     }
 
     pub(super) fn text(&self) -> Result<Cow<'a, str>> {
         match self.value {
             None | Some(Value::Null) => Ok(Cow::Borrowed("")),
-            Some(Value::String(text)) if text.contains('\0') => Err(self.invalid("holds a NUL character")),
+            Some(Value::String(text)) if text.contains('\0') => {
+                Err(self.invalid("holds a NUL character"))
+            }
             Some(Value::String(text)) => Ok(Cow::Borrowed(text)),
             // Rust writes no exponent, which JSON may have.
             Some(Value::Number(number)) if number.is_f64() => {
@@ -57,7 +74,8 @@ impl<'a> Param<'a> {
 
     /// Like [`text`](Self::text), for a name: DataTables 3 sends an unset one as `undefined`.
     pub(super) fn word(&self) -> Result<Cow<'a, str>> {
-        self.text().map(|text| if text == "undefined" { "".into() } else { text })
+        self.text()
+            .map(|text| if text == "undefined" { "".into() } else { text })
     }
 
     pub(super) fn flag(&self, default: bool) -> Result<bool> {
@@ -72,26 +90,41 @@ impl<'a> Param<'a> {
     pub(super) fn whole_number(&self) -> Result<Option<u64>> {
         let text = self.text()?;
         let parsed = (!text.is_empty()).then(|| text.trim().parse());
-        parsed.transpose().map_err(|_| self.invalid("must be a whole number, 0 or more"))
+        parsed
+            .transpose()
+            .map_err(|_| self.invalid("must be a whole number, 0 or more"))
     }
 
     /// Checks that this is unset, or an object with at least one of `keys`. Any other shape would
     /// read as empty, and a filter in it would be lost.
     pub(super) fn object_with(self, keys: &[&str]) -> Result<Self> {
         let is_sound = match self.value {
-            Some(Value::Object(map)) => map.is_empty() || keys.iter().any(|key| map.contains_key(*key)),
+            Some(Value::Object(map)) => {
+                map.is_empty() || keys.iter().any(|key| map.contains_key(*key))
+            }
             // A client may send a falsy value for a part that is not in use.
-            _ => self.is_blank() || self.word().is_ok_and(|word| matches!(&*word, "" | "false" | "0")),
+            _ => {
+                self.is_blank()
+                    || self
+                        .word()
+                        .is_ok_and(|word| matches!(&*word, "" | "false" | "0"))
+            }
         };
         if is_sound {
             return Ok(self);
         }
-        Err(self.invalid(format_args!("must be an object with one of the keys {}", keys.join(", "))))
+        Err(self.invalid(format_args!(
+            "must be an object with one of the keys {}",
+            keys.join(", ")
+        )))
     }
 
     pub(super) fn entries(&self) -> Result<Vec<(&'a str, Self)>> {
         match self.value {
-            Some(Value::Object(map)) => Ok(map.iter().map(|(key, value)| (key.as_str(), self.child(value))).collect()),
+            Some(Value::Object(map)) => Ok(map
+                .iter()
+                .map(|(key, value)| (key.as_str(), self.child(value)))
+                .collect()),
             _ if self.is_blank() => Ok(Vec::new()),
             _ => Err(self.invalid("must be an object")),
         }
@@ -109,13 +142,19 @@ impl<'a> Param<'a> {
     /// The items of an array, or of an object with numbers for keys, each with its index.
     pub(super) fn items(&self) -> Result<Vec<(u64, Self)>> {
         let mut items = match self.value {
-            Some(Value::Array(values)) => (0..).zip(values).map(|(at, value)| (at, self.child(value))).collect(),
+            Some(Value::Array(values)) => (0..)
+                .zip(values)
+                .map(|(at, value)| (at, self.child(value)))
+                .collect(),
             Some(Value::Object(_)) => {
                 let indexed = |(key, item): (&str, Self)| match key.parse() {
                     Ok(index) => Ok((index, item)),
                     Err(_) => Err(item.invalid("must have a whole number for its index")),
                 };
-                self.entries()?.into_iter().map(indexed).collect::<Result<Vec<_>>>()?
+                self.entries()?
+                    .into_iter()
+                    .map(indexed)
+                    .collect::<Result<Vec<_>>>()?
             }
             _ if self.is_blank() => Vec::new(),
             _ => return Err(self.invalid("must be a list")),
@@ -125,17 +164,24 @@ impl<'a> Param<'a> {
     }
 
     fn is_blank(&self) -> bool {
-        self.value.is_none_or(|value| value.is_null() || value == "" || value.as_array().is_some_and(Vec::is_empty))
+        self.value.is_none_or(|value| {
+            value.is_null() || value == "" || value.as_array().is_some_and(Vec::is_empty)
+        })
     }
 }
 
 /// The keys from `wanted` back up to `from`.
 fn path_to(wanted: &Value, from: &Value) -> Option<Vec<String>> {
-    let below = |key: &dyn ToString, inner| path_to(wanted, inner).map(|path| [path, vec![key.to_string()]].concat());
+    let below = |key: &dyn ToString, inner| {
+        path_to(wanted, inner).map(|path| [path, vec![key.to_string()]].concat())
+    };
     match from {
         _ if std::ptr::eq(wanted, from) => Some(Vec::new()),
         Value::Object(map) => map.iter().find_map(|(key, inner)| below(key, inner)),
-        Value::Array(items) => items.iter().enumerate().find_map(|(at, inner)| below(&at, inner)),
+        Value::Array(items) => items
+            .iter()
+            .enumerate()
+            .find_map(|(at, inner)| below(&at, inner)),
         _ => None,
     }
 }

@@ -3,25 +3,25 @@
 use super::{
     Request, column_control,
     columns::{self, ClientColumn},
-    context::Context,
     param::Param,
+    resolver::Resolver,
     search_builder, search_panes,
 };
 use crate::{
     column::{Kind, Sort},
     error::{Error, Result},
-    query::{Node, Searcher, Selection, store::FacetQuestion},
+    query::{CheckedQuery, Node, Searcher, fetch::FacetFetch},
 };
 
 pub(crate) struct Resolved {
-    pub(crate) selection: Selection,
-    pub(crate) facets: Vec<FacetQuestion>,
-    pub(crate) wanted: Wanted,
+    pub(crate) query: CheckedQuery,
+    pub(crate) facets: Vec<FacetFetch>,
+    pub(crate) shape: ReplyShape,
 }
 
 /// The shape of reply that the client can read.
 #[derive(Default)]
-pub(crate) struct Wanted {
+pub(crate) struct ReplyShape {
     pub(crate) rows_as_arrays: bool,
     /// The array indexes that the client reads, each with the column that it names, if any.
     pub(crate) indexes: Vec<(usize, Option<usize>)>,
@@ -34,72 +34,124 @@ pub(crate) struct Wanted {
 /// `own` is the application's filter, which counts like one of the client's.
 pub(crate) fn resolve(request: &Request, searcher: &Searcher<'_>, own: Node) -> Result<Resolved> {
     let root = Param::root(&request.params);
-    let context = Context::new(&root, searcher)?;
+    let resolver = Resolver::new(&root, searcher)?;
     let (offset, limit) = window(&root)?;
-    let order = context.order(&root.get("order"))?;
+    let order = resolver.order(&root.get("order"))?;
     let filter = Node::all([
         own,
-        context.column_searches()?,
-        column_control::filter(&context)?,
-        search_builder::filter(&root.get("searchBuilder"), &context)?,
-        context.global_searches(&root.get("search"))?,
+        resolver.column_searches()?,
+        column_control::filter(&resolver)?,
+        search_builder::filter(&root.get("searchBuilder"), &resolver)?,
+        resolver.global_searches(&root.get("search"))?,
     ]);
-    let panes = search_panes::selections(&root, &context)?;
+    let panes = search_panes::selections(&root, &resolver)?;
 
     let asked = root.get("facets").text()?;
     let asked = |extension: &str| asked.split(',').any(|name| name.trim() == extension);
-    let has_panes =
-        asked("searchPanes") || root.get("searchPanes_options").exists() || root.get("searchPanes").exists();
+    let has_panes = asked("searchPanes")
+        || root.get("searchPanes_options").exists()
+        || root.get("searchPanes").exists();
     let builder = root.get("searchBuilder");
-    let has_builder = asked("searchBuilder") || (builder.exists() && builder.get("options").flag(true)?);
-    let wanted = Wanted {
-        rows_as_arrays: context.columns.iter().any(|column| column.array_index.is_some())
-            && !context.columns.iter().any(|column| column.reads_by_key),
-        indexes: context.columns.iter().filter_map(|column| Some((column.array_index?, column.searched))).collect(),
-        search_panes: has_panes.then(|| context.facets_by_data()),
-        search_builder: has_builder.then(|| context.facets_by_data()),
-        column_control: column_control::lists(&context, asked("columnControl")),
+    let has_builder =
+        asked("searchBuilder") || (builder.exists() && builder.get("options").flag(true)?);
+    let shape = ReplyShape {
+        rows_as_arrays: resolver
+            .columns
+            .iter()
+            .any(|column| column.array_index.is_some())
+            && !resolver.columns.iter().any(|column| column.reads_by_key),
+        indexes: resolver
+            .columns
+            .iter()
+            .filter_map(|column| Some((column.array_index?, column.searched)))
+            .collect(),
+        search_panes: has_panes.then(|| resolver.facets_by_data()),
+        search_builder: has_builder.then(|| resolver.facets_by_data()),
+        column_control: column_control::lists(&resolver, asked("columnControl")),
     };
-    let facets = facet_questions(&wanted, |column| panes.counting(column, &filter));
+    let facets = facet_fetches(&shape, |column| panes.counting(column, &filter));
     let filter = Node::all([panes.all(), filter]);
-    Ok(Resolved { selection: Selection { filter, order, offset, limit }, facets, wanted })
+    Ok(Resolved {
+        query: CheckedQuery {
+            filter,
+            order,
+            offset,
+            limit,
+        },
+        facets,
+        shape,
+    })
 }
 
 /// Only SearchPanes shows counts under the current filter.
-fn facet_questions(wanted: &Wanted, counting: impl Fn(usize) -> Node) -> Vec<FacetQuestion> {
-    let counted = wanted.search_panes.iter().flatten().map(|(_, column)| (*column, true));
-    let listed = wanted.search_builder.iter().chain(&wanted.column_control).flatten();
-    let mut questions: Vec<FacetQuestion> = Vec::new();
+fn facet_fetches(shape: &ReplyShape, counting: impl Fn(usize) -> Node) -> Vec<FacetFetch> {
+    let counted = shape
+        .search_panes
+        .iter()
+        .flatten()
+        .map(|(_, column)| (*column, true));
+    let listed = shape
+        .search_builder
+        .iter()
+        .chain(&shape.column_control)
+        .flatten();
+    let mut fetches: Vec<FacetFetch> = Vec::new();
     for (column, is_counted) in counted.chain(listed.map(|(_, column)| (*column, false))) {
-        if questions.iter().all(|question| question.column != column) {
-            let filter = if is_counted { counting(column) } else { Node::EVERYTHING };
-            questions.push(FacetQuestion { column, filter });
+        if fetches.iter().all(|fetch| fetch.column != column) {
+            let filter = if is_counted {
+                counting(column)
+            } else {
+                Node::EVERYTHING
+            };
+            fetches.push(FacetFetch { column, filter });
         }
     }
-    questions
+    fetches
 }
 
 /// Scroller can send fractions. Rounding outwards keeps every row that it meant.
 fn window(root: &Param<'_>) -> Result<(u64, Option<u64>)> {
     let read = |param: Param<'_>, round: fn(f64) -> f64, problem: &str| {
         let text = param.word()?;
-        let fraction = || text.trim().parse().ok().filter(|number: &f64| number.is_finite() && *number >= 0.0);
-        let number = text.trim().parse::<u64>().ok().or_else(|| fraction().map(|number| round(number) as u64));
-        if text.is_empty() { Ok(None) } else { number.map(Some).ok_or_else(|| param.invalid(problem)) }
+        let fraction = || {
+            text.trim()
+                .parse()
+                .ok()
+                .filter(|number: &f64| number.is_finite() && *number >= 0.0)
+        };
+        let number = text
+            .trim()
+            .parse::<u64>()
+            .ok()
+            .or_else(|| fraction().map(|number| round(number) as u64));
+        if text.is_empty() {
+            Ok(None)
+        } else {
+            number.map(Some).ok_or_else(|| param.invalid(problem))
+        }
     };
     let offset = read(root.get("start"), f64::floor, "must be a number, 0 or more")?;
     let limit = match root.get("length") {
         length if length.text()? == "-1" => None,
-        length => read(length, f64::ceil, "must be a number, 0 or more, or -1 for every row")?,
+        length => read(
+            length,
+            f64::ceil,
+            "must be a number, 0 or more, or -1 for every row",
+        )?,
     };
     Ok((offset.unwrap_or(0), limit))
 }
 
-impl<'a> Context<'a> {
+impl<'a> Resolver<'a> {
     fn facets_by_data(&self) -> Vec<(String, usize)> {
         let is_facet = |(_, index): &(String, usize)| self.view.column(*index).is_facet();
         if self.columns.is_empty() {
-            return self.view.columns().map(|(index, column)| (column.data(), index)).filter(is_facet).collect();
+            return self
+                .view
+                .columns()
+                .map(|(index, column)| (column.data(), index))
+                .filter(is_facet)
+                .collect();
         }
         self.columns
             .iter()
@@ -110,14 +162,17 @@ impl<'a> Context<'a> {
 
     fn at(&self, position: &Param<'_>) -> Result<&ClientColumn<'a>> {
         let wanted = position.whole_number()?;
-        let found = self.columns.iter().find(|column| Some(column.position) == wanted);
+        let found = self
+            .columns
+            .iter()
+            .find(|column| Some(column.position) == wanted);
         found.ok_or_else(|| position.invalid("must be the index of one of the request's columns"))
     }
 
     fn order(&self, list: &Param<'_>) -> Result<Vec<Sort>> {
-        let most = self.searcher.limits.columns;
-        if list.len() > most {
-            return Err(list.invalid(format_args!("is beyond the limit of {most} columns")));
+        let max = self.searcher.limits.columns;
+        if list.len() > max {
+            return Err(list.invalid(format_args!("is beyond the limit of {max} columns")));
         }
         let mut order = Vec::new();
         for (_, item) in list.items()? {
@@ -166,27 +221,41 @@ impl<'a> Context<'a> {
             true => self.searched_together(self.view.columns().map(|(index, _)| index)),
             false => self.searched_among(&self.columns),
         };
-        self.searches(search)?.into_iter().try_for_each(|search| add(&everywhere, search))?;
-        for (_, group) in [search.get("groups").items()?, search.get("groupsFixed").items()?].concat() {
+        self.searches(search)?
+            .into_iter()
+            .try_for_each(|search| add(&everywhere, search))?;
+        for (_, group) in [
+            search.get("groups").items()?,
+            search.get("groupsFixed").items()?,
+        ]
+        .concat()
+        {
             let group = group.object_with(&["term", "columns"])?;
             if let Some(search) = self.search(&group.get("term"), false)? {
                 let positions = group.get("columns").items()?;
-                let members = positions.iter().map(|(_, position)| self.at(position)).collect::<Result<Vec<_>>>()?;
+                let members = positions
+                    .iter()
+                    .map(|(_, position)| self.at(position))
+                    .collect::<Result<Vec<_>>>()?;
                 add(&self.searched_among(members), search)?;
             }
         }
         Ok(Node::all(nodes))
     }
 
-    fn searched_among<'c>(&'c self, columns: impl IntoIterator<Item = &'c ClientColumn<'a>>) -> Vec<usize> {
+    fn searched_among<'c>(
+        &'c self,
+        columns: impl IntoIterator<Item = &'c ClientColumn<'a>>,
+    ) -> Vec<usize> {
         let willing = columns.into_iter().filter(|column| column.in_global_search);
         self.searched_together(willing.filter_map(|column| column.searched))
     }
 
     /// Booleans stay out, or "a" and "e" would find every row.
     fn searched_together(&self, columns: impl Iterator<Item = usize>) -> Vec<usize> {
-        let takes_part =
-            |index: &usize| self.view.column(*index).searchable && self.view.column(*index).kind != Kind::Boolean;
+        let takes_part = |index: &usize| {
+            self.view.column(*index).searchable && self.view.column(*index).kind != Kind::Boolean
+        };
         let mut columns: Vec<usize> = columns.filter(takes_part).collect();
         columns.sort_unstable();
         columns.dedup();
@@ -200,9 +269,11 @@ impl<'a> Context<'a> {
             return Ok(self.search(search, false)?.into_iter().collect());
         }
         let search = search.object_with(&["value", "regex", "fixed", "groups", "groupsFixed"])?;
-        let mut searches = Vec::from_iter(self.search(&search.get("value"), search.get("regex").flag(false)?)?);
+        let mut searches =
+            Vec::from_iter(self.search(&search.get("value"), search.get("regex").flag(false)?)?);
         for (_, fixed) in search.get("fixed").items()? {
-            searches.extend(self.search(&fixed.object_with(&["term", "name"])?.get("term"), false)?);
+            searches
+                .extend(self.search(&fixed.object_with(&["term", "name"])?.get("term"), false)?);
         }
         Ok(searches)
     }
@@ -233,6 +304,7 @@ fn regexp_literal(text: &str) -> Option<&str> {
     let (source, flags) = text.strip_prefix('/')?.rsplit_once('/')?;
     let is_anchored = source.starts_with('^') || source.ends_with('$');
     let has_syntax = source.contains(['\\', '|', '[', '*']);
-    ((is_anchored || (has_syntax && flags == "i")) && flags.chars().all(|flag| "gimsuy".contains(flag)))
-        .then_some(source)
+    ((is_anchored || (has_syntax && flags == "i"))
+        && flags.chars().all(|flag| "gimsuy".contains(flag)))
+    .then_some(source)
 }

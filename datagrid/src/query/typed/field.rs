@@ -15,7 +15,7 @@ use super::{
 use crate::{
     column::{
         Cell, Sort,
-        row::Anchor,
+        row::MatchPosition,
         value::{ClassOf, FieldValue, GridValue, can},
     },
     query::Test,
@@ -32,7 +32,10 @@ pub struct Field<R, T> {
 }
 
 /// One of [`DataGrid::fields`](crate::DataGrid::fields): a [`Field`], or an embedded struct's fields.
-#[diagnostic::on_unimplemented(message = "this is not a field of `{R}`", label = "expected one of `{R}::fields()`")]
+#[diagnostic::on_unimplemented(
+    message = "this is not a field of `{R}`",
+    label = "expected one of `{R}::fields()`"
+)]
 pub trait Columns<R> {
     #[doc(hidden)]
     fn __range(&self) -> std::ops::Range<usize>;
@@ -87,7 +90,10 @@ impl Operand<BigDecimal> for i64 {
 impl<R, T> Field<R, T> {
     #[doc(hidden)]
     pub const fn __new(column: usize) -> Self {
-        Self { column, types: PhantomData }
+        Self {
+            column,
+            types: PhantomData,
+        }
     }
 
     fn test(self, test: Test) -> Filter<R> {
@@ -117,7 +123,9 @@ impl<R, T: FieldValue> Field<R, T> {
     where
         ClassOf<T>: can::Equal<T>,
     {
-        self.test(Test::In(values.into_iter().map(|value| value.__cell()).collect()))
+        self.test(Test::In(
+            values.into_iter().map(|value| value.__cell()).collect(),
+        ))
     }
 
     /// NULL.
@@ -135,7 +143,10 @@ impl<R, T: FieldValue> Field<R, T> {
     where
         ClassOf<T>: can::Compare<T>,
     {
-        self.test(Test::Range(range.start_bound().map(V::__cell), range.end_bound().map(V::__cell)))
+        self.test(Test::Range(
+            range.start_bound().map(V::__cell),
+            range.end_bound().map(V::__cell),
+        ))
     }
 
     /// Less than this value.
@@ -159,7 +170,10 @@ impl<R, T: FieldValue> Field<R, T> {
     where
         ClassOf<T>: can::Compare<T>,
     {
-        self.test(Test::Range(Bound::Excluded(value.__cell()), Bound::Unbounded))
+        self.test(Test::Range(
+            Bound::Excluded(value.__cell()),
+            Bound::Unbounded,
+        ))
     }
 
     /// This value or greater.
@@ -175,7 +189,11 @@ impl<R, T: FieldValue> Field<R, T> {
     where
         ClassOf<T>: can::Match<T>,
     {
-        Filter::of(Condition::Text(self.column, Anchor::Contains, text.into()))
+        Filter::of(Condition::Text(
+            self.column,
+            MatchPosition::Contains,
+            text.into(),
+        ))
     }
 
     /// Starts with this text, whatever the case and accents.
@@ -183,7 +201,11 @@ impl<R, T: FieldValue> Field<R, T> {
     where
         ClassOf<T>: can::Match<T>,
     {
-        Filter::of(Condition::Text(self.column, Anchor::StartsWith, text.into()))
+        Filter::of(Condition::Text(
+            self.column,
+            MatchPosition::StartsWith,
+            text.into(),
+        ))
     }
 
     /// Ends with this text, whatever the case and accents.
@@ -191,7 +213,11 @@ impl<R, T: FieldValue> Field<R, T> {
     where
         ClassOf<T>: can::Match<T>,
     {
-        Filter::of(Condition::Text(self.column, Anchor::EndsWith, text.into()))
+        Filter::of(Condition::Text(
+            self.column,
+            MatchPosition::EndsWith,
+            text.into(),
+        ))
     }
 
     /// Is this text as a whole, whatever the case and accents.
@@ -199,7 +225,11 @@ impl<R, T: FieldValue> Field<R, T> {
     where
         ClassOf<T>: can::Match<T>,
     {
-        Filter::of(Condition::Text(self.column, Anchor::Exact, text.into()))
+        Filter::of(Condition::Text(
+            self.column,
+            MatchPosition::Exact,
+            text.into(),
+        ))
     }
 
     /// Lowest first.
@@ -207,7 +237,10 @@ impl<R, T: FieldValue> Field<R, T> {
     where
         ClassOf<T>: can::Order<T>,
     {
-        Order::of(Sort { column: self.column, descending: false })
+        Order::of(Sort {
+            column: self.column,
+            descending: false,
+        })
     }
 
     /// Highest first.
@@ -215,7 +248,10 @@ impl<R, T: FieldValue> Field<R, T> {
     where
         ClassOf<T>: can::Order<T>,
     {
-        Order::of(Sort { column: self.column, descending: true })
+        Order::of(Sort {
+            column: self.column,
+            descending: true,
+        })
     }
 }
 

@@ -3,7 +3,7 @@
 use std::{fmt, marker::PhantomData, ops::Not};
 
 use crate::{
-    column::{Cell, row::Anchor},
+    column::{Cell, row::MatchPosition},
     query::{Node, Test, View, matching},
 };
 
@@ -14,7 +14,7 @@ pub(crate) enum Condition {
     Any(Vec<Condition>),
     Not(Box<Condition>),
     Test(usize, Test),
-    Text(usize, Anchor, String),
+    Text(usize, MatchPosition, String),
 }
 
 impl Condition {
@@ -27,7 +27,8 @@ impl Condition {
             Self::Text(_, _, text) if text.contains('\0') => Node::NOTHING,
             Self::Text(column, anchor, text) => matching(view, *column, *anchor, text),
             Self::Test(column, Test::In(values)) => {
-                let storable = |value: &&Cell<'_>| !matches!(value, Cell::Text(text) if text.contains('\0'));
+                let storable =
+                    |value: &&Cell<'_>| !matches!(value, Cell::Text(text) if text.contains('\0'));
                 Node::one_of(*column, values.iter().filter(storable).cloned().collect())
             }
             Self::Test(column, test) => Node::Test(*column, test.clone()),
@@ -48,24 +49,32 @@ impl<R> Filter<R> {
 
     /// Rows that pass every one of `filters`. With none, every row.
     pub fn all(filters: impl IntoIterator<Item = Self>) -> Self {
-        Self::of(Condition::All(filters.into_iter().map(|filter| filter.0).collect()))
+        Self::of(Condition::All(
+            filters.into_iter().map(|filter| filter.0).collect(),
+        ))
     }
 
     /// Rows that pass at least one of `filters`. With none, no row.
     pub fn any(filters: impl IntoIterator<Item = Self>) -> Self {
-        Self::of(Condition::Any(filters.into_iter().map(|filter| filter.0).collect()))
+        Self::of(Condition::Any(
+            filters.into_iter().map(|filter| filter.0).collect(),
+        ))
     }
 
     /// Rows that pass both.
     pub fn and(mut self, other: Self) -> Self {
-        let Condition::All(parts) = &mut self.0 else { return Self::all([self, other]) };
+        let Condition::All(parts) = &mut self.0 else {
+            return Self::all([self, other]);
+        };
         parts.push(other.0);
         self
     }
 
     /// Rows that pass either.
     pub fn or(mut self, other: Self) -> Self {
-        let Condition::Any(parts) = &mut self.0 else { return Self::any([self, other]) };
+        let Condition::Any(parts) = &mut self.0 else {
+            return Self::any([self, other]);
+        };
         parts.push(other.0);
         self
     }

@@ -5,7 +5,7 @@ use std::{fmt, marker::PhantomData};
 use super::filter::{Condition, Filter};
 use crate::{
     column::Sort,
-    query::{Node, Selection, View},
+    query::{CheckedQuery, Node, View},
 };
 
 /// A column and a direction, from [`Field::asc`](crate::Field::asc) or [`Field::desc`](crate::Field::desc).
@@ -35,8 +35,8 @@ pub(crate) struct QueryParts {
 }
 
 impl QueryParts {
-    pub(crate) fn resolve(&self, view: &View<'_>) -> Selection {
-        Selection {
+    pub(crate) fn resolve(&self, view: &View<'_>) -> CheckedQuery {
+        CheckedQuery {
             filter: Node::all(self.filters.iter().map(|filter| filter.resolve(view))),
             order: view.order(&self.order),
             offset: self.offset,
@@ -48,7 +48,10 @@ impl QueryParts {
 impl<R> Query<R> {
     /// Every row, in the grid's default order.
     pub fn new() -> Self {
-        Self { parts: QueryParts::default(), row: PhantomData }
+        Self {
+            parts: QueryParts::default(),
+            row: PhantomData,
+        }
     }
 
     /// Keeps the rows that pass `filter`, and any filter given before.
@@ -100,7 +103,10 @@ impl<R> Clone for Order<R> {
 
 impl<R> Clone for Query<R> {
     fn clone(&self) -> Self {
-        Self { parts: self.parts.clone(), row: PhantomData }
+        Self {
+            parts: self.parts.clone(),
+            row: PhantomData,
+        }
     }
 }
 

@@ -6,12 +6,12 @@ use jiff::civil::Date;
 
 use super::Builder;
 use crate::{
-    column::{Cell, Kind, List, row::Anchor},
+    column::{Cell, Kind, List, row::MatchPosition},
     query::{Node, Test},
     sql::{
         dialect::{Approach, Family, like},
-        fragment::{Sql, sql},
         index,
+        statement::{Sql, sql},
         storage::Storage,
     },
 };
@@ -25,7 +25,7 @@ impl Builder<'_> {
     /// Like [`condition`](Self::condition), given the columns that have a version 2 trigram index.
     pub(in crate::sql) fn condition_with_indexes(&self, filter: &Node, indexed: &[usize]) -> Sql {
         /// Postgres keeps 32 compiled patterns, and its own expressions take a few.
-        const MOST_PATTERNS: usize = 28;
+        const MAX_PATTERNS: usize = 28;
         let mut needles = HashSet::new();
         filter.each_test(&mut |_, test| {
             if let Test::Text(anchor, needle) = test {
@@ -33,7 +33,7 @@ impl Builder<'_> {
             }
         });
         let approach = |column: usize| {
-            if needles.len() > MOST_PATTERNS {
+            if needles.len() > MAX_PATTERNS {
                 Approach::NoPatterns
             } else if indexed.contains(&column) {
                 Approach::IndexV2
@@ -43,7 +43,11 @@ impl Builder<'_> {
                 Approach::Scan
             }
         };
-        if filter.is_everything() { sql![] } else { self.node(filter, &approach) }
+        if filter.is_everything() {
+            sql![]
+        } else {
+            self.node(filter, &approach)
+        }
     }
 
     fn node(&self, node: &Node, approach: &dyn Fn(usize) -> Approach) -> Sql {
@@ -78,7 +82,7 @@ impl Builder<'_> {
 
     #[cfg(feature = "regex")]
     fn list_text(&self, index: usize) -> Sql {
-        match self.dialect.traits().family {
+        match self.dialect.capabilities().family {
             Family::Postgres => self.dialect.exact(self.column(index)),
             Family::Sqlite | Family::Mysql => self.column(index),
         }
@@ -89,24 +93,48 @@ impl Builder<'_> {
         match column.kind {
             Kind::Text if column.is_html() => self.dialect.without_markup(expression),
             Kind::Text | Kind::List => expression,
-            _ => self.dialect.shown(expression, self.model.column(index).storage, column.scale()),
+            _ => self
+                .dialect
+                .shown(expression, self.model.column(index).storage, column.scale()),
         }
     }
 
-    fn text(&self, index: usize, anchor: Anchor, needle: &str, approach: Approach) -> Sql {
-        let holds = |anchor, needle: &str| self.dialect.holds(self.shown(index), anchor, needle, approach);
+    fn text(&self, index: usize, anchor: MatchPosition, needle: &str, approach: Approach) -> Sql {
+        let holds = |anchor, needle: &str| {
+            self.dialect
+                .holds(self.shown(index), anchor, needle, approach)
+        };
         match self.view.column(index).kind {
             Kind::Text => holds(anchor, needle),
             Kind::List => {
                 // An item starts and ends at the cell's edge or at a separator.
-                let edges = |anchored| if anchored { &[true, false][..] } else { &[false] };
-                let gap = |needed: bool| if needed { List::SEPARATOR.to_string() } else { String::new() };
-                let places = edges(anchor.at_start())
-                    .iter()
-                    .flat_map(|&first| edges(anchor.at_end()).iter().map(move |&last| (first, last)));
+                let edges = |anchored| {
+                    if anchored {
+                        &[true, false][..]
+                    } else {
+                        &[false]
+                    }
+                };
+                let gap = |needed: bool| {
+                    if needed {
+                        List::SEPARATOR.to_string()
+                    } else {
+                        String::new()
+                    }
+                };
+                let places = edges(anchor.at_start()).iter().flat_map(|&first| {
+                    edges(anchor.at_end())
+                        .iter()
+                        .map(move |&last| (first, last))
+                });
                 let tests = places.map(|(first, last)| {
-                    let needle = [&gap(anchor.at_start() && !first), needle, &gap(anchor.at_end() && !last)].concat();
-                    holds(Anchor::new(first, last), &needle)
+                    let needle = [
+                        &gap(anchor.at_start() && !first),
+                        needle,
+                        &gap(anchor.at_end() && !last),
+                    ]
+                    .concat();
+                    holds(MatchPosition::new(first, last), &needle)
                 });
                 Sql::join(tests, " OR ")
             }
@@ -125,13 +153,19 @@ impl Builder<'_> {
             };
             let is_below_value = is_lower == is_closed;
             let operand = match (value, storage) {
-                (Cell::Float(shown), Storage::Float4) => {
-                    self.dialect.operand(&column, &Cell::Float(single_edge(*shown, is_below_value)), Storage::Float8)
-                }
+                (Cell::Float(shown), Storage::Float4) => self.dialect.operand(
+                    &column,
+                    &Cell::Float(single_edge(*shown, is_below_value)),
+                    Storage::Float8,
+                ),
                 // The column may really hold a time of day too, so a day ends where the next starts.
                 (Cell::Date(day), _) if !is_below_value && *day < Date::MAX => {
                     is_closed = !is_closed;
-                    self.dialect.operand(&column, &Cell::Date(day.tomorrow().unwrap_or(*day)), storage)
+                    self.dialect.operand(
+                        &column,
+                        &Cell::Date(day.tomorrow().unwrap_or(*day)),
+                        storage,
+                    )
                 }
                 _ => self.dialect.operand(&column, value, storage),
             };
@@ -143,27 +177,61 @@ impl Builder<'_> {
             };
             Some(sql![&subject, operator, operand])
         };
-        let sides = Sql::join([side(lower, true), side(upper, false)].into_iter().flatten(), " AND ");
-        if sides.is_empty() { sql![subject, " IS NOT NULL"] } else { sides }
+        let sides = Sql::join(
+            [side(lower, true), side(upper, false)]
+                .into_iter()
+                .flatten(),
+            " AND ",
+        );
+        if sides.is_empty() {
+            sql![subject, " IS NOT NULL"]
+        } else {
+            sides
+        }
     }
 
     fn one_of(&self, index: usize, values: &[Cell<'_>]) -> Sql {
         let (column, selected) = (self.column(index), self.model.column(index));
-        let texts =
-            || values.iter().filter_map(|value| if let Cell::Text(text) = value { Some(&**text) } else { None });
-        let any = |test: &dyn Fn(&Cell<'_>) -> Sql| {
-            balanced(values.iter().map(|value| sql!["(", test(value), ")"]).collect(), " OR ")
+        let texts = || {
+            values.iter().filter_map(|value| {
+                if let Cell::Text(text) = value {
+                    Some(&**text)
+                } else {
+                    None
+                }
+            })
         };
-        let family = self.dialect.traits().family;
+        let any = |test: &dyn Fn(&Cell<'_>) -> Sql| {
+            balanced(
+                values
+                    .iter()
+                    .map(|value| sql!["(", test(value), ")"])
+                    .collect(),
+                " OR ",
+            )
+        };
+        let family = self.dialect.capabilities().family;
         match (self.view.column(index).kind, selected.storage) {
             (Kind::Text, _) => {
                 let texts: Vec<&str> = texts().collect();
-                self.dialect.is_one_of(&column, &texts).and(&index::fits_sort_index(self, index, &texts))
+                self.dialect
+                    .is_one_of(&column, &texts)
+                    .and(&index::fits_sort_index(self, index, &texts))
             }
             (Kind::Enum, _) => {
-                let variants = self.view.column(index).labels.iter().zip(&selected.variants);
+                let variants = self
+                    .view
+                    .column(index)
+                    .labels
+                    .iter()
+                    .zip(&selected.variants);
                 let chosen = variants.filter(|(label, _)| texts().any(|text| text == **label));
-                sql![column, " IN (", Sql::join(chosen.map(|(_, variant)| sql![variant]), ", "), ")"]
+                sql![
+                    column,
+                    " IN (",
+                    Sql::join(chosen.map(|(_, variant)| sql![variant]), ", "),
+                    ")"
+                ]
             }
             (Kind::Boolean, storage) => any(&|value| {
                 // Where a boolean is an integer, anything but 0 is true. SQLite can also store it as text.
@@ -171,14 +239,26 @@ impl Builder<'_> {
                     Family::Sqlite => self.dialect.as_loaded(column.clone(), storage),
                     Family::Postgres | Family::Mysql => column.clone(),
                 };
-                let operator = if value == &Cell::Bool(true) { " <> " } else { " = " };
-                sql![subject, operator, self.dialect.operand(&column, &Cell::Bool(false), storage)]
+                let operator = if value == &Cell::Bool(true) {
+                    " <> "
+                } else {
+                    " = "
+                };
+                sql![
+                    subject,
+                    operator,
+                    self.dialect.operand(&column, &Cell::Bool(false), storage)
+                ]
             }),
             // For these, IN would miss values that are stored with more precision than is shown.
-            (_, Storage::Float4 | Storage::Date | Storage::Decimal) if family != Family::Postgres => {
+            (_, Storage::Float4 | Storage::Date | Storage::Decimal)
+                if family != Family::Postgres =>
+            {
                 any(&|value| self.range(index, Bound::Included(value), Bound::Included(value)))
             }
-            (_, Storage::Float4) => any(&|value| self.range(index, Bound::Included(value), Bound::Included(value))),
+            (_, Storage::Float4) => {
+                any(&|value| self.range(index, Bound::Included(value), Bound::Included(value)))
+            }
             // An index on a DOUBLE(8, 2) rounds the value that is looked up, and would find its neighbour.
             (_, Storage::Float8) if family == Family::Mysql => {
                 let as_loaded = self.dialect.as_loaded(column.clone(), Storage::Float8);
@@ -196,8 +276,12 @@ fn balanced(mut parts: Vec<Sql>, operator: &'static str) -> Sql {
     let group = |parts: Vec<Sql>| sql!["(", Sql::join(parts, operator), ")"];
     while parts.len() > WIDEST {
         let mut rest = parts.into_iter().peekable();
-        parts =
-            std::iter::from_fn(|| rest.peek().is_some().then(|| group(rest.by_ref().take(WIDEST).collect()))).collect();
+        parts = std::iter::from_fn(|| {
+            rest.peek()
+                .is_some()
+                .then(|| group(rest.by_ref().take(WIDEST).collect()))
+        })
+        .collect();
     }
     group(parts)
 }
@@ -207,6 +291,17 @@ fn balanced(mut parts: Vec<Sql>, operator: &'static str) -> Sql {
 fn single_edge(shown: f64, below: bool) -> f64 {
     let nearest = (shown as f32).clamp(f32::MIN.next_up(), f32::MAX.next_down());
     let nearest_shown: f64 = nearest.to_string().parse().unwrap_or(shown);
-    let edge_is_under = if below { nearest_shown >= shown } else { nearest_shown > shown };
-    f64::from(nearest).midpoint(if edge_is_under { nearest.next_down() } else { nearest.next_up() }.into())
+    let edge_is_under = if below {
+        nearest_shown >= shown
+    } else {
+        nearest_shown > shown
+    };
+    f64::from(nearest).midpoint(
+        if edge_is_under {
+            nearest.next_down()
+        } else {
+            nearest.next_up()
+        }
+        .into(),
+    )
 }

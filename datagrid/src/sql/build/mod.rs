@@ -10,8 +10,8 @@ pub(super) use page::Window;
 
 use super::{
     dialect::Dialect,
-    fragment::{Fragment, Sql, sql},
     model::Model,
+    statement::{ErasedSql, Sql, sql},
     storage::Storage,
 };
 use crate::{
@@ -33,7 +33,7 @@ impl<'a> Builder<'a> {
     pub(super) fn new(
         model: &'a Model,
         view: &'a View<'a>,
-        restrictions: &[Fragment],
+        restrictions: &[ErasedSql],
         scope: &Node,
         has_search_index: bool,
     ) -> Result<Self> {
@@ -43,9 +43,20 @@ impl<'a> Builder<'a> {
                 "`{name}` groups its rows but does not select the primary key: mark the fields that identify a row with `#[datagrid(key)]`"
             )));
         }
-        let table_scope = Sql::join(restrictions.iter().map(|condition| sql!["(", condition, ")"]), " AND ");
-        let mut builder =
-            Self { model, view, dialect: model.dialect, table_scope, column_scope: sql![], has_search_index };
+        let table_scope = Sql::join(
+            restrictions
+                .iter()
+                .map(|condition| sql!["(", condition, ")"]),
+            " AND ",
+        );
+        let mut builder = Self {
+            model,
+            view,
+            dialect: model.dialect,
+            table_scope,
+            column_scope: sql![],
+            has_search_index,
+        };
         builder.column_scope = builder.condition(scope);
         Ok(builder)
     }
@@ -53,29 +64,44 @@ impl<'a> Builder<'a> {
     /// The one place that makes a SELECT from the model's tables, so nothing escapes the scope.
     fn select(&self, list: Sql, condition: &Sql) -> Sql {
         let from_model = |list, condition: Sql| {
-            sql![&(self.model.select)(list, (!condition.is_empty()).then(|| sql!["(", condition, ")"]))]
+            sql![&(self.model.select)(
+                list,
+                (!condition.is_empty()).then(|| sql!["(", condition, ")"])
+            )]
         };
         let condition = self.column_scope.and(condition);
         if !self.model.is_subquery {
             return from_model(list, self.table_scope.and(&condition));
         }
-        let filter = if condition.is_empty() { sql![] } else { sql![" WHERE ", condition] };
+        let filter = if condition.is_empty() {
+            sql![]
+        } else {
+            sql![" WHERE ", condition]
+        };
         if self.model.is_packed {
             // A packed expression's fields cannot be aliased one by one, so the column list names them.
             let names = Sql::join((0..self.model.selected.len()).map(|at| sql!["c", at]), ", ");
             let expressions = self.model.selected.iter().map(|one| one.expression.clone());
-            let inner =
-                from_model(Sql::join(expressions.filter(|one| !one.is_empty()), ", "), self.table_scope.clone());
+            let inner = from_model(
+                Sql::join(expressions.filter(|one| !one.is_empty()), ", "),
+                self.table_scope.clone(),
+            );
             let rows = sql!["WITH ", PACKED_ROWS, " (", names, ") AS (", inner, ")"];
             return sql![rows, " SELECT ", list, " FROM ", PACKED_ROWS, " g", filter];
         }
-        let inner = from_model(self.aliased(|at| self.own_expression(at)), self.table_scope.clone());
+        let inner = from_model(
+            self.aliased(|at| self.own_expression(at)),
+            self.table_scope.clone(),
+        );
         sql!["SELECT ", list, " FROM (", inner, ") g", filter]
     }
 
     /// Every selected expression, named as [`derived`] expects.
     fn aliased(&self, expression: impl Fn(usize) -> Sql) -> Sql {
-        Sql::join((0..self.model.selected.len()).map(|at| sql![expression(at), " AS c", at]), ", ")
+        Sql::join(
+            (0..self.model.selected.len()).map(|at| sql![expression(at), " AS c", at]),
+            ", ",
+        )
     }
 
     fn own_expression(&self, at: usize) -> Sql {
@@ -84,7 +110,11 @@ impl<'a> Builder<'a> {
 
     /// One of the model's selected expressions as Diesel loads it, for use in [`select`](Self::select).
     fn loaded(&self, at: usize) -> Sql {
-        if self.model.is_subquery { derived(at) } else { self.own_expression(at) }
+        if self.model.is_subquery {
+            derived(at)
+        } else {
+            self.own_expression(at)
+        }
     }
 
     /// One of the model's selected expressions as the grid shows it, for searching and sorting.
@@ -94,7 +124,9 @@ impl<'a> Builder<'a> {
 
     /// Makes a field of an optional embedded struct NULL wherever Diesel loads that struct as `None`.
     fn guarded(&self, at: usize, expression: impl Fn(usize) -> Sql) -> Sql {
-        let guards = self.model.layout.guards[at].iter().map(|guard| sql![expression(*guard), " IS NOT NULL"]);
+        let guards = self.model.layout.guards[at]
+            .iter()
+            .map(|guard| sql![expression(*guard), " IS NOT NULL"]);
         match Sql::join(guards, " AND ") {
             guard if guard.is_empty() => expression(at),
             guard => sql!["(CASE WHEN ", guard, " THEN ", expression(at), " END)"],
@@ -106,7 +138,11 @@ impl<'a> Builder<'a> {
         let expression = self.expression(self.model.columns[index]);
         match self.model.column(index).storage {
             // This is the same text as `list` gives.
-            Storage::Array => sql!["NULLIF(array_to_string(", expression, r#", chr(31)) COLLATE "C", '')"#],
+            Storage::Array => sql![
+                "NULLIF(array_to_string(",
+                expression,
+                r#", chr(31)) COLLATE "C", '')"#
+            ],
             _ => expression,
         }
     }

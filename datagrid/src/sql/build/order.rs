@@ -4,7 +4,7 @@ use super::{Builder, derived};
 use crate::{
     column::{Cell, Sort},
     sql::{
-        fragment::{Sql, sql},
+        statement::{Sql, sql},
         storage::Storage,
     },
 };
@@ -15,21 +15,21 @@ pub(in crate::sql) type Position = [Option<String>];
 
 /// The requested sorts, then the key.
 #[derive(Clone)]
-pub(in crate::sql) struct Ordering(Vec<Term>);
+pub(in crate::sql) struct Ordering(Vec<SortTerm>);
 
 #[derive(Clone, Copy)]
-struct Term {
+struct SortTerm {
     selected: usize,
     /// The schema's column, if it is an enum, which sorts by its labels.
     ranked: Option<usize>,
     storage: Storage,
     descending: bool,
     nulls_first: bool,
-    nulls: Nulls,
+    nulls: NullPresence,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Nulls {
+enum NullPresence {
     None,
     Some,
     All,
@@ -37,18 +37,27 @@ enum Nulls {
 
 impl Ordering {
     pub(in crate::sql) fn reversed(&self) -> Self {
-        let flip = |term: &Term| Term { descending: !term.descending, nulls_first: !term.nulls_first, ..*term };
+        let flip = |term: &SortTerm| SortTerm {
+            descending: !term.descending,
+            nulls_first: !term.nulls_first,
+            ..*term
+        };
         Self(self.0.iter().map(flip).collect())
     }
 
     /// Whether the declared types allow a seek. The real ones are checked for each [`Position`].
     pub(in crate::sql) fn can_seek(&self) -> bool {
-        self.0.iter().all(|term| !matches!(term.storage, Storage::Array | Storage::Other))
+        self.0
+            .iter()
+            .all(|term| !matches!(term.storage, Storage::Array | Storage::Other))
     }
 
     /// The selected expressions that are sorted by their own values, each with its declared storage.
     pub(in crate::sql) fn sorted_values(&self) -> impl Iterator<Item = (usize, Storage)> {
-        self.0.iter().filter(|term| term.ranked.is_none()).map(|term| (term.selected, term.storage))
+        self.0
+            .iter()
+            .filter(|term| term.ranked.is_none())
+            .map(|term| (term.selected, term.storage))
     }
 
     /// The selected expression that decides first.
@@ -58,11 +67,13 @@ impl Ordering {
 
     /// Whether a seek from `position` finds exactly the rows that follow it in this order.
     pub(in crate::sql) fn continues_from(&self, position: &Position) -> bool {
-        let Some((round_trips, values)) = position.split_last() else { return false };
-        let is_faithful = |(term, value): (&Term, &Option<String>)| match value {
+        let Some((round_trips, values)) = position.split_last() else {
+            return false;
+        };
+        let is_faithful = |(term, value): (&SortTerm, &Option<String>)| match value {
             // The replacement character may stand for bytes that are not valid text.
             Some(text) => !text.contains([char::REPLACEMENT_CHARACTER, '\0']),
-            None => term.nulls != Nulls::None,
+            None => term.nulls != NullPresence::None,
         };
         round_trips.as_deref() == Some("1") && self.0.iter().zip(values).all(is_faithful)
     }
@@ -88,11 +99,26 @@ impl Builder<'_> {
         let term = |at: usize, descending, nulls_first, column: Option<usize>| {
             let selected = &self.model.selected[at];
             let ranked = column.filter(|_| !selected.variants.is_empty());
-            let storage = if ranked.is_some() { Storage::Integer } else { selected.storage };
-            let nulls = if selected.nullable { Nulls::Some } else { Nulls::None };
-            Term { selected: at, ranked, storage, descending, nulls_first, nulls }
+            let storage = if ranked.is_some() {
+                Storage::Integer
+            } else {
+                selected.storage
+            };
+            let nulls = if selected.nullable {
+                NullPresence::Some
+            } else {
+                NullPresence::None
+            };
+            SortTerm {
+                selected: at,
+                ranked,
+                storage,
+                descending,
+                nulls_first,
+                nulls,
+            }
         };
-        let mut terms: Vec<Term> = Vec::new();
+        let mut terms: Vec<SortTerm> = Vec::new();
         for &Sort { column, descending } in sorts {
             terms.push(term(
                 self.model.columns[column],
@@ -105,8 +131,14 @@ impl Builder<'_> {
         let descending = sorts.last().is_some_and(|sort| sort.descending);
         for &at in &self.model.key {
             if terms.iter().all(|term| term.selected != at) {
-                let column = self.model.columns.iter().position(|selected| *selected == at);
-                let nulls_first = column.map_or(!descending, |column| self.view.column(column).nulls_first(descending));
+                let column = self
+                    .model
+                    .columns
+                    .iter()
+                    .position(|selected| *selected == at);
+                let nulls_first = column.map_or(!descending, |column| {
+                    self.view.column(column).nulls_first(descending)
+                });
                 terms.push(term(at, descending, nulls_first, column));
             }
         }
@@ -114,23 +146,37 @@ impl Builder<'_> {
     }
 
     pub(in crate::sql) fn halves(&self, ordering: &Ordering) -> Option<Halves> {
-        let first = ordering.0.first().filter(|term| term.nulls == Nulls::Some && term.ranked.is_none())?;
+        let first = ordering
+            .0
+            .first()
+            .filter(|term| term.nulls == NullPresence::Some && term.ranked.is_none())?;
         let half = |nulls, test| {
             let mut ordering = ordering.clone();
             ordering.0[0].nulls = nulls;
-            Half { condition: sql![self.expression(first.selected), test], ordering }
+            Half {
+                condition: sql![self.expression(first.selected), test],
+                ordering,
+            }
         };
         Some(Halves {
-            nulls: half(Nulls::All, " IS NULL"),
-            values: half(Nulls::None, " IS NOT NULL"),
+            nulls: half(NullPresence::All, " IS NULL"),
+            values: half(NullPresence::None, " IS NOT NULL"),
             nulls_first: first.nulls_first,
-            is_indexable_whole: self.is_native(first) || self.dialect.traits().indexes_any_nulls,
+            is_indexable_whole: self.is_native(first)
+                || self.dialect.capabilities().indexes_any_nulls,
         })
     }
 
     /// An enum's labels as they sort.
     pub(super) fn ranked_labels(&self, column: usize) -> Vec<(usize, &'static str)> {
-        let mut labels: Vec<_> = self.view.column(column).labels.iter().copied().enumerate().collect();
+        let mut labels: Vec<_> = self
+            .view
+            .column(column)
+            .labels
+            .iter()
+            .copied()
+            .enumerate()
+            .collect();
         labels.sort_by(|(_, a), (_, b)| Cell::Text((*a).into()).compare(&Cell::Text((*b).into())));
         labels
     }
@@ -144,19 +190,25 @@ impl Builder<'_> {
             .enumerate()
             .map(|(rank, (variant, _))| sql![" WHEN ", &variants[variant], " THEN ", rank]);
         // A stored value that is none of the variants still needs a place in the order.
-        let unknown = sql![" ELSE CASE WHEN ", &expression, " IS NOT NULL THEN ", variants.len(), " END"];
+        let unknown = sql![
+            " ELSE CASE WHEN ",
+            &expression,
+            " IS NOT NULL THEN ",
+            variants.len(),
+            " END"
+        ];
         sql!["(CASE ", expression, Sql::join(cases, ""), unknown, " END)"]
     }
 
-    fn subject(&self, term: &Term, expression: Sql) -> Sql {
+    fn subject(&self, term: &SortTerm, expression: Sql) -> Sql {
         match term.ranked {
             Some(column) => self.rank(column, expression),
             None => expression,
         }
     }
 
-    fn is_native(&self, term: &Term) -> bool {
-        term.nulls_first == (self.dialect.traits().nulls_lowest != term.descending)
+    fn is_native(&self, term: &SortTerm) -> bool {
+        term.nulls_first == (self.dialect.capabilities().nulls_lowest != term.descending)
     }
 
     pub(super) fn order_by(&self, ordering: &Ordering) -> Sql {
@@ -173,12 +225,24 @@ impl Builder<'_> {
             let subject = self.subject(term, expression(term.selected));
             let sorted = sql![&subject, if term.descending { " DESC" } else { " ASC" }];
             // A needless placement would keep Postgres from using an index.
-            if term.nulls != Nulls::Some || self.is_native(term) {
+            if term.nulls != NullPresence::Some || self.is_native(term) {
                 sorted
-            } else if self.dialect.traits().nulls_clause {
-                sorted.then(if term.nulls_first { " NULLS FIRST" } else { " NULLS LAST" })
+            } else if self.dialect.capabilities().nulls_clause {
+                sorted.then(if term.nulls_first {
+                    " NULLS FIRST"
+                } else {
+                    " NULLS LAST"
+                })
             } else {
-                sql![subject, if term.nulls_first { " IS NULL DESC, " } else { " IS NULL, " }, sorted]
+                sql![
+                    subject,
+                    if term.nulls_first {
+                        " IS NULL DESC, "
+                    } else {
+                        " IS NULL, "
+                    },
+                    sorted
+                ]
             }
         });
         sql![" ORDER BY ", Sql::join(terms, ", ")]
@@ -186,16 +250,24 @@ impl Builder<'_> {
 
     /// The expression that each term sorts by.
     pub(super) fn subjects(&self, ordering: &Ordering) -> Vec<Sql> {
-        ordering.0.iter().map(|term| self.subject(term, self.expression(term.selected))).collect()
+        ordering
+            .0
+            .iter()
+            .map(|term| self.subject(term, self.expression(term.selected)))
+            .collect()
     }
 
     /// The select list that reads a [`Position`] from the terms' `subjects`.
     pub(super) fn position(&self, ordering: &Ordering, subjects: &[Sql]) -> Sql {
         let terms = || ordering.0.iter().zip(subjects);
-        let texts = terms().map(|(term, subject)| self.dialect.as_text(subject.clone(), term.storage));
+        let texts =
+            terms().map(|(term, subject)| self.dialect.as_text(subject.clone(), term.storage));
         let checks = terms().map(|(term, subject)| self.dialect.round_trips(subject, term.storage));
         let round_trips = sql!["CASE WHEN ", Sql::join(checks, " AND "), " THEN 1 END"];
-        Sql::join(texts.chain([self.dialect.as_text(round_trips, Storage::Integer)]), ", ")
+        Sql::join(
+            texts.chain([self.dialect.as_text(round_trips, Storage::Integer)]),
+            ", ",
+        )
     }
 
     /// The rows that follow `position`.
@@ -204,30 +276,58 @@ impl Builder<'_> {
             .0
             .iter()
             .zip(position)
-            .filter(|(term, _)| term.nulls != Nulls::All)
+            .filter(|(term, _)| term.nulls != NullPresence::All)
             .map(|(term, value)| Step {
                 term,
                 subject: self.subject(term, self.expression(term.selected)),
-                value: value.as_deref().map(|value| self.dialect.value(value, term.storage)),
+                value: value
+                    .as_deref()
+                    .map(|value| self.dialect.value(value, term.storage)),
             })
             .collect();
-        let Some(first) = steps.first() else { return sql!["1=0"] };
-        let is_uniform =
-            |step: &Step<'_>| step.term.nulls == Nulls::None && step.term.descending == first.term.descending;
-        if self.dialect.traits().seeks_row_values && steps.iter().all(|step| is_uniform(step) && step.value.is_some()) {
+        let Some(first) = steps.first() else {
+            return sql!["1=0"];
+        };
+        let is_uniform = |step: &Step<'_>| {
+            step.term.nulls == NullPresence::None && step.term.descending == first.term.descending
+        };
+        if self.dialect.capabilities().seeks_row_values
+            && steps
+                .iter()
+                .all(|step| is_uniform(step) && step.value.is_some())
+        {
             let subjects = Sql::join(steps.iter().map(|step| step.subject.clone()), ", ");
             let values = Sql::join(steps.iter().filter_map(|step| step.value.clone()), ", ");
-            return sql!["(", subjects, if first.term.descending { ") < (" } else { ") > (" }, values, ")"];
+            return sql![
+                "(",
+                subjects,
+                if first.term.descending {
+                    ") < ("
+                } else {
+                    ") > ("
+                },
+                values,
+                ")"
+            ];
         }
         // `a >= ? AND (a > ? OR ...)`: the leading comparison is what lets an index seek.
-        let nest = |later, step: &Step<'_>| sql![step.past(true), " AND (", step.past(false), " OR ", later, ")"];
+        let nest = |later, step: &Step<'_>| {
+            sql![
+                step.past(true),
+                " AND (",
+                step.past(false),
+                " OR ",
+                later,
+                ")"
+            ]
+        };
         let (last, earlier) = steps.split_last().unwrap_or((first, &[]));
         earlier.iter().rev().fold(last.past(false), nest)
     }
 }
 
 struct Step<'a> {
-    term: &'a Term,
+    term: &'a SortTerm,
     subject: Sql,
     value: Option<Sql>,
 }
@@ -243,9 +343,13 @@ impl Step<'_> {
                 (false, false) => sql!["1=0"],
             };
         };
-        let compared =
-            sql![subject, if term.descending { " <" } else { " >" }, if or_level { "= " } else { " " }, value];
-        if term.nulls == Nulls::Some && !term.nulls_first {
+        let compared = sql![
+            subject,
+            if term.descending { " <" } else { " >" },
+            if or_level { "= " } else { " " },
+            value
+        ];
+        if term.nulls == NullPresence::Some && !term.nulls_first {
             sql!["(", compared, " OR ", subject, " IS NULL)"]
         } else {
             compared

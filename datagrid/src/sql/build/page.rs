@@ -2,7 +2,7 @@
 
 use super::{Builder, Ordering, derived};
 use crate::sql::{
-    fragment::{Bind, Sql, sql},
+    statement::{Bind, Sql, sql},
     storage::Storage,
 };
 
@@ -14,7 +14,12 @@ pub(in crate::sql) struct Window {
 
 impl Window {
     fn clause(self) -> Sql {
-        sql![" LIMIT ", Bind::count(self.limit), " OFFSET ", Bind::count(self.offset)]
+        sql![
+            " LIMIT ",
+            Bind::count(self.limit),
+            " OFFSET ",
+            Bind::count(self.offset)
+        ]
     }
 }
 
@@ -24,7 +29,10 @@ impl Builder<'_> {
     }
 
     pub(in crate::sql) fn rows(&self, condition: &Sql, ordering: &Ordering) -> Sql {
-        sql![self.select(self.fields(|at| self.loaded(at)), condition), self.order_by(ordering)]
+        sql![
+            self.select(self.fields(|at| self.loaded(at)), condition),
+            self.order_by(ordering)
+        ]
     }
 
     pub(in crate::sql) fn page(&self, condition: &Sql, ordering: &Ordering, window: Window) -> Sql {
@@ -32,40 +40,105 @@ impl Builder<'_> {
     }
 
     /// A page whose rows each end with their [`Position`](super::order::Position).
-    pub(in crate::sql) fn page_with_positions(&self, condition: &Sql, ordering: &Ordering, window: Window) -> Sql {
-        let list = sql![self.fields(|at| self.loaded(at)), ", ", self.position(ordering, &self.subjects(ordering))];
-        sql![self.select(list, condition), self.order_by(ordering), window.clause()]
+    pub(in crate::sql) fn page_with_positions(
+        &self,
+        condition: &Sql,
+        ordering: &Ordering,
+        window: Window,
+    ) -> Sql {
+        let list = sql![
+            self.fields(|at| self.loaded(at)),
+            ", ",
+            self.position(ordering, &self.subjects(ordering))
+        ];
+        sql![
+            self.select(list, condition),
+            self.order_by(ordering),
+            window.clause()
+        ]
     }
 
     /// Selects only the keys, in order. This holds every expression that decides the rows and their order.
     pub(in crate::sql) fn ordered_keys(&self, condition: &Sql, ordering: &Ordering) -> Sql {
-        let key = self.model.key.iter().enumerate().map(|(part, at)| sql![self.expression(*at), " AS k", part]);
-        sql![self.select(Sql::join(key, ", "), condition), self.order_by(ordering)]
+        let key = self
+            .model
+            .key
+            .iter()
+            .enumerate()
+            .map(|(part, at)| sql![self.expression(*at), " AS k", part]);
+        sql![
+            self.select(Sql::join(key, ", "), condition),
+            self.order_by(ordering)
+        ]
     }
 
     /// Skips keys, which an index holds, and fetches whole rows only for the page.
-    pub(in crate::sql) fn deferred_page(&self, condition: &Sql, ordering: &Ordering, window: Window) -> Sql {
+    pub(in crate::sql) fn deferred_page(
+        &self,
+        condition: &Sql,
+        ordering: &Ordering,
+        window: Window,
+    ) -> Sql {
         let key = Sql::join(self.model.key.iter().map(|at| self.expression(*at)), ", ");
         let keys = sql![self.ordered_keys(condition, ordering), window.clause()];
         // MariaDB takes no LIMIT directly inside IN.
-        self.rows(&sql!["(", key, ") IN (SELECT * FROM (", keys, ") k)"], ordering)
+        self.rows(
+            &sql!["(", key, ") IN (SELECT * FROM (", keys, ") k)"],
+            ordering,
+        )
     }
 
     /// Finds the matches and then sorts them. Each row ends with their number.
-    pub(in crate::sql) fn counted_page(&self, condition: &Sql, ordering: &Ordering, window: Window) -> Sql {
+    pub(in crate::sql) fn counted_page(
+        &self,
+        condition: &Sql,
+        ordering: &Ordering,
+        window: Window,
+    ) -> Sql {
         let matches = self.select(self.aliased(|at| self.loaded(at)), condition);
-        let count = self.dialect.as_text(sql!["count(*) OVER ()"], Storage::Integer);
-        let from = sql![" FROM (", matches, self.dialect.traits().fence, ") g"];
-        sql!["SELECT ", self.fields(derived), ", ", count, from, self.order_by_derived(ordering), window.clause()]
+        let count = self
+            .dialect
+            .as_text(sql!["count(*) OVER ()"], Storage::Integer);
+        let from = sql![" FROM (", matches, self.dialect.capabilities().fence, ") g"];
+        sql![
+            "SELECT ",
+            self.fields(derived),
+            ", ",
+            count,
+            from,
+            self.order_by_derived(ordering),
+            window.clause()
+        ]
     }
 
     /// The position of every `stride`th row.
-    pub(in crate::sql) fn anchors(&self, condition: &Sql, ordering: &Ordering, stride: usize) -> Sql {
+    pub(in crate::sql) fn anchors(
+        &self,
+        condition: &Sql,
+        ordering: &Ordering,
+        stride: usize,
+    ) -> Sql {
         let subjects = self.subjects(ordering);
-        let named = subjects.iter().enumerate().map(|(at, subject)| sql![subject, " AS p", at]);
+        let named = subjects
+            .iter()
+            .enumerate()
+            .map(|(at, subject)| sql![subject, " AS p", at]);
         let number = sql!["row_number() OVER (", self.order_by(ordering), ") AS n"];
         let numbered = self.select(Sql::join(named.chain([number]), ", "), condition);
-        let position = self.position(ordering, &(0..subjects.len()).map(|at| sql!["a.p", at]).collect::<Vec<_>>());
-        sql!["SELECT ", position, " FROM (", numbered, ") a WHERE a.n % ", stride, " = 0 ORDER BY a.n"]
+        let position = self.position(
+            ordering,
+            &(0..subjects.len())
+                .map(|at| sql!["a.p", at])
+                .collect::<Vec<_>>(),
+        );
+        sql![
+            "SELECT ",
+            position,
+            " FROM (",
+            numbered,
+            ") a WHERE a.n % ",
+            stride,
+            " = 0 ORDER BY a.n"
+        ]
     }
 }

@@ -21,11 +21,11 @@ use diesel::{
 };
 
 use super::{
-    fragment::{Bind, Sql, sql},
+    statement::{Bind, Sql, sql},
     storage::Storage,
 };
 use crate::{
-    column::{Cell, row::Anchor},
+    column::{Cell, row::MatchPosition},
     text::ENTITIES,
 };
 
@@ -49,7 +49,11 @@ pub struct DialectOf(pub(super) &'static dyn Dialect);
 
 macro_rules! backend {
     ($backend:ty, $dialect:expr) => {
-        backend!($backend, $dialect, <String as diesel::deserialize::FromSql<diesel::sql_types::Text, Self>>::from_sql);
+        backend!(
+            $backend,
+            $dialect,
+            <String as diesel::deserialize::FromSql<diesel::sql_types::Text, Self>>::from_sql
+        );
     };
     ($backend:ty, $dialect:expr, $read:expr) => {
         impl super::Backend for $backend {
@@ -85,7 +89,7 @@ pub(super) enum Family {
 }
 
 /// The differences that are plain facts.
-pub(super) struct Traits {
+pub(super) struct Capabilities {
     pub(super) family: Family,
     /// Whether NULL sorts lowest unless told otherwise.
     pub(super) nulls_lowest: bool,
@@ -140,7 +144,7 @@ pub(super) enum Fault {
 }
 
 pub(super) trait Dialect: Sync {
-    fn traits(&self) -> &'static Traits;
+    fn capabilities(&self) -> &'static Capabilities;
 
     fn render(&self, sql: &Sql) -> Rendered;
 
@@ -168,8 +172,15 @@ pub(super) trait Dialect: Sync {
 
     /// Whether `column` equals one of `values`, which are not text.
     fn is_among(&self, column: &Sql, values: &[Cell<'_>], storage: Storage) -> Sql {
-        let operands = values.iter().map(|value| self.operand(column, value, storage));
-        sql![self.comparable(column.clone(), storage), " IN (", Sql::join(operands, ", "), ")"]
+        let operands = values
+            .iter()
+            .map(|value| self.operand(column, value, storage));
+        sql![
+            self.comparable(column.clone(), storage),
+            " IN (",
+            Sql::join(operands, ", "),
+            ")"
+        ]
     }
 
     /// The value as Diesel reads it, where the column's real type can hold more than the declared one.
@@ -200,9 +211,15 @@ pub(super) trait Dialect: Sync {
     fn is_one_of(&self, text: &Sql, values: &[&str]) -> Sql {
         /// The looser form binds the values again, and databases limit the number of bound values.
         const MAX_REPEATED: usize = 1_000;
-        let list = Sql::join(values.iter().map(|value| self.value(value, Storage::Text)), ", ");
+        let list = Sql::join(
+            values.iter().map(|value| self.value(value, Storage::Text)),
+            ", ",
+        );
         let is_exact = sql![self.exact(text.clone()), " IN (", list, ")"];
-        match (values.len() <= MAX_REPEATED).then(|| self.may_be_one_of(text, values)).flatten() {
+        match (values.len() <= MAX_REPEATED)
+            .then(|| self.may_be_one_of(text, values))
+            .flatten()
+        {
             Some(is_candidate) => sql![is_candidate, " AND ", recheck(is_exact)],
             None => is_exact,
         }
@@ -214,7 +231,7 @@ pub(super) trait Dialect: Sync {
     fn without_markup(&self, markup: Sql) -> Sql;
 
     /// Whether `text`, once folded, holds the folded `needle`.
-    fn holds(&self, text: Sql, anchor: Anchor, needle: &str, approach: Approach) -> Sql;
+    fn holds(&self, text: Sql, anchor: MatchPosition, needle: &str, approach: Approach) -> Sql;
 
     /// Whether `text`, once folded, matches.
     #[cfg(feature = "regex")]
@@ -249,8 +266,11 @@ fn recheck(condition: Sql) -> Sql {
 }
 
 /// `!` is the escape character because it needs no escaping in any dialect's string literal.
-pub(super) fn like(text: Sql, anchor: Anchor, needle: &str) -> Sql {
-    let escaped = needle.replace('!', "!!").replace('%', "!%").replace('_', "!_");
+pub(super) fn like(text: Sql, anchor: MatchPosition, needle: &str) -> Sql {
+    let escaped = needle
+        .replace('!', "!!")
+        .replace('%', "!%")
+        .replace('_', "!_");
     let open = |anchored| if anchored { "" } else { "%" };
     let pattern = [open(anchor.at_start()), &escaped, open(anchor.at_end())].concat();
     sql![text, " LIKE ", Bind::Text(pattern), " ESCAPE '!'"]
@@ -258,7 +278,15 @@ pub(super) fn like(text: Sql, anchor: Anchor, needle: &str) -> Sql {
 
 fn decode_entities(text: Sql) -> Sql {
     ENTITIES.iter().fold(text, |text, (entity, plain)| {
-        sql!["replace(", text, ", '", *entity, "', '", if *plain == "'" { "''" } else { *plain }, "')"]
+        sql![
+            "replace(",
+            text,
+            ", '",
+            *entity,
+            "', '",
+            if *plain == "'" { "''" } else { *plain },
+            "')"
+        ]
     })
 }
 

@@ -7,11 +7,13 @@ use std::time::Duration;
 
 use diesel::result::DatabaseErrorInformation;
 
-use super::{Approach, Dialect, Family, Fault, Rendered, Traits, Transaction, backend, like, unfolded};
+use super::{
+    Approach, Capabilities, Dialect, Family, Fault, Rendered, Transaction, backend, like, unfolded,
+};
 use crate::{
-    column::row::Anchor,
+    column::row::MatchPosition,
     sql::{
-        fragment::{Bind, Sql, sql},
+        statement::{Bind, Sql, sql},
         storage::Storage,
     },
 };
@@ -26,15 +28,23 @@ struct MysqlLike {
 #[cfg(feature = "mariadb")]
 backend!(
     diesel::mariadb::Mariadb,
-    MysqlLike { is_mariadb: true, render: super::render::<Self>, bound_values: super::bound_values::<Self> }
+    MysqlLike {
+        is_mariadb: true,
+        render: super::render::<Self>,
+        bound_values: super::bound_values::<Self>
+    }
 );
 #[cfg(feature = "mysql")]
 backend!(
     diesel::mysql::Mysql,
-    MysqlLike { is_mariadb: false, render: super::render::<Self>, bound_values: super::bound_values::<Self> }
+    MysqlLike {
+        is_mariadb: false,
+        render: super::render::<Self>,
+        bound_values: super::bound_values::<Self>
+    }
 );
 
-const TRAITS: Traits = Traits {
+const CAPABILITIES: Capabilities = Capabilities {
     family: Family::Mysql,
     nulls_lowest: true,
     nulls_clause: false,
@@ -65,12 +75,16 @@ fn unicode(text: &Sql) -> Sql {
 }
 
 fn regexp(text: &Sql, pattern: String) -> Sql {
-    sql![unicode(text), " COLLATE utf8mb4_bin REGEXP ", Bind::Text(pattern)]
+    sql![
+        unicode(text),
+        " COLLATE utf8mb4_bin REGEXP ",
+        Bind::Text(pattern)
+    ]
 }
 
 impl Dialect for MysqlLike {
-    fn traits(&self) -> &'static Traits {
-        &TRAITS
+    fn capabilities(&self) -> &'static Capabilities {
+        &CAPABILITIES
     }
 
     fn render(&self, sql: &Sql) -> Rendered {
@@ -85,7 +99,11 @@ impl Dialect for MysqlLike {
     fn transaction(&self, timeout: Duration) -> Transaction {
         let begin = "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ; START TRANSACTION READ ONLY";
         if self.is_mariadb {
-            return Transaction { begin: begin.to_owned(), nested: None, reset: None };
+            return Transaction {
+                begin: begin.to_owned(),
+                nested: None,
+                reset: None,
+            };
         }
         let apply = format!(
             "SET @datagrid = 1 /*!50708 , @datagrid_time = @@max_execution_time, @datagrid_wait = @@lock_wait_timeout, \
@@ -96,7 +114,11 @@ impl Dialect for MysqlLike {
         );
         let reset = "SET @datagrid = NULL /*!50708 , max_execution_time = @datagrid_time, lock_wait_timeout = @datagrid_wait, \
                      sql_select_limit = @datagrid_rows, group_concat_max_len = @datagrid_list, max_sort_length = @datagrid_sort */";
-        Transaction { begin: format!("{apply}; {begin}"), nested: Some(apply), reset: Some(reset) }
+        Transaction {
+            begin: format!("{apply}; {begin}"),
+            nested: Some(apply),
+            reset: Some(reset),
+        }
     }
 
     fn limited(&self, statement: Sql, timeout: Duration) -> Sql {
@@ -113,7 +135,9 @@ impl Dialect for MysqlLike {
         let says = |phrases: &[&str]| phrases.iter().any(|phrase| message.contains(phrase));
         let state = error.sqlstate();
         match state.as_ref().map_or("", |state| state.as_str()) {
-            _ if says(&["connection was killed", "lost connection", "gone away"]) => Fault::Transient,
+            _ if says(&["connection was killed", "lost connection", "gone away"]) => {
+                Fault::Transient
+            }
             "70100" => Fault::Timeout,
             _ if says(&["maximum statement execution time", "lock wait timeout"]) => Fault::Timeout,
             _ if says(&["regex error", "from regexp", "regular expression"]) => Fault::Pattern,
@@ -129,7 +153,9 @@ impl Dialect for MysqlLike {
             (Storage::Float4 | Storage::Float8, _, Ok(float)) => sql![Bind::Float(float)],
             (Storage::Integer | Storage::Decimal, ..) => {
                 // Of 65 digits, the fraction takes only those that it needs.
-                let places = text.split_once('.').map_or(0, |(_, fraction)| fraction.len().min(30));
+                let places = text
+                    .split_once('.')
+                    .map_or(0, |(_, fraction)| fraction.len().min(30));
                 cast(sql!["DECIMAL(65, ", places, ")"])
             }
             (Storage::Date, ..) => cast(sql!["DATE"]),
@@ -160,7 +186,10 @@ impl Dialect for MysqlLike {
             // A day or month of zero cannot be bound.
             Storage::Date => sql!["MONTH(", expression, ") * DAY(", expression, ") > 0"],
             // Where clocks go back, one hour's texts stand for two instants each.
-            Storage::Timestamp => sql![self.round_trips(expression, Storage::Date), " AND @@time_zone LIKE '%:%'"],
+            Storage::Timestamp => sql![
+                self.round_trips(expression, Storage::Date),
+                " AND @@time_zone LIKE '%:%'"
+            ],
             _ => return sql!["1=1"],
         };
         sql!["(", expression, " IS NULL OR ", holds, ")"]
@@ -169,7 +198,9 @@ impl Dialect for MysqlLike {
     fn as_text(&self, expression: Sql, storage: Storage) -> Sql {
         match storage {
             // A FLOAT's own text has six digits, and that of a DOUBLE(8, 2) is rounded too.
-            Storage::Float4 | Storage::Float8 => sql!["CAST(CAST(", expression, " AS DOUBLE) AS CHAR)"],
+            Storage::Float4 | Storage::Float8 => {
+                sql!["CAST(CAST(", expression, " AS DOUBLE) AS CHAR)"]
+            }
             _ => sql!["CAST(", expression, " AS CHAR)"],
         }
     }
@@ -180,39 +211,70 @@ impl Dialect for MysqlLike {
 
     /// Only ASCII is sure to fit the column's character set.
     fn may_be_one_of(&self, text: &Sql, values: &[&str]) -> Option<Sql> {
-        let list = Sql::join(values.iter().map(|value| self.value(value, Storage::Text)), ", ");
-        values.iter().all(|value| value.is_ascii()).then(|| sql![text, " IN (", list, ")"])
+        let list = Sql::join(
+            values.iter().map(|value| self.value(value, Storage::Text)),
+            ", ",
+        );
+        values
+            .iter()
+            .all(|value| value.is_ascii())
+            .then(|| sql![text, " IN (", list, ")"])
     }
 
     fn shown(&self, expression: Sql, storage: Storage, scale: Option<u8>) -> Sql {
         let trimmed = |text| sql!["TRIM(TRAILING '.' FROM TRIM(TRAILING '0' FROM ", text, "))"];
         match (storage, scale) {
             (Storage::Time, _) => trimmed(sql!["TIME_FORMAT(", expression, ", '%H:%i:%s.%f')"]),
-            (Storage::Timestamp, _) => trimmed(sql!["DATE_FORMAT(", expression, ", '%Y-%m-%dt%H:%i:%s.%f')"]),
+            (Storage::Timestamp, _) => trimmed(sql![
+                "DATE_FORMAT(",
+                expression,
+                ", '%Y-%m-%dt%H:%i:%s.%f')"
+            ]),
             (Storage::Float4, None) => sql!["CAST(", expression, " AS CHAR)"],
-            (Storage::Float4, Some(_)) => self.shown(sql!["CAST(", expression, " AS CHAR)"], Storage::Decimal, scale),
-            (_, Some(scale)) => sql!["CAST(CAST(", expression, " AS DECIMAL(65, ", usize::from(scale), ")) AS CHAR)"],
+            (Storage::Float4, Some(_)) => self.shown(
+                sql!["CAST(", expression, " AS CHAR)"],
+                Storage::Decimal,
+                scale,
+            ),
+            (_, Some(scale)) => sql![
+                "CAST(CAST(",
+                expression,
+                " AS DECIMAL(65, ",
+                usize::from(scale),
+                ")) AS CHAR)"
+            ],
             (Storage::Float8, None) => self.as_text(expression, storage),
             _ => sql!["CAST(", self.as_loaded(expression, storage), " AS CHAR)"],
         }
     }
 
     fn without_markup(&self, markup: Sql) -> Sql {
-        super::decode_entities(sql!["REGEXP_REPLACE(", unicode(&markup), ", '<[^>]*>', SPACE(0))"])
+        super::decode_entities(sql![
+            "REGEXP_REPLACE(",
+            unicode(&markup),
+            ", '<[^>]*>', SPACE(0))"
+        ])
     }
 
     /// No collation folds as the browser does, so a pattern does it. On MariaDB that costs less than
     /// even asking whether a cell is ASCII. A needle in pieces is exact only by LIKE.
-    fn holds(&self, text: Sql, anchor: Anchor, needle: &str, _: Approach) -> Sql {
+    fn holds(&self, text: Sql, anchor: MatchPosition, needle: &str, _: Approach) -> Sql {
         let patterns = unfolded::patterns(anchor, needle, unfolded::PCRE_END);
         let is_whole = patterns.len() == 1;
-        let matches = Sql::join(patterns.into_iter().map(|pattern| regexp(&text, pattern)), " AND ");
+        let matches = Sql::join(
+            patterns.into_iter().map(|pattern| regexp(&text, pattern)),
+            " AND ",
+        );
         if self.is_mariadb && is_whole {
             return matches;
         }
         let unicode = unicode(&text);
         let when_ascii = match needle.is_ascii() {
-            true => like(sql![&unicode, " COLLATE utf8mb4_general_ci"], anchor, needle),
+            true => like(
+                sql![&unicode, " COLLATE utf8mb4_general_ci"],
+                anchor,
+                needle,
+            ),
             false => sql!["FALSE"],
         };
         sql![
@@ -230,6 +292,9 @@ impl Dialect for MysqlLike {
 
     #[cfg(feature = "regex")]
     fn matches(&self, text: Sql, pattern: &crate::query::pattern::Pattern) -> Sql {
-        regexp(&text, super::regex::write_for_backtracking::<unfolded::Unfolded>(&pattern.tree))
+        regexp(
+            &text,
+            super::regex::write_for_backtracking::<unfolded::Unfolded>(&pattern.tree),
+        )
     }
 }

@@ -8,11 +8,13 @@ use diesel::{
 };
 use jiff::{SignedDuration, civil, tz::Offset};
 
-use super::{Approach, Dialect, Family, Fault, Rendered, Traits, Transaction, backend, postgres_text};
+use super::{
+    Approach, Capabilities, Dialect, Family, Fault, Rendered, Transaction, backend, postgres_text,
+};
 use crate::{
-    column::{Cell, row::Anchor},
+    column::{Cell, row::MatchPosition},
     sql::{
-        fragment::{Bind, Sql, sql},
+        statement::{Bind, Sql, sql},
         storage::Storage,
     },
 };
@@ -53,14 +55,26 @@ fn timestamp_text(expression: &Sql) -> Sql {
 /// other CASE branch, and hours are the longest unit that no time zone stretches.
 fn timestamp_like(column: &Sql, at: civil::DateTime) -> Sql {
     let elapsed = at.duration_since(civil::date(2000, 1, 1).into());
-    let (hours, rest) = (elapsed.as_hours(), elapsed - SignedDuration::from_hours(elapsed.as_hours()));
-    let interval = Bind::Text(format!("{hours:+} hours {:+.9} seconds", rest.as_secs_f64()));
-    sql!["(CASE WHEN false THEN ", column, " ELSE '2000-01-01 00:00:00+00' END + CAST(", interval, " AS interval))"]
+    let (hours, rest) = (
+        elapsed.as_hours(),
+        elapsed - SignedDuration::from_hours(elapsed.as_hours()),
+    );
+    let interval = Bind::Text(format!(
+        "{hours:+} hours {:+.9} seconds",
+        rest.as_secs_f64()
+    ));
+    sql![
+        "(CASE WHEN false THEN ",
+        column,
+        " ELSE '2000-01-01 00:00:00+00' END + CAST(",
+        interval,
+        " AS interval))"
+    ]
 }
 
 impl Dialect for Postgres {
-    fn traits(&self) -> &'static Traits {
-        &Traits {
+    fn capabilities(&self) -> &'static Capabilities {
+        &Capabilities {
             family: Family::Postgres,
             nulls_lowest: false,
             nulls_clause: true,
@@ -90,7 +104,11 @@ impl Dialect for Postgres {
             super::milliseconds(timeout)
         );
         let begin = format!("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; {settings}");
-        Transaction { begin, nested: Some(settings), reset: None }
+        Transaction {
+            begin,
+            nested: Some(settings),
+            reset: None,
+        }
     }
 
     fn fault(&self, error: &dyn DatabaseErrorInformation) -> Fault {
@@ -102,7 +120,11 @@ impl Dialect for Postgres {
             "57014" | "55P03" => Fault::Timeout,
             "2201B" => Fault::Pattern,
             // A lost connection, a shutdown, too many connections, a conflict with a standby's replay.
-            state if state.starts_with("08") || state.starts_with("57P") || matches!(state, "53300" | "40001") => {
+            state
+                if state.starts_with("08")
+                    || state.starts_with("57P")
+                    || matches!(state, "53300" | "40001") =>
+            {
                 Fault::Transient
             }
             _ => Fault::Other,
@@ -121,7 +143,13 @@ impl Dialect for Postgres {
             (Storage::Date, _) => "date",
             (Storage::Time, _) => "time",
             (Storage::Timestamp, _) => "timestamp",
-            (Storage::Timestamptz, _) => return sql!["(CAST(", Bind::text(text), " AS timestamp) AT TIME ZONE 'UTC')"],
+            (Storage::Timestamptz, _) => {
+                return sql![
+                    "(CAST(",
+                    Bind::text(text),
+                    " AS timestamp) AT TIME ZONE 'UTC')"
+                ];
+            }
         };
         sql!["CAST(", Bind::text(text), " AS ", name, ")"]
     }
@@ -183,22 +211,32 @@ impl Dialect for Postgres {
                 let number = sql!["CAST(", text(expression), " AS numeric)"];
                 sql!["CASE WHEN ", is_finite, " THEN ", rounded(number), " END"]
             }
-            Storage::Timestamp | Storage::Timestamptz => sql!["replace(", text(expression), ", ' ', 't')"],
+            Storage::Timestamp | Storage::Timestamptz => {
+                sql!["replace(", text(expression), ", ' ', 't')"]
+            }
             _ => self.exact(expression),
         }
     }
 
     fn without_markup(&self, markup: Sql) -> Sql {
-        super::decode_entities(sql!["regexp_replace(", self.exact(markup), ", '<[^>]*>', '', 'g')"])
+        super::decode_entities(sql![
+            "regexp_replace(",
+            self.exact(markup),
+            ", '<[^>]*>', '', 'g')"
+        ])
     }
 
-    fn holds(&self, text: Sql, anchor: Anchor, needle: &str, approach: Approach) -> Sql {
+    fn holds(&self, text: Sql, anchor: MatchPosition, needle: &str, approach: Approach) -> Sql {
         postgres_text::holds(&text, anchor, needle, approach)
     }
 
     #[cfg(feature = "regex")]
     fn matches(&self, text: Sql, pattern: &crate::query::pattern::Pattern) -> Sql {
-        sql![postgres_text::folded(&text), " ~ ", Bind::Text(super::regex::write::<Self>(&pattern.tree))]
+        sql![
+            postgres_text::folded(&text),
+            " ~ ",
+            Bind::Text(super::regex::write::<Self>(&pattern.tree))
+        ]
     }
 }
 
@@ -208,10 +246,17 @@ impl super::regex::Syntax for Postgres {
     const END: &'static str = "$";
 
     fn literal(text: &str) -> String {
-        text.chars().map(|c| super::regex::class(&[(c, c)])).collect()
+        text.chars()
+            .map(|c| super::regex::class(&[(c, c)]))
+            .collect()
     }
 
     fn class(class: &regex_syntax::hir::ClassUnicode) -> String {
-        super::regex::class(&class.iter().map(|range| (range.start(), range.end())).collect::<Vec<_>>())
+        super::regex::class(
+            &class
+                .iter()
+                .map(|range| (range.start(), range.end()))
+                .collect::<Vec<_>>(),
+        )
     }
 }

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use super::{Approach, like, recheck, regex, unfolded};
 use crate::{
-    column::row::Anchor,
-    sql::fragment::{Bind, Sql, sql},
+    column::row::MatchPosition,
+    sql::statement::{Bind, Sql, sql},
     text::{
         index_fold::{DROPPED, LETTERS, index_runs},
         unfold,
@@ -28,8 +28,20 @@ fn is_ascii(text: &Sql) -> Sql {
 /// Version 1 of the search index is built on this expression, so it must not change.
 pub(super) fn folded(text: &Sql) -> Sql {
     let text = sql!["CAST(", text, " AS text)"];
-    let unaccented = sql!["regexp_replace(normalize(", &text, r#", NFD) COLLATE "C", E'[\\u0300-\\u036f]', '', 'g')"#];
-    sql!["lower(CASE WHEN ", is_ascii(&text), " THEN ", text, " ELSE ", unaccented, r#" END COLLATE "C")"#]
+    let unaccented = sql![
+        "regexp_replace(normalize(",
+        &text,
+        r#", NFD) COLLATE "C", E'[\\u0300-\\u036f]', '', 'g')"#
+    ];
+    sql![
+        "lower(CASE WHEN ",
+        is_ascii(&text),
+        " THEN ",
+        text,
+        " ELSE ",
+        unaccented,
+        r#" END COLLATE "C")"#
+    ]
 }
 
 /// `text` as [`fold_for_index`](crate::text::index_fold::fold_for_index) would give it, except for
@@ -39,8 +51,22 @@ pub(super) fn folded(text: &Sql) -> Sql {
 pub(in crate::sql) fn folded_for_index(text: &Sql) -> Sql {
     let text = sql!["CAST(", text, " AS text)"];
     let (open, close) = &*INDEX_FOLD;
-    let non_ascii = sql![open.as_str(), "normalize(", &text, r#", NFKD) COLLATE "C""#, close.as_str()];
-    sql!["lower(CASE WHEN ", is_ascii(&text), " THEN ", text, " ELSE ", non_ascii, r#" END COLLATE "C")"#]
+    let non_ascii = sql![
+        open.as_str(),
+        "normalize(",
+        &text,
+        r#", NFKD) COLLATE "C""#,
+        close.as_str()
+    ];
+    sql![
+        "lower(CASE WHEN ",
+        is_ascii(&text),
+        " THEN ",
+        text,
+        " ELSE ",
+        non_ascii,
+        r#" END COLLATE "C")"#
+    ]
 }
 
 /// The SQL before and after normalised text that drops its marks and respells its letters.
@@ -48,10 +74,17 @@ static INDEX_FOLD: std::sync::LazyLock<(String, String)> = std::sync::LazyLock::
     let code = |c: &char| format!("\\\\u{:04x}", u32::from(*c));
     // NFKD writes `ŀ` as `l` and a middle dot.
     let dropped = DROPPED.iter().chain([&('·'..='·')]);
-    let dropped: String = dropped.map(|range| format!("{}-{}", code(range.start()), code(range.end()))).collect();
-    let (mut open, mut close) = ("regexp_replace(".to_owned(), format!(", E'[{dropped}]', '', 'g')"));
+    let dropped: String = dropped
+        .map(|range| format!("{}-{}", code(range.start()), code(range.end())))
+        .collect();
+    let (mut open, mut close) = (
+        "regexp_replace(".to_owned(),
+        format!(", E'[{dropped}]', '', 'g')"),
+    );
     let (mut from, mut to) = (String::new(), String::new());
-    for &(letter, spelling) in LETTERS.iter().filter(|(letter, _)| unicode_normalization::is_nfkd(&letter.to_string()))
+    for &(letter, spelling) in LETTERS
+        .iter()
+        .filter(|(letter, _)| unicode_normalization::is_nfkd(&letter.to_string()))
     {
         for case in [letter].iter().chain(unfold::other_cases(letter)) {
             if spelling.len() == 1 {
@@ -63,51 +96,83 @@ static INDEX_FOLD: std::sync::LazyLock<(String, String)> = std::sync::LazyLock::
             }
         }
     }
-    (format!("translate({open}"), format!("{close}, '{from}', '{to}')"))
+    (
+        format!("translate({open}"),
+        format!("{close}, '{from}', '{to}')"),
+    )
 });
 
 /// Whether `text`, once folded, holds the folded `needle`.
-pub(super) fn holds(text: &Sql, anchor: Anchor, needle: &str, approach: Approach) -> Sql {
+pub(super) fn holds(text: &Sql, anchor: MatchPosition, needle: &str, approach: Approach) -> Sql {
     /// Longer patterns cost more to compile than they save.
     const MAX_SCANNED: usize = 32;
     match approach {
         Approach::IndexV2 => through_index(text, anchor, needle),
-        Approach::Scan if needle.is_ascii() && needle.len() <= MAX_SCANNED => scans_for(text, anchor, needle),
-        Approach::NoPatterns if has_other_cases(needle) => like(in_lower_case(folded(text), needle), anchor, needle),
-        Approach::Scan | Approach::IndexV1 | Approach::NoPatterns => in_any_case(folded(text), anchor, needle),
+        Approach::Scan if needle.is_ascii() && needle.len() <= MAX_SCANNED => {
+            scans_for(text, anchor, needle)
+        }
+        Approach::NoPatterns if has_other_cases(needle) => {
+            like(in_lower_case(folded(text), needle), anchor, needle)
+        }
+        Approach::Scan | Approach::IndexV1 | Approach::NoPatterns => {
+            in_any_case(folded(text), anchor, needle)
+        }
     }
 }
 
 /// The index shortlists the cells that hold the needle's longest runs, and the exact test decides.
-fn through_index(text: &Sql, anchor: Anchor, needle: &str) -> Sql {
+fn through_index(text: &Sql, anchor: MatchPosition, needle: &str) -> Sql {
     const MAX_RUNS: usize = 2;
     let exact = holds(text, anchor, needle, Approach::Scan);
     let mut runs = index_runs(needle);
     if runs == [needle] {
         // For an ASCII cell, the index's test is already exact.
         let is_exact = sql![is_ascii(&bytewise(text)), " OR ", exact];
-        return sql![in_any_case(folded_for_index(text), anchor, needle), " AND ", recheck(is_exact)];
+        return sql![
+            in_any_case(folded_for_index(text), anchor, needle),
+            " AND ",
+            recheck(is_exact)
+        ];
     }
     if runs.is_empty() {
         return exact;
     }
     runs.sort_by_key(|run| std::cmp::Reverse(run.chars().count()));
-    let lookups = runs.iter().take(MAX_RUNS).map(|run| in_any_case(folded_for_index(text), Anchor::Contains, run));
+    let lookups = runs
+        .iter()
+        .take(MAX_RUNS)
+        .map(|run| in_any_case(folded_for_index(text), MatchPosition::Contains, run));
     sql![Sql::join(lookups, " AND "), " AND ", recheck(exact)]
 }
 
 /// This is quicker to scan with than [`folded`], but no index serves it. Comparing with 1 tells the
 /// planner to expect few rows. For a bare CASE it expects half, and then does not scan in parallel.
-fn scans_for(text: &Sql, anchor: Anchor, ascii_needle: &str) -> Sql {
+fn scans_for(text: &Sql, anchor: MatchPosition, ascii_needle: &str) -> Sql {
     let text = bytewise(text);
     let if_ascii = like(sql!["lower(", &text, ")"], anchor, ascii_needle);
-    let otherwise = sql![&text, " ~ ", Bind::Text(unfolded::patterns(anchor, ascii_needle, "$").concat())];
-    sql!["CASE WHEN CASE WHEN ", is_ascii(&text), " THEN ", if_ascii, " ELSE ", otherwise, " END THEN 1 END = 1"]
+    let otherwise = sql![
+        &text,
+        " ~ ",
+        Bind::Text(unfolded::patterns(anchor, ascii_needle, "$").concat())
+    ];
+    sql![
+        "CASE WHEN CASE WHEN ",
+        is_ascii(&text),
+        " THEN ",
+        if_ascii,
+        " ELSE ",
+        otherwise,
+        " END THEN 1 END = 1"
+    ]
 }
 
 /// The other cases of a letter that `lower` may have left alone.
 fn other_cases(letter: char) -> &'static [char] {
-    if letter.is_ascii() { &[] } else { unfold::other_cases(letter) }
+    if letter.is_ascii() {
+        &[]
+    } else {
+        unfold::other_cases(letter)
+    }
 }
 
 fn has_other_cases(needle: &str) -> bool {
@@ -115,20 +180,39 @@ fn has_other_cases(needle: &str) -> bool {
 }
 
 /// Finds `needle` in text where only the ASCII letters are in lower case.
-fn in_any_case(folded: Sql, anchor: Anchor, needle: &str) -> Sql {
+fn in_any_case(folded: Sql, anchor: MatchPosition, needle: &str) -> Sql {
     if !has_other_cases(needle) {
         return like(folded, anchor, needle);
     }
-    let any_case = |c: char| regex::class(&regex::ranges_of(other_cases(c).iter().copied().chain([c])));
-    let (start, end) = (if anchor.at_start() { "^" } else { "" }, if anchor.at_end() { "$" } else { "" });
-    let pattern = [start, &needle.chars().map(any_case).collect::<String>(), end].concat();
+    let any_case =
+        |c: char| regex::class(&regex::ranges_of(other_cases(c).iter().copied().chain([c])));
+    let (start, end) = (
+        if anchor.at_start() { "^" } else { "" },
+        if anchor.at_end() { "$" } else { "" },
+    );
+    let pattern = [
+        start,
+        &needle.chars().map(any_case).collect::<String>(),
+        end,
+    ]
+    .concat();
     sql![folded, " ~ ", Bind::Text(pattern)]
 }
 
 /// Puts the letters that occur in `needle` into lower case, without a pattern.
 fn in_lower_case(folded: Sql, needle: &str) -> Sql {
     let letters: BTreeSet<char> = needle.chars().collect();
-    let cases = letters.into_iter().flat_map(|lower| other_cases(lower).iter().map(move |other| (*other, lower)));
+    let cases = letters
+        .into_iter()
+        .flat_map(|lower| other_cases(lower).iter().map(move |other| (*other, lower)));
     let (from, to): (String, String) = cases.unzip();
-    sql!["translate(", folded, ", ", Bind::Text(from), ", ", Bind::Text(to), ")"]
+    sql![
+        "translate(",
+        folded,
+        ", ",
+        Bind::Text(from),
+        ", ",
+        Bind::Text(to),
+        ")"
+    ]
 }

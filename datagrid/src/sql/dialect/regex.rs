@@ -33,7 +33,10 @@ pub(super) fn ranges_of(chars: impl IntoIterator<Item = char>) -> Vec<(char, cha
     let mut chars: Vec<char> = chars.into_iter().collect();
     chars.sort_unstable();
     chars.dedup();
-    chars.chunk_by(|a, b| u32::from(*a) + 1 == u32::from(*b)).map(|run| (run[0], run[run.len() - 1])).collect()
+    chars
+        .chunk_by(|a, b| u32::from(*a) + 1 == u32::from(*b))
+        .map(|run| (run[0], run[run.len() - 1]))
+        .collect()
 }
 
 #[cfg(feature = "regex")]
@@ -64,11 +67,19 @@ mod tree {
         const SKIP: &str = "(?s:.*?)";
         match tree.kind() {
             HirKind::Capture(group) => write_for_backtracking::<S>(&group.sub),
-            HirKind::Alternation(parts) => parts.iter().map(write_for_backtracking::<S>).collect::<Vec<_>>().join("|"),
+            HirKind::Alternation(parts) => parts
+                .iter()
+                .map(write_for_backtracking::<S>)
+                .collect::<Vec<_>>()
+                .join("|"),
             HirKind::Concat(parts) if !has_fixed_length(tree) => {
                 let pieces = parts.split(matches_anything).map(|piece| {
                     let written: String = piece.iter().map(write::<S>).collect();
-                    let group = if piece.iter().all(has_fixed_length) { "(?>" } else { "(?:" };
+                    let group = if piece.iter().all(has_fixed_length) {
+                        "(?>"
+                    } else {
+                        "(?:"
+                    };
                     format!("{group}{SKIP}{written})")
                 });
                 format!("\\A{}", pieces.collect::<String>())
@@ -79,7 +90,9 @@ mod tree {
 
     /// Whether `tree` is `.*`.
     fn matches_anything(tree: &Hir) -> bool {
-        let HirKind::Repetition(repeat) = tree.kind() else { return false };
+        let HirKind::Repetition(repeat) = tree.kind() else {
+            return false;
+        };
         repeat.min == 0 && repeat.max.is_none() && *repeat.sub == Hir::dot(Dot::AnyChar)
     }
 
@@ -89,13 +102,21 @@ mod tree {
             HirKind::Empty | HirKind::Literal(_) | HirKind::Class(_) | HirKind::Look(_) => true,
             HirKind::Capture(group) => has_fixed_length(&group.sub),
             HirKind::Concat(parts) => parts.iter().all(has_fixed_length),
-            HirKind::Repetition(repeat) => repeat.max == Some(repeat.min) && has_fixed_length(&repeat.sub),
+            HirKind::Repetition(repeat) => {
+                repeat.max == Some(repeat.min) && has_fixed_length(&repeat.sub)
+            }
             HirKind::Alternation(_) => false,
         }
     }
 
     pub(in crate::sql::dialect) fn write<S: Syntax>(tree: &Hir) -> String {
-        let all = |parts: &[Hir], separator| parts.iter().map(write::<S>).collect::<Vec<_>>().join(separator);
+        let all = |parts: &[Hir], separator| {
+            parts
+                .iter()
+                .map(write::<S>)
+                .collect::<Vec<_>>()
+                .join(separator)
+        };
         let marks = S::MARK.map(|mark| format!("{mark}*")).unwrap_or_default();
         match tree.kind() {
             HirKind::Empty => "(?:)".to_owned(),
@@ -108,14 +129,25 @@ mod tree {
             HirKind::Look(Look::End) => S::END.to_owned(),
             HirKind::Look(boundary) => {
                 let ascii = [('0', '9'), ('A', 'Z'), ('_', '_'), ('a', 'z')];
-                let word = S::class(&ClassUnicode::new(ascii.map(|(first, last)| ClassUnicodeRange::new(first, last))));
-                let (after_word, after_other) = if *boundary == Look::WordAscii { ('!', '=') } else { ('=', '!') };
+                let word = S::class(&ClassUnicode::new(
+                    ascii.map(|(first, last)| ClassUnicodeRange::new(first, last)),
+                ));
+                let (after_word, after_other) = if *boundary == Look::WordAscii {
+                    ('!', '=')
+                } else {
+                    ('=', '!')
+                };
                 // A lookbehind cannot repeat, so it sees past two accents at most.
                 let (here, behind) = match S::MARK {
-                    Some(mark) => (format!("(?!{mark})"), format!("{word}|{word}{mark}|{word}{mark}{mark}")),
+                    Some(mark) => (
+                        format!("(?!{mark})"),
+                        format!("{word}|{word}{mark}|{word}{mark}{mark}"),
+                    ),
                     None => (String::new(), word.clone()),
                 };
-                format!("{here}(?:(?<={behind})(?{after_word}{word})|(?<!{behind})(?{after_other}{word}))")
+                format!(
+                    "{here}(?:(?<={behind})(?{after_word}{word})|(?<!{behind})(?{after_other}{word}))"
+                )
             }
             HirKind::Capture(group) => write::<S>(&group.sub),
             HirKind::Concat(parts) => all(parts, ""),

@@ -8,11 +8,11 @@ use diesel::{
     sqlite::{Sqlite, SqliteType, SqliteValue},
 };
 
-use super::{Approach, Dialect, Family, Fault, Rendered, Traits, Transaction, backend, like};
+use super::{Approach, Capabilities, Dialect, Family, Fault, Rendered, Transaction, backend, like};
 use crate::{
-    column::{Cell, row::Anchor},
+    column::{Cell, row::MatchPosition},
     sql::{
-        fragment::{Bind, Sql, sql},
+        statement::{Bind, Sql, sql},
         storage::Storage,
     },
 };
@@ -32,18 +32,30 @@ fn read(mut value: SqliteValue<'_, '_, '_>) -> deserialize::Result<String> {
 /// From 2^53 on, a float's shortest digits would read back as a different whole number.
 fn float_text(value: f64) -> String {
     const EXACT_INTEGERS: f64 = (1_u64 << 53) as f64;
-    if value.abs() < EXACT_INTEGERS { value.to_string() } else { format!("{value:e}") }
+    if value.abs() < EXACT_INTEGERS {
+        value.to_string()
+    } else {
+        format!("{value:e}")
+    }
 }
 
 /// ASCII text, which is most text, does not pay for a call into Rust.
 fn folded(text: &Sql, if_ascii: Sql) -> Sql {
     let is_ascii = sql!["length(", text, ") = length(CAST(", text, " AS BLOB))"];
-    sql!["CASE WHEN ", is_ascii, " THEN ", if_ascii, " ELSE datagrid_fold(", text, ") END"]
+    sql![
+        "CASE WHEN ",
+        is_ascii,
+        " THEN ",
+        if_ascii,
+        " ELSE datagrid_fold(",
+        text,
+        ") END"
+    ]
 }
 
 impl Dialect for Lite {
-    fn traits(&self) -> &'static Traits {
-        &Traits {
+    fn capabilities(&self) -> &'static Capabilities {
+        &Capabilities {
             family: Family::Sqlite,
             nulls_lowest: true,
             nulls_clause: true,
@@ -65,51 +77,84 @@ impl Dialect for Lite {
     }
 
     fn transaction(&self, _: Duration) -> Transaction {
-        Transaction { begin: "BEGIN".to_owned(), nested: None, reset: None }
+        Transaction {
+            begin: "BEGIN".to_owned(),
+            nested: None,
+            reset: None,
+        }
     }
 
     fn fault(&self, error: &dyn DatabaseErrorInformation) -> Fault {
         match error.message() {
             "interrupted" => Fault::Timeout,
-            message if message.starts_with("database") && message.contains("is locked") => Fault::Transient,
+            message if message.starts_with("database") && message.contains("is locked") => {
+                Fault::Transient
+            }
             _ => Fault::Other,
         }
     }
 
     fn value(&self, text: &str, storage: Storage) -> Sql {
-        let number = text.parse().map(Bind::Int).or_else(|_| text.parse().map(Bind::Float));
-        sql![number.ok().filter(|_| storage.is_numeric()).unwrap_or_else(|| Bind::text(text))]
+        let number = text
+            .parse()
+            .map(Bind::Int)
+            .or_else(|_| text.parse().map(Bind::Float));
+        sql![
+            number
+                .ok()
+                .filter(|_| storage.is_numeric())
+                .unwrap_or_else(|| Bind::text(text))
+        ]
     }
 
     /// The cast makes SQLite compare as numbers, also in a column that stores them as text.
     fn operand(&self, _: &Sql, value: &Cell<'_>, storage: Storage) -> Sql {
         let bound = self.comparable(self.value(&storage.write(value), storage), storage);
-        if storage.is_numeric() { sql!["CAST(", bound, " AS NUMERIC)"] } else { bound }
+        if storage.is_numeric() {
+            sql!["CAST(", bound, " AS NUMERIC)"]
+        } else {
+            bound
+        }
     }
 
     /// A list after IN would undo the cast in [`operand`](Self::operand), but a subquery keeps it.
     fn is_among(&self, column: &Sql, values: &[Cell<'_>], storage: Storage) -> Sql {
         let subject = self.comparable(column.clone(), storage);
-        let operands = || values.iter().map(|value| self.operand(column, value, storage));
+        let operands = || {
+            values
+                .iter()
+                .map(|value| self.operand(column, value, storage))
+        };
         if values.len() == 1 || !storage.is_numeric() {
             let operator = if values.len() == 1 { " = (" } else { " IN (" };
             return sql![subject, operator, Sql::join(operands(), ", "), ")"];
         }
-        sql![subject, " IN (SELECT CAST(column1 AS NUMERIC) FROM (VALUES (", Sql::join(operands(), "), ("), ")))"]
+        sql![
+            subject,
+            " IN (SELECT CAST(column1 AS NUMERIC) FROM (VALUES (",
+            Sql::join(operands(), "), ("),
+            ")))"
+        ]
     }
 
     fn as_loaded(&self, expression: Sql, storage: Storage) -> Sql {
         match storage {
             Storage::Bool => sql!["(CAST(", expression, " AS INTEGER) <> 0)"],
             Storage::Integer => sql!["CAST(", expression, " AS INTEGER)"],
-            Storage::Float4 | Storage::Float8 | Storage::Decimal => sql!["CAST(", expression, " AS REAL)"],
+            Storage::Float4 | Storage::Float8 | Storage::Decimal => {
+                sql!["CAST(", expression, " AS REAL)"]
+            }
             _ => expression,
         }
     }
 
     /// Any column can hold any type here, so each value answers for itself.
     fn round_trips(&self, expression: &Sql, storage: Storage) -> Sql {
-        let types = if storage.is_numeric() { "'integer', 'real'" } else { "'text'" };
+        let types = if storage.is_numeric() {
+            "'integer', 'real'"
+        } else {
+            "'text'"
+        };
         sql!["typeof(", expression, ") IN ('null', ", types, ")"]
     }
 
@@ -119,7 +164,11 @@ impl Dialect for Lite {
 
     /// A time is text here, with a `T` or a space and any number of trailing zeros.
     fn comparable(&self, expression: Sql, storage: Storage) -> Sql {
-        if storage.has_time() { self.shown(expression, storage, None) } else { expression }
+        if storage.has_time() {
+            self.shown(expression, storage, None)
+        } else {
+            expression
+        }
     }
 
     fn exact(&self, text: Sql) -> Sql {
@@ -130,7 +179,10 @@ impl Dialect for Lite {
     fn may_be_one_of(&self, text: &Sql, values: &[&str]) -> Option<Sql> {
         let mut forms = Vec::new();
         for value in values {
-            forms.extend([sql![Bind::text(*value)], sql!["CAST(", Bind::text(*value), " AS BLOB)"]]);
+            forms.extend([
+                sql![Bind::text(*value)],
+                sql!["CAST(", Bind::text(*value), " AS BLOB)"],
+            ]);
             match value.parse() {
                 Ok(whole) => forms.push(sql![Bind::Int(whole)]),
                 // A float's text may be rounded, so we cannot tell which floats have this one.
@@ -145,7 +197,9 @@ impl Dialect for Lite {
         let scale = scale.map_or(sql!["NULL"], |scale| sql![usize::from(scale)]);
         match storage {
             Storage::Float4 => sql!["datagrid_number(", expression, ", ", scale, ", 1)"],
-            Storage::Float8 | Storage::Decimal => sql!["datagrid_number(", expression, ", ", scale, ", 0)"],
+            Storage::Float8 | Storage::Decimal => {
+                sql!["datagrid_number(", expression, ", ", scale, ", 0)"]
+            }
             Storage::Time => sql!["datagrid_time(", expression, ")"],
             Storage::Timestamp => sql!["datagrid_datetime(", expression, ", 0)"],
             Storage::Timestamptz => sql!["datagrid_datetime(", expression, ", 1)"],
@@ -157,15 +211,27 @@ impl Dialect for Lite {
         sql!["datagrid_plain(", markup, ")"]
     }
 
-    fn holds(&self, text: Sql, anchor: Anchor, needle: &str, _: Approach) -> Sql {
+    fn holds(&self, text: Sql, anchor: MatchPosition, needle: &str, _: Approach) -> Sql {
         // `lower` would double a scan's cost, and LIKE needs it only under `PRAGMA case_sensitive_like`.
-        let if_ascii = sql!["CASE WHEN 'a' LIKE 'A' THEN CAST(", &text, " AS TEXT) ELSE lower(", &text, ") END"];
+        let if_ascii = sql![
+            "CASE WHEN 'a' LIKE 'A' THEN CAST(",
+            &text,
+            " AS TEXT) ELSE lower(",
+            &text,
+            ") END"
+        ];
         like(folded(&text, if_ascii), anchor, needle)
     }
 
     #[cfg(feature = "regex")]
     fn matches(&self, text: Sql, pattern: &crate::query::pattern::Pattern) -> Sql {
         let folded = folded(&text, sql!["lower(", &text, ")"]);
-        sql!["datagrid_regexp(", Bind::text(pattern.regex.as_str()), ", ", folded, ")"]
+        sql![
+            "datagrid_regexp(",
+            Bind::text(pattern.regex.as_str()),
+            ", ",
+            folded,
+            ")"
+        ]
     }
 }

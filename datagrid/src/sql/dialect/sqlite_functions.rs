@@ -17,7 +17,11 @@ use crate::{
 extern "SQL" {
     fn datagrid_fold(text: Nullable<Text>) -> Nullable<Text>;
     fn datagrid_plain(markup: Nullable<Text>) -> Nullable<Text>;
-    fn datagrid_number(number: Nullable<Double>, scale: Nullable<Integer>, single: Bool) -> Nullable<Text>;
+    fn datagrid_number(
+        number: Nullable<Double>,
+        scale: Nullable<Integer>,
+        single: Bool,
+    ) -> Nullable<Text>;
     fn datagrid_time(time: Nullable<Text>) -> Nullable<Text>;
     fn datagrid_datetime(datetime: Nullable<Text>, zoned: Bool) -> Nullable<Text>;
     fn datagrid_connection() -> diesel::sql_types::BigInt;
@@ -27,17 +31,32 @@ extern "SQL" {
 /// Registering makes SQLite prepare the application's cached statements again, so it is done once
 /// for each connection, when a statement first misses a function.
 pub(in crate::sql) fn register(connection: &mut SqliteConnection) -> QueryResult<()> {
-    datagrid_fold_utils::register_impl(connection, |text: Option<String>| text.map(|text| fold(&text).into_owned()))?;
-    datagrid_plain_utils::register_impl(connection, |markup: Option<String>| markup.as_deref().map(strip_markup))?;
-    datagrid_number_utils::register_impl(connection, |number: Option<f64>, scale: Option<i32>, single: bool| {
-        let cell = if single { Storage::Float4.read(Kind::Float, &number?.to_string()) } else { Cell::Float(number?) };
-        Some(shown(&cell, scale.and_then(|scale| scale.try_into().ok())))
+    datagrid_fold_utils::register_impl(connection, |text: Option<String>| {
+        text.map(|text| fold(&text).into_owned())
     })?;
+    datagrid_plain_utils::register_impl(connection, |markup: Option<String>| {
+        markup.as_deref().map(strip_markup)
+    })?;
+    datagrid_number_utils::register_impl(
+        connection,
+        |number: Option<f64>, scale: Option<i32>, single: bool| {
+            let cell = if single {
+                Storage::Float4.read(Kind::Float, &number?.to_string())
+            } else {
+                Cell::Float(number?)
+            };
+            Some(shown(&cell, scale.and_then(|scale| scale.try_into().ok())))
+        },
+    )?;
     datagrid_time_utils::register_impl(connection, |time: Option<String>| {
         Some(shown(&Storage::Time.read(Kind::Time, &time?), None))
     })?;
     datagrid_datetime_utils::register_impl(connection, |datetime: Option<String>, zoned: bool| {
-        let storage = if zoned { Storage::Timestamptz } else { Storage::Timestamp };
+        let storage = if zoned {
+            Storage::Timestamptz
+        } else {
+            Storage::Timestamp
+        };
         Some(shown(&storage.read(Kind::DateTime, &datetime?), None))
     })?;
     // A database in memory has no file name to tell it from others, so its connection gets a number.
@@ -56,13 +75,21 @@ fn shown(cell: &Cell<'_>, scale: Option<u8>) -> String {
 #[cfg(feature = "regex")]
 fn register_regexp(connection: &mut SqliteConnection) -> QueryResult<()> {
     /// More than one request can hold, so no pattern is compiled for every row.
-    const MOST_KEPT: usize = 256;
+    const MAX_KEPT: usize = 256;
     let mut compiled = std::collections::HashMap::new();
-    datagrid_regexp_utils::register_nondeterministic_impl(connection, move |pattern: String, text: Option<String>| {
-        if compiled.len() > MOST_KEPT {
-            compiled.clear();
-        }
-        let regex = compiled.entry(pattern).or_insert_with_key(|pattern| crate::query::pattern::compile(pattern));
-        regex.as_ref().zip(text).is_some_and(|(regex, text)| regex.is_match(&text))
-    })
+    datagrid_regexp_utils::register_nondeterministic_impl(
+        connection,
+        move |pattern: String, text: Option<String>| {
+            if compiled.len() > MAX_KEPT {
+                compiled.clear();
+            }
+            let regex = compiled
+                .entry(pattern)
+                .or_insert_with_key(|pattern| crate::query::pattern::compile(pattern));
+            regex
+                .as_ref()
+                .zip(text)
+                .is_some_and(|(regex, text)| regex.is_match(&text))
+        },
+    )
 }

@@ -2,7 +2,7 @@
 //! those that fold to it. MariaDB and MySQL cannot normalise, and Postgres does it slowly.
 
 use super::regex::{class, ranges_of};
-use crate::{column::row::Anchor, text::unfold};
+use crate::{column::row::MatchPosition, text::unfold};
 
 /// The accents that folding drops.
 const MARKS: &str = "[\u{300}-\u{36f}]*";
@@ -15,22 +15,34 @@ const PIECE: usize = 200;
 const LONGEST_CLUSTER: usize = 4;
 
 /// Text holds `needle` when it matches all of these. `end` is the engine's end of text.
-pub(super) fn patterns(anchor: Anchor, needle: &str, end: &str) -> Vec<String> {
+pub(super) fn patterns(anchor: MatchPosition, needle: &str, end: &str) -> Vec<String> {
     let chars: Vec<char> = needle.chars().collect();
     let last_start = chars.len().saturating_sub(PIECE);
     let starts = (0..last_start).step_by(PIECE * 3 / 4).chain([last_start]);
     starts
         .map(|start| {
-            let anchor = Anchor::new(anchor.at_start() && start == 0, anchor.at_end() && start == last_start);
-            let body = Needle { chars: &chars[start..chars.len().min(start + PIECE)], anchor }.pattern();
-            [if anchor.at_start() { START } else { "" }, &body, if anchor.at_end() { end } else { "" }].concat()
+            let anchor = MatchPosition::new(
+                anchor.at_start() && start == 0,
+                anchor.at_end() && start == last_start,
+            );
+            let body = Needle {
+                chars: &chars[start..chars.len().min(start + PIECE)],
+                anchor,
+            }
+            .pattern();
+            [
+                if anchor.at_start() { START } else { "" },
+                &body,
+                if anchor.at_end() { end } else { "" },
+            ]
+            .concat()
         })
         .collect()
 }
 
 struct Needle<'a> {
     chars: &'a [char],
-    anchor: Anchor,
+    anchor: MatchPosition,
 }
 
 impl Needle<'_> {
@@ -41,7 +53,9 @@ impl Needle<'_> {
         let mut start = 0;
         for end in 1..=self.chars.len() {
             let is_spanned = |pair| !unfold::sources(pair).is_empty();
-            if end - start == LONGEST_CLUSTER || !self.chars.get(end - 1..=end).is_some_and(is_spanned) {
+            if end - start == LONGEST_CLUSTER
+                || !self.chars.get(end - 1..=end).is_some_and(is_spanned)
+            {
                 pattern.push_str(&self.cluster(start, end));
                 start = end;
             }
@@ -53,11 +67,19 @@ impl Needle<'_> {
         let spellings: Vec<String> = (start + 1..=end)
             .filter_map(|split| {
                 let ranges = ranges_of(self.sources(start, split));
-                let rest = if split == end { String::new() } else { self.cluster(split, end) };
+                let rest = if split == end {
+                    String::new()
+                } else {
+                    self.cluster(split, end)
+                };
                 (!ranges.is_empty()).then(|| [&class(&ranges), MARKS, &rest].concat())
             })
             .collect();
-        if let [only] = &spellings[..] { only.clone() } else { format!("(?:{})", spellings.join("|")) }
+        if let [only] = &spellings[..] {
+            only.clone()
+        } else {
+            format!("(?:{})", spellings.join("|"))
+        }
     }
 
     /// The characters that fold to this run. At an open end of the needle they may fold to more.
@@ -65,11 +87,15 @@ impl Needle<'_> {
         let run = &self.chars[start..end];
         let open_start = start == 0 && !self.anchor.at_start();
         let open_end = end == self.chars.len() && !self.anchor.at_end();
-        let candidates =
-            unfold::sources(run).iter().take_while(move |source| open_start || open_end || source.is_exact());
-        let others = candidates
-            .filter(move |source| (open_start || !source.has_more_before) && (open_end || !source.has_more_after));
-        others.map(|source| source.character).chain((run.len() == 1).then_some(run[0]))
+        let candidates = unfold::sources(run)
+            .iter()
+            .take_while(move |source| open_start || open_end || source.is_exact());
+        let others = candidates.filter(move |source| {
+            (open_start || !source.has_more_before) && (open_end || !source.has_more_after)
+        });
+        others
+            .map(|source| source.character)
+            .chain((run.len() == 1).then_some(run[0]))
     }
 }
 
@@ -83,7 +109,11 @@ impl super::regex::Syntax for Unfolded {
     const MARK: Option<&'static str> = Some("[\u{300}-\u{36f}]");
 
     fn literal(text: &str) -> String {
-        Needle { chars: &text.chars().collect::<Vec<_>>(), anchor: Anchor::Contains }.pattern()
+        Needle {
+            chars: &text.chars().collect::<Vec<_>>(),
+            anchor: MatchPosition::Contains,
+        }
+        .pattern()
     }
 
     fn class(folded: &regex_syntax::hir::ClassUnicode) -> String {
@@ -91,17 +121,29 @@ impl super::regex::Syntax for Unfolded {
 
         let has = |c: &char| {
             let after = folded.ranges().partition_point(|range| range.end() < *c);
-            folded.ranges().get(after).is_some_and(|range| range.start() <= *c)
+            folded
+                .ranges()
+                .get(after)
+                .is_some_and(|range| range.start() <= *c)
         };
         let those = |wanted: bool| {
-            let sources =
-                unfold::FOLDS.iter().filter(|(_, parts)| (!parts.is_empty() && parts.iter().all(has)) == wanted);
+            let sources = unfold::FOLDS
+                .iter()
+                .filter(|(_, parts)| (!parts.is_empty() && parts.iter().all(has)) == wanted);
             let ranges = ranges_of(sources.map(|(source, _)| *source));
-            ClassUnicode::new(ranges.into_iter().map(|(first, last)| ClassUnicodeRange::new(first, last)))
+            ClassUnicode::new(
+                ranges
+                    .into_iter()
+                    .map(|(first, last)| ClassUnicodeRange::new(first, last)),
+            )
         };
         let mut raw = folded.clone();
         raw.difference(&those(false));
         raw.union(&those(true));
-        class(&raw.iter().map(|range| (range.start(), range.end())).collect::<Vec<_>>())
+        class(
+            &raw.iter()
+                .map(|range| (range.start(), range.end()))
+                .collect::<Vec<_>>(),
+        )
     }
 }

@@ -33,9 +33,14 @@ impl std::fmt::Display for IndexAdvice {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "-- up.sql\n{}\n-- down.sql\n{}", self.up, self.down)?;
         if !self.concurrently.is_empty() {
-            writeln!(f, "\n-- In place of up.sql, without blocking writes: run these one at a time.")?;
+            writeln!(
+                f,
+                "\n-- In place of up.sql, without blocking writes: run these one at a time."
+            )?;
         }
-        self.concurrently.iter().try_for_each(|statement| writeln!(f, "{statement};"))
+        self.concurrently
+            .iter()
+            .try_for_each(|statement| writeln!(f, "{statement};"))
     }
 }
 
@@ -52,15 +57,19 @@ impl IndexAdvice {
 
     /// Appends a comment to `up`.
     fn note(&mut self, note: &str) {
-        self.up.extend(note.lines().map(|line| format!("-- {}\n", line.trim_start())));
+        self.up.extend(
+            note.lines()
+                .map(|line| format!("-- {}\n", line.trim_start())),
+        );
     }
 }
 
-const SORT_NOTE: &str = "One index for each sortable column. Leave out those that you have or that nobody sorts by.";
+const SORT_NOTE: &str =
+    "One index for each sortable column. Leave out those that you have or that nobody sorts by.";
 
 pub(crate) fn advise(model: &Model, schema: &Schema) -> IndexAdvice {
     let mut advice = IndexAdvice::default();
-    let family = model.dialect.traits().family;
+    let family = model.dialect.capabilities().family;
     match (IndexedTable::of(model, schema), family) {
         (Some(table), Family::Sqlite) => sqlite::advise(&mut advice, &table, model),
         (Some(table), Family::Postgres) => postgres::advise(&mut advice, &table, model),
@@ -83,5 +92,9 @@ fn literal(text: &str) -> String {
 }
 
 fn comma_separated(items: impl IntoIterator<Item = impl AsRef<str>>) -> String {
-    items.into_iter().map(|item| item.as_ref().to_owned()).collect::<Vec<_>>().join(", ")
+    items
+        .into_iter()
+        .map(|item| item.as_ref().to_owned())
+        .collect::<Vec<_>>()
+        .join(", ")
 }

@@ -12,8 +12,8 @@ use super::{
 use crate::sql::{
     build::Builder,
     dialect::{Family, postgres_text::folded_for_index},
-    fragment::{Bind, Sql, sql},
     model::Model,
+    statement::{Bind, Sql, sql},
     storage::Storage,
 };
 
@@ -31,9 +31,24 @@ fn is_unbounded(column: &TableColumn<'_>) -> bool {
 
 /// An expression that is 1 for a long row and 0 for any other. It is `None` if none of the index's
 /// columns can be long.
-fn length_flag(columns: &[TableColumn<'_>], expression: impl Fn(&TableColumn<'_>) -> Sql) -> Option<Sql> {
-    let bytes = |column| sql!["coalesce(octet_length(CAST(", expression(column), " AS text)), 0)"];
-    let sum = Sql::join(columns.iter().filter(|column| is_unbounded(column)).map(bytes), " + ");
+fn length_flag(
+    columns: &[TableColumn<'_>],
+    expression: impl Fn(&TableColumn<'_>) -> Sql,
+) -> Option<Sql> {
+    let bytes = |column| {
+        sql![
+            "coalesce(octet_length(CAST(",
+            expression(column),
+            " AS text)), 0)"
+        ]
+    };
+    let sum = Sql::join(
+        columns
+            .iter()
+            .filter(|column| is_unbounded(column))
+            .map(bytes),
+        " + ",
+    );
     (!sum.is_empty()).then(|| sql!["CASE WHEN ", sum, " > ", MAX_BYTES, " THEN 1 ELSE 0 END"])
 }
 
@@ -59,25 +74,42 @@ pub(super) fn advise(advice: &mut IndexAdvice, table: &IndexedTable<'_>, model: 
     let render = |sql: &Sql| model.dialect.render(sql).text;
     let (mut sort_indexes, mut search_indexes, mut outdated) = (Vec::new(), Vec::new(), Vec::new());
     for column in &table.sorted {
-        let (columns, plain_name) = (table.sort_index(*column), table.object(&format!("by_{}", column.name.plain)));
+        let (columns, plain_name) = (
+            table.sort_index(*column),
+            table.object(&format!("by_{}", column.name.plain)),
+        );
         let Some(flag) = length_flag(&columns, bare_name).as_ref().map(render) else {
-            sort_indexes.push(Index { name: plain_name, definition: format!("({})", column_list(&columns)) });
+            sort_indexes.push(Index {
+                name: plain_name,
+                definition: format!("({})", column_list(&columns)),
+            });
             continue;
         };
         sort_indexes.push(Index {
             name: table.object(&format!("by_v2_{}", column.name.plain)),
             definition: format!("({}) WHERE {flag}{FITS}", column_list(&columns)),
         });
-        sort_indexes
-            .push(Index { name: long_rows_name(table, column), definition: format!("((1)) WHERE {flag}{IS_LONG}") });
+        sort_indexes.push(Index {
+            name: long_rows_name(table, column),
+            definition: format!("((1)) WHERE {flag}{IS_LONG}"),
+        });
         outdated.push(plain_name);
     }
     for (_, column) in &table.searched {
-        let definition = format!("USING gin (({}) gin_trgm_ops)", render(&folded_for_index(&bare_name(column))));
-        search_indexes.push(Index { name: search_name(table, column), definition });
+        let definition = format!(
+            "USING gin (({}) gin_trgm_ops)",
+            render(&folded_for_index(&bare_name(column)))
+        );
+        search_indexes.push(Index {
+            name: search_name(table, column),
+            definition,
+        });
     }
     // Version 1 had one search index for every 32 columns.
-    outdated.extend((1..=table.searched.len().div_ceil(32)).map(|number| table.object(&format!("search_v1_{number}"))));
+    outdated.extend(
+        (1..=table.searched.len().div_ceil(32))
+            .map(|number| table.object(&format!("search_v1_{number}"))),
+    );
     if sort_indexes.is_empty() && search_indexes.is_empty() {
         return;
     }
@@ -90,27 +122,50 @@ pub(super) fn advise(advice: &mut IndexAdvice, table: &IndexedTable<'_>, model: 
     );
     let target = table.name.qualified();
     let oid = format!("{}::regclass", literal(&target));
-    let names = sort_indexes.iter().chain(&search_indexes).map(|index| &index.name);
-    run_both(advice, &drop_where(names, &oid, &format!("(NOT indisvalid OR indrelid <> {oid})")));
+    let names = sort_indexes
+        .iter()
+        .chain(&search_indexes)
+        .map(|index| &index.name);
+    run_both(
+        advice,
+        &drop_where(
+            names,
+            &oid,
+            &format!("(NOT indisvalid OR indrelid <> {oid})"),
+        ),
+    );
 
     advice.note(SORT_NOTE);
     advice.note(&format!(
         "Those on text come in pairs, and leave out values of more than {MAX_BYTES} bytes, which Postgres could not
          otherwise store. While a column holds such a value, a sort by it reads the table."
     ));
-    sort_indexes.iter().for_each(|index| create(advice, table, index));
+    sort_indexes
+        .iter()
+        .for_each(|index| create(advice, table, index));
     if !search_indexes.is_empty() {
         advice.note("The search index. It makes writes to these columns slower.");
         run_both(advice, "CREATE EXTENSION IF NOT EXISTS pg_trgm");
-        search_indexes.iter().for_each(|index| create(advice, table, index));
+        search_indexes
+            .iter()
+            .for_each(|index| create(advice, table, index));
     }
     // The planner has no statistics on the indexed expressions until then.
     run_both(advice, &format!("ANALYZE {target}"));
 
     if !outdated.is_empty() {
         advice.note("The indexes that these replace, if you applied an earlier version's advice.");
-        advice.run(&drop_where(outdated.iter(), &oid, &format!("indrelid = {oid}")));
-        let drop = |name| format!("DROP INDEX CONCURRENTLY IF EXISTS {}{name}", table.name.schema_prefix());
+        advice.run(&drop_where(
+            outdated.iter(),
+            &oid,
+            &format!("indrelid = {oid}"),
+        ));
+        let drop = |name| {
+            format!(
+                "DROP INDEX CONCURRENTLY IF EXISTS {}{name}",
+                table.name.schema_prefix()
+            )
+        };
         advice.concurrently.extend(outdated.iter().map(drop));
     }
 }
@@ -122,14 +177,22 @@ fn run_both(advice: &mut IndexAdvice, statement: &str) {
 }
 
 fn create(advice: &mut IndexAdvice, table: &IndexedTable<'_>, Index { name, definition }: &Index) {
-    let index = format!("IF NOT EXISTS {name} ON {} {definition}", table.name.qualified());
+    let index = format!(
+        "IF NOT EXISTS {name} ON {} {definition}",
+        table.name.qualified()
+    );
     // The table may really be a view, and a column declared as text may really be an enum or JSON.
     let unfit = "wrong_object_type OR invalid_object_definition OR undefined_object";
     advice.run(&format!(
         "DO $datagrid$ BEGIN CREATE INDEX {index}; EXCEPTION WHEN {unfit} THEN RAISE WARNING '{name}: %', SQLERRM; END $datagrid$"
     ));
-    advice.concurrently.push(format!("CREATE INDEX CONCURRENTLY {index}"));
-    advice.undo(&format!("DROP INDEX IF EXISTS {}{name}", table.name.schema_prefix()));
+    advice
+        .concurrently
+        .push(format!("CREATE INDEX CONCURRENTLY {index}"));
+    advice.undo(&format!(
+        "DROP INDEX IF EXISTS {}{name}",
+        table.name.schema_prefix()
+    ));
 }
 
 /// Drops those of the named indexes that are in the schema of the table `oid` and meet `condition`.
@@ -154,7 +217,10 @@ pub(in crate::sql) fn valid_indexes(table: &IndexedTable<'_>) -> Sql {
 
 /// The grid's columns that have a version 2 search index, given the names of the table's indexes.
 pub(in crate::sql) fn searchable_columns(table: &IndexedTable<'_>, indexes: &[&str]) -> Vec<usize> {
-    let indexed = table.searched.iter().filter(|(_, column)| indexes.contains(&search_name(table, column).as_str()));
+    let indexed = table
+        .searched
+        .iter()
+        .filter(|(_, column)| indexes.contains(&search_name(table, column).as_str()));
     indexed.map(|(index, _)| *index).collect()
 }
 
@@ -167,9 +233,15 @@ pub(in crate::sql) struct PartialSortIndex {
 }
 
 /// The partial index that the advice gives to a sort by the selected expression `first`, if any.
-pub(in crate::sql) fn partial_sort_index(builder: &Builder<'_>, first: usize) -> Option<PartialSortIndex> {
+pub(in crate::sql) fn partial_sort_index(
+    builder: &Builder<'_>,
+    first: usize,
+) -> Option<PartialSortIndex> {
     let table = IndexedTable::of(builder.model, builder.view.schema)?;
-    let column = table.sorted.iter().find(|column| column.selected == first)?;
+    let column = table
+        .sorted
+        .iter()
+        .find(|column| column.selected == first)?;
     let columns = table.sort_index(*column);
     let long_rows = sql![
         "SELECT count(*) FROM ",
@@ -178,11 +250,25 @@ pub(in crate::sql) fn partial_sort_index(builder: &Builder<'_>, first: usize) ->
         length_flag(&columns, bare_name)?,
         IS_LONG
     ];
-    let exists =
-        sql!["EXISTS (", valid_indexes(&table), " AND relname = ", Bind::Text(long_rows_name(&table, column)), ")"];
+    let exists = sql![
+        "EXISTS (",
+        valid_indexes(&table),
+        " AND relname = ",
+        Bind::Text(long_rows_name(&table, column)),
+        ")"
+    ];
     Some(PartialSortIndex {
-        count_long_rows: sql!["SELECT CAST(CASE WHEN ", exists, " THEN (", long_rows, ") END AS text)"],
-        condition: sql![length_flag(&columns, |column| builder.expression(column.selected))?, FITS],
+        count_long_rows: sql![
+            "SELECT CAST(CASE WHEN ",
+            exists,
+            " THEN (",
+            long_rows,
+            ") END AS text)"
+        ],
+        condition: sql![
+            length_flag(&columns, |column| builder.expression(column.selected))?,
+            FITS
+        ],
     })
 }
 
@@ -191,10 +277,17 @@ pub(in crate::sql) fn partial_sort_index(builder: &Builder<'_>, first: usize) ->
 pub(in crate::sql) fn fits_sort_index(builder: &Builder<'_>, index: usize, values: &[&str]) -> Sql {
     let flag = || {
         let table = IndexedTable::of(builder.model, builder.view.schema)?;
-        let column = table.sorted.iter().find(|column| column.selected == builder.model.columns[index])?;
-        let fits = values.iter().all(|value| value.len() <= MAX_BYTES) && !table.key.iter().any(is_unbounded);
+        let column = table
+            .sorted
+            .iter()
+            .find(|column| column.selected == builder.model.columns[index])?;
+        let fits = values.iter().all(|value| value.len() <= MAX_BYTES)
+            && !table.key.iter().any(is_unbounded);
         length_flag(&[*column], |column| builder.expression(column.selected)).filter(|_| fits)
     };
-    let is_postgres = builder.model.dialect.traits().family == Family::Postgres;
-    is_postgres.then(flag).flatten().map_or(sql![], |flag| sql![flag, FITS])
+    let is_postgres = builder.model.dialect.capabilities().family == Family::Postgres;
+    is_postgres
+        .then(flag)
+        .flatten()
+        .map_or(sql![], |flag| sql![flag, FITS])
 }

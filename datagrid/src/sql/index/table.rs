@@ -39,26 +39,43 @@ impl<'m> IndexedTable<'m> {
         let own = |selected: usize| {
             let (owner, column) = model.layout.source_of(selected)?;
             let is_own = owner == table && model.layout.guards[selected].is_empty();
-            is_own.then(|| TableColumn { name: &column.name, selected, storage: model.selected[selected].storage })
+            is_own.then(|| TableColumn {
+                name: &column.name,
+                selected,
+                storage: model.selected[selected].storage,
+            })
         };
         let key: Vec<_> = model.key.iter().map(|at| own(*at)).collect::<Option<_>>()?;
         let columns = || grid.columns.iter().enumerate();
         // An enum sorts by its labels, which no index on the column holds.
         let sorted = columns()
-            .filter(|(_, column)| column.orderable && !matches!(column.kind, Kind::Enum | Kind::List))
+            .filter(|(_, column)| {
+                column.orderable && !matches!(column.kind, Kind::Enum | Kind::List)
+            })
             .filter_map(|(index, _)| own(model.columns[index]))
             .filter(|column| column.name != key[0].name)
             .collect();
         let searched = columns()
-            .filter(|(_, column)| column.searchable && column.kind == Kind::Text && !column.is_html())
+            .filter(|(_, column)| {
+                column.searchable && column.kind == Kind::Text && !column.is_html()
+            })
             .filter_map(|(index, _)| Some((index, own(model.columns[index])?)))
             .collect();
-        Some(Self { name: table, key, sorted, searched })
+        Some(Self {
+            name: table,
+            key,
+            sorted,
+            searched,
+        })
     }
 
     /// The columns of the index that serves a sort by `column`: that column, and then the key.
     pub(super) fn sort_index(&self, column: TableColumn<'m>) -> Vec<TableColumn<'m>> {
-        let rest_of_key = self.key.iter().copied().filter(|part| part.name != column.name);
+        let rest_of_key = self
+            .key
+            .iter()
+            .copied()
+            .filter(|part| part.name != column.name);
         [column].into_iter().chain(rest_of_key).collect()
     }
 
@@ -68,8 +85,16 @@ impl<'m> IndexedTable<'m> {
         const MAX_LENGTH: usize = 56;
         let wanted = format!("datagrid_{}_{purpose}", self.name.name.plain);
         let is_plain = |c: &char| matches!(c, 'a'..='z' | '0'..='9' | '_');
-        let plain: String = wanted.chars().filter(is_plain).take(MAX_LENGTH - 9).collect();
-        if plain == wanted { plain } else { format!("{plain}_{:08x}", fingerprint(&wanted)) }
+        let plain: String = wanted
+            .chars()
+            .filter(is_plain)
+            .take(MAX_LENGTH - 9)
+            .collect();
+        if plain == wanted {
+            plain
+        } else {
+            format!("{plain}_{:08x}", fingerprint(&wanted))
+        }
     }
 }
 
@@ -80,5 +105,7 @@ pub(super) fn column_list(columns: &[TableColumn<'_>]) -> String {
 
 /// FNV-1a. It ends up in names in users' databases, so it must never change.
 pub(super) fn fingerprint(text: &str) -> u32 {
-    text.bytes().fold(0x811c_9dc5, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193))
+    text.bytes().fold(0x811c_9dc5, |hash, byte| {
+        (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193)
+    })
 }

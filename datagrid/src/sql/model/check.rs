@@ -9,7 +9,7 @@ use diesel::{
     sql_types::{self as types, IntoNotNullable, SqlType, is_nullable},
 };
 
-use super::erase::Source;
+use super::erase::OwnsQuery;
 use crate::{
     column::value::{ClassOf, FieldValue, Optional, Required, can, class},
     sql::Backend,
@@ -39,12 +39,14 @@ impl<T> Unsupported<T> for Probe<T> {}
 
 /// A field beside its column. The checks take both at once: given the field first, the compiler
 /// would infer the column's type from the one impl that fits, and report a mismatch instead.
-pub struct Pair<Field, Class, Presence, SqlType, IsNull>(PhantomData<(Field, Class, Presence, SqlType, IsNull)>);
+pub struct Pair<Field, Class, Presence, SqlType, IsNull>(
+    PhantomData<(Field, Class, Presence, SqlType, IsNull)>,
+);
 
-type Bare<E> = <<E as Expression>::SqlType as IntoNotNullable>::NotNullable;
+type NotNull<E> = <<E as Expression>::SqlType as IntoNotNullable>::NotNullable;
 type IsNull<E> = <<E as Expression>::SqlType as SqlType>::IsNull;
 
-pub fn pair<F, C, P, E>(_: Parts<F, C, P>, _: &E) -> Pair<F, C, P, Bare<E>, IsNull<E>>
+pub fn pair<F, C, P, E>(_: Parts<F, C, P>, _: &E) -> Pair<F, C, P, NotNull<E>, IsNull<E>>
 where
     E: Expression<SqlType: IntoNotNullable + SqlType>,
 {
@@ -69,12 +71,14 @@ pub fn can_be_null<F, C: MayBeNull<P, F>, P>(_: Parts<F, C, P>) {}
     message = "`{Self}` names a Diesel table, but Diesel cannot select it",
     label = "add `HasQuery` to this struct's derives"
 )]
-pub trait Selection<DB, Expressions> {
+pub trait SelectsFields<DB, Expressions> {
     fn expressions() -> Expressions;
 }
 
 #[diagnostic::do_not_recommend]
-impl<DB: diesel::backend::Backend, R: Selectable<DB, SelectExpression = E>, E> Selection<DB, E> for R {
+impl<DB: diesel::backend::Backend, R: Selectable<DB, SelectExpression = E>, E> SelectsFields<DB, E>
+    for R
+{
     fn expressions() -> E {
         R::construct_selection()
     }
@@ -252,11 +256,14 @@ pub trait InQuery<Q> {}
 impl<E: Expression, Q: SelectDsl<E>> InQuery<Q> for E {}
 
 /// A condition on the tables of `R`'s query.
-pub trait Condition<R, DB: Backend>: Expression + QueryFragment<DB> + Send + Sync + 'static {}
+pub trait Condition<R, DB: Backend>:
+    Expression + QueryFragment<DB> + Send + Sync + 'static
+{
+}
 
 impl<R, DB: Backend, P> Condition<R, DB> for P
 where
-    R: Source<DB, Query: FilterDsl<P, Output: Query>>,
+    R: OwnsQuery<DB, Query: FilterDsl<P, Output: Query>>,
     P: Expression + QueryFragment<DB> + Send + Sync + 'static,
 {
 }

@@ -14,7 +14,7 @@ use diesel::{
 use super::Selected;
 use crate::sql::{
     Backend,
-    fragment::{Fragment, Sql, sql},
+    statement::{ErasedSql, Sql, sql},
     storage::Storage,
 };
 
@@ -98,12 +98,23 @@ impl Collector {
         &mut self,
         expression: E,
         is_column: bool,
-        variants: Vec<Fragment>,
+        variants: Vec<ErasedSql>,
     ) {
-        self.record(&Fragment::new::<DB>(Box::new(expression)), &TypeInfo::of::<DB, E>(), is_column, variants);
+        self.record(
+            &ErasedSql::new::<DB>(Box::new(expression)),
+            &TypeInfo::of::<DB, E>(),
+            is_column,
+            variants,
+        );
     }
 
-    fn record(&mut self, expression: &Fragment, info: &TypeInfo, is_column: bool, variants: Vec<Fragment>) {
+    fn record(
+        &mut self,
+        expression: &ErasedSql,
+        info: &TypeInfo,
+        is_column: bool,
+        variants: Vec<ErasedSql>,
+    ) {
         let at = self.selected.len();
         let has_nullable_type = info.sql_type != info.not_null_sql_type;
         self.start_field();
@@ -134,7 +145,8 @@ impl Collector {
     }
 
     fn start_field(&mut self) {
-        self.field_starts.extend((self.depth == 0).then_some(self.selected.len()));
+        self.field_starts
+            .extend((self.depth == 0).then_some(self.selected.len()));
     }
 
     /// Adds the fields of an embedded struct, which `collect` pushes.
@@ -159,9 +171,13 @@ impl Collector {
 
     /// Adds a packed expression: one that selects several fields and cannot be taken apart in Rust.
     /// `collect` pushes a placeholder for each of them.
-    pub(super) fn pack<DB: Backend, E: Erasable<DB>>(&mut self, expression: E, collect: fn(&mut Self)) {
+    pub(super) fn pack<DB: Backend, E: Erasable<DB>>(
+        &mut self,
+        expression: E,
+        collect: fn(&mut Self),
+    ) {
         self.note(&TypeInfo::of::<DB, E>());
-        self.packed = Some(sql![&Fragment::new::<DB>(Box::new(expression))]);
+        self.packed = Some(sql![&ErasedSql::new::<DB>(Box::new(expression))]);
         collect(self);
         self.packed = None;
     }

@@ -20,7 +20,7 @@ use crate::{
     },
     sql::{
         Backend,
-        fragment::{Fragment, Sql, sql},
+        statement::{ErasedSql, Sql, sql},
     },
 };
 
@@ -34,40 +34,45 @@ pub trait Selects<DB>: DataGrid {
 
 /// A struct that has a query and a key of its own.
 #[doc(hidden)]
-pub trait Source<DB>: Selects<DB> {
+pub trait OwnsQuery<DB>: Selects<DB> {
     /// The query, before any filter. It is the type that scopes are checked against.
     type Query;
-    fn select(list: Sql, condition: Option<Sql>) -> Fragment;
+    fn select(list: Sql, condition: Option<Sql>) -> ErasedSql;
     /// The table whose primary key is the grid's, unless fields are marked as the key.
-    fn keyed_table() -> Option<Fragment> {
+    fn keyed_table() -> Option<ErasedSql> {
         None
     }
 }
 
 #[doc(hidden)]
-pub fn fragment<DB: Backend>(fragment: impl QueryFragment<DB> + Send + Sync + 'static) -> Fragment {
-    Fragment::new::<DB>(Box::new(fragment))
+pub fn fragment<DB: Backend>(
+    fragment: impl QueryFragment<DB> + Send + Sync + 'static,
+) -> ErasedSql {
+    ErasedSql::new::<DB>(Box::new(fragment))
 }
 
 /// A query that takes our SELECT list and condition.
 #[doc(hidden)]
 pub trait Extend<DB> {
-    fn extend(self, list: Sql, condition: Option<Sql>) -> Fragment;
+    fn extend(self, list: Sql, condition: Option<Sql>) -> ErasedSql;
 }
 
 impl<DB: Backend, Q> Extend<DB> for Q
 where
     Q: SelectDsl<Sql, Output: QueryFragment<DB> + Send + Sync + 'static + FilterDsl<Sql>>,
-    dsl::Filter<dsl::Select<Q, Sql>, Sql>: FilterDsl<Sql, Output: QueryFragment<DB> + Send + Sync + 'static>,
+    dsl::Filter<dsl::Select<Q, Sql>, Sql>:
+        FilterDsl<Sql, Output: QueryFragment<DB> + Send + Sync + 'static>,
 {
-    fn extend(self, list: Sql, condition: Option<Sql>) -> Fragment {
+    fn extend(self, list: Sql, condition: Option<Sql>) -> ErasedSql {
         let query = self.select(list);
         match condition {
             // SQLite counts a table many times faster with no WHERE at all.
-            None => Fragment::new::<DB>(Box::new(query)),
+            None => ErasedSql::new::<DB>(Box::new(query)),
             // The first filter makes Diesel put the query's own in parentheses. A raw `a OR b`
             // would otherwise let rows past the scope.
-            Some(condition) => Fragment::new::<DB>(Box::new(query.filter(always()).filter(condition))),
+            Some(condition) => {
+                ErasedSql::new::<DB>(Box::new(query.filter(always()).filter(condition)))
+            }
         }
     }
 }
@@ -138,7 +143,7 @@ where
 
 /// Only an enum is bound through its own `ToSql`. Every other value is bound by its SQL type.
 pub trait Variants<T, Stored, SqlType, DB> {
-    fn stored() -> Vec<Fragment> {
+    fn stored() -> Vec<ErasedSql> {
         Vec::new()
     }
 }
@@ -172,16 +177,22 @@ where
     SqlType: 'static,
     DB: Backend + HasSqlType<SqlType>,
 {
-    fn stored() -> Vec<Fragment> {
-        let bind =
-            |variant| Fragment::new::<DB>(Box::new(Variant::<Stored, SqlType>(Stored::from(variant), PhantomData)));
+    fn stored() -> Vec<ErasedSql> {
+        let bind = |variant| {
+            ErasedSql::new::<DB>(Box::new(Variant::<Stored, SqlType>(
+                Stored::from(variant),
+                PhantomData,
+            )))
+        };
         T::__variants().into_iter().map(bind).collect()
     }
 }
 
 struct Variant<T, SqlType>(T, PhantomData<fn() -> SqlType>);
 
-impl<DB: Backend + HasSqlType<SqlType>, T: ToSql<SqlType, DB>, SqlType> QueryFragment<DB> for Variant<T, SqlType> {
+impl<DB: Backend + HasSqlType<SqlType>, T: ToSql<SqlType, DB>, SqlType> QueryFragment<DB>
+    for Variant<T, SqlType>
+{
     fn walk_ast<'b>(&'b self, mut out: AstPass<'_, 'b, DB>) -> QueryResult<()> {
         out.push_bind_param::<SqlType, T>(&self.0)
     }

@@ -17,7 +17,7 @@ pub trait Keyed<Arity> {
 }
 
 #[diagnostic::do_not_recommend]
-impl<Arity, T: Table<PrimaryKey: Parts<Arity>>> Keyed<Arity> for T {
+impl<Arity, T: Table<PrimaryKey: KeyColumns<Arity>>> Keyed<Arity> for T {
     fn parts() -> Vec<KeyPart> {
         T::PrimaryKey::parts()
     }
@@ -44,14 +44,14 @@ pub trait NotATable {
 
 impl<T> NotATable for MaybeTable<T> {}
 
-pub trait Parts<Arity> {
+pub trait KeyColumns<Arity> {
     fn parts() -> Vec<KeyPart>;
 }
 
 pub struct One;
 pub struct Several;
 
-impl<C> Parts<One> for C
+impl<C> KeyColumns<One> for C
 where
     C: Column + Expression<SqlType: IntoNotNullable<NotNullable: 'static> + 'static> + 'static,
 {
@@ -68,7 +68,7 @@ where
 macro_rules! tuples {
     () => {};
     ($first:ident $($rest:ident)*) => {
-        impl<$first: Parts<One>, $($rest: Parts<One>),*> Parts<Several> for ($first, $($rest),*) {
+        impl<$first: KeyColumns<One>, $($rest: KeyColumns<One>),*> KeyColumns<Several> for ($first, $($rest),*) {
             fn parts() -> Vec<KeyPart> {
                 [$first::parts(), $($rest::parts()),*].into_iter().flatten().collect()
             }

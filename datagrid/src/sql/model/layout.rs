@@ -9,8 +9,8 @@ use std::{
 use super::{SelectFn, Selected, collector::Collector};
 use crate::sql::{
     dialect::Dialect,
-    fragment::sql,
     rendered::{CONDITION_MARK, Clauses, ColumnName, LIST_MARK, TableName, plain_columns},
+    statement::sql,
 };
 
 pub(in crate::sql) struct Layout {
@@ -28,10 +28,17 @@ impl Layout {
     /// Returns the layout that is stored under `grid_and_backend`, and calls `read` the first time.
     pub(super) fn shared(grid_and_backend: TypeId, read: impl FnOnce() -> Self) -> Arc<Self> {
         static LAYOUTS: RwLock<BTreeMap<TypeId, Arc<Layout>>> = RwLock::new(BTreeMap::new());
-        let known = LAYOUTS.read().unwrap_or_else(PoisonError::into_inner).get(&grid_and_backend).cloned();
+        let known = LAYOUTS
+            .read()
+            .unwrap_or_else(PoisonError::into_inner)
+            .get(&grid_and_backend)
+            .cloned();
         known.unwrap_or_else(|| {
             let layout = Arc::new(read());
-            LAYOUTS.write().unwrap_or_else(PoisonError::into_inner).insert(grid_and_backend, layout.clone());
+            LAYOUTS
+                .write()
+                .unwrap_or_else(PoisonError::into_inner)
+                .insert(grid_and_backend, layout.clone());
             layout
         })
     }
@@ -39,22 +46,40 @@ impl Layout {
     pub(super) fn read(dialect: &dyn Dialect, collector: &Collector, select: SelectFn) -> Self {
         let query = select(sql![LIST_MARK], Some(sql![CONDITION_MARK]));
         let names = column_names(dialect, &collector.selected);
-        Self { clauses: Clauses::read(&dialect.render(&sql![&query]).text), guards: guards(collector, &names), names }
+        Self {
+            clauses: Clauses::read(&dialect.render(&sql![&query]).text),
+            guards: guards(collector, &names),
+            names,
+        }
     }
 
     /// The table that holds the selected expression `at`, and the column's name there.
     pub(in crate::sql) fn source_of(&self, at: usize) -> Option<(&TableName, &ColumnName)> {
         let column = self.names[at].as_ref()?;
-        Some((self.clauses.tables.iter().find(|table| table.owns(column))?, column))
+        Some((
+            self.clauses
+                .tables
+                .iter()
+                .find(|table| table.owns(column))?,
+            column,
+        ))
     }
 }
 
 fn column_names(dialect: &dyn Dialect, selected: &[Selected]) -> Vec<Option<ColumnName>> {
     let mut names = vec![None; selected.len()];
-    for (first, one) in selected.iter().enumerate().filter(|(_, one)| !one.expression.is_empty()) {
+    for (first, one) in selected
+        .iter()
+        .enumerate()
+        .filter(|(_, one)| !one.expression.is_empty())
+    {
         // A packed expression also stands for the empty ones that follow it.
-        let width = 1 + selected[first + 1..].iter().take_while(|next| next.expression.is_empty()).count();
-        let columns = plain_columns(&dialect.render(&one.expression).text).filter(|columns| columns.len() == width);
+        let width = 1 + selected[first + 1..]
+            .iter()
+            .take_while(|next| next.expression.is_empty())
+            .count();
+        let columns = plain_columns(&dialect.render(&one.expression).text)
+            .filter(|columns| columns.len() == width);
         for (name, column) in names[first..].iter_mut().zip(columns.into_iter().flatten()) {
             *name = Some(column);
         }
@@ -67,7 +92,10 @@ fn guards(collector: &Collector, names: &[Option<ColumnName>]) -> Vec<Vec<usize>
     for embed in &collector.optional_embeds {
         // The plain columns of one table go missing together, when an outer join finds no partner.
         let owner = |at: usize| names[at].as_ref().map(|column| &column.owner);
-        let is_one_table = embed.fields.clone().all(|at| owner(at).is_some() && owner(at) == owner(embed.fields.start));
+        let is_one_table = embed
+            .fields
+            .clone()
+            .all(|at| owner(at).is_some() && owner(at) == owner(embed.fields.start));
         if is_one_table && !embed.assumes_not_null {
             continue;
         }

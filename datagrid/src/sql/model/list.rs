@@ -49,9 +49,12 @@ impl<E: Expression> Expression for Aggregate<E> {
     type SqlType = Nullable<Text>;
 }
 
-impl<E: AppearsOnTable<Source>, Source> AppearsOnTable<Source> for Aggregate<E> {}
+impl<E: AppearsOnTable<OwnsQuery>, OwnsQuery> AppearsOnTable<OwnsQuery> for Aggregate<E> {}
 
-impl<E: SelectableExpression<Source>, Source> SelectableExpression<Source> for Aggregate<E> {}
+impl<E: SelectableExpression<OwnsQuery>, OwnsQuery> SelectableExpression<OwnsQuery>
+    for Aggregate<E>
+{
+}
 
 impl<E, GroupBy> ValidGrouping<GroupBy> for Aggregate<E> {
     type IsAggregate = is_aggregate::Yes;
@@ -59,7 +62,7 @@ impl<E, GroupBy> ValidGrouping<GroupBy> for Aggregate<E> {
 
 impl<E: QueryFragment<DB>, DB: Backend> QueryFragment<DB> for Aggregate<E> {
     fn walk_ast<'b>(&'b self, mut out: AstPass<'_, 'b, DB>) -> QueryResult<()> {
-        let [before, between, after] = DB::__DIALECT.0.traits().list;
+        let [before, between, after] = DB::__DIALECT.0.capabilities().list;
         out.push_sql(before);
         self.0.walk_ast(out.reborrow())?;
         out.push_sql(between);
@@ -76,6 +79,9 @@ where
     type Row = Option<String>;
 
     fn build(joined: Option<String>) -> deserialize::Result<Self> {
-        Ok(joined.iter().flat_map(|joined| joined.split(Self::SEPARATOR)).collect())
+        Ok(joined
+            .iter()
+            .flat_map(|joined| joined.split(Self::SEPARATOR))
+            .collect())
     }
 }

@@ -11,17 +11,17 @@ pub(crate) mod nested;
 
 use std::{any::TypeId, sync::Arc};
 
-use self::{collector::Collector, erase::Source, layout::Layout};
+use self::{collector::Collector, erase::OwnsQuery, layout::Layout};
 use super::{
     Backend,
     dialect::Dialect,
-    fragment::{Fragment, Identifier, Sql, sql},
+    statement::{ErasedSql, Identifier, Sql, sql},
     storage::Storage,
 };
 use crate::column::row::StructSpec;
 
 /// Builds the model's query with our select list and, optionally, one more condition.
-type SelectFn = fn(Sql, Option<Sql>) -> Fragment;
+type SelectFn = fn(Sql, Option<Sql>) -> ErasedSql;
 
 /// One expression of the select list.
 pub(crate) struct Selected {
@@ -32,7 +32,7 @@ pub(crate) struct Selected {
     /// The expression's Rust type, by which we recognise a column of the primary key.
     type_id: Option<TypeId>,
     /// An enum's stored values, in the order of its labels.
-    pub(super) variants: Vec<Fragment>,
+    pub(super) variants: Vec<ErasedSql>,
 }
 
 /// It is built for each request, because its expressions may hold values such as the current time.
@@ -60,10 +60,17 @@ pub(crate) struct Model {
 }
 
 impl Model {
-    pub(crate) fn of<R: Source<DB>, DB: Backend>() -> Self {
+    pub(crate) fn of<R: OwnsQuery<DB>, DB: Backend>() -> Self {
         let mut collector = Collector::default();
         R::collect(&mut collector);
-        Self::new(DB::__DIALECT.0, TypeId::of::<(R, DB)>(), R::__SPEC, collector, R::keyed_table(), R::select)
+        Self::new(
+            DB::__DIALECT.0,
+            TypeId::of::<(R, DB)>(),
+            R::__SPEC,
+            collector,
+            R::keyed_table(),
+            R::select,
+        )
     }
 
     fn new(
@@ -71,13 +78,20 @@ impl Model {
         grid_and_backend: TypeId,
         spec: &StructSpec,
         mut collector: Collector,
-        keyed_table: Option<Fragment>,
+        keyed_table: Option<ErasedSql>,
         select: SelectFn,
     ) -> Self {
         let width = collector.selected.len();
         let key = select_key(&mut collector, spec, keyed_table.as_ref());
-        let layout = Layout::shared(grid_and_backend, || Layout::read(dialect, &collector, select));
-        let Collector { mut selected, columns, has_window, .. } = collector;
+        let layout = Layout::shared(grid_and_backend, || {
+            Layout::read(dialect, &collector, select)
+        });
+        let Collector {
+            mut selected,
+            columns,
+            has_window,
+            ..
+        } = collector;
         unpack_plain_columns(&mut selected, &layout);
 
         let clauses = &layout.clauses;
@@ -111,24 +125,36 @@ impl Model {
 
     /// The schema's columns that make up the key, or `None` if a part of the key is not a column.
     pub(crate) fn key_columns(&self) -> Option<Vec<usize>> {
-        self.key.iter().map(|part| self.columns.iter().position(|at| at == part)).collect()
+        self.key
+            .iter()
+            .map(|part| self.columns.iter().position(|at| at == part))
+            .collect()
     }
 
     pub(crate) fn has_binary_decimals(&self) -> bool {
-        self.dialect.traits().binary_decimals
+        self.dialect.capabilities().binary_decimals
     }
 }
 
 /// Finds the key among the selected expressions, and appends those of its columns that are missing.
-fn select_key(collector: &mut Collector, spec: &StructSpec, keyed_table: Option<&Fragment>) -> Vec<usize> {
+fn select_key(
+    collector: &mut Collector,
+    spec: &StructSpec,
+    keyed_table: Option<&ErasedSql>,
+) -> Vec<usize> {
     let (Some(table), Some(primary_key)) = (keyed_table, spec.primary_key) else {
         let fields = spec.fields.iter().zip(&collector.field_starts);
-        return fields.filter(|(field, _)| field.key).map(|(_, start)| *start).collect();
+        return fields
+            .filter(|(field, _)| field.key)
+            .map(|(_, start)| *start)
+            .collect();
     };
     let selected = &mut collector.selected;
     let mut key = Vec::new();
     for part in primary_key() {
-        let found = selected.iter().position(|one| one.type_id == Some(part.column));
+        let found = selected
+            .iter()
+            .position(|one| one.type_id == Some(part.column));
         key.push(found.unwrap_or(selected.len()));
         if found.is_none() {
             selected.push(Selected {
@@ -145,8 +171,14 @@ fn select_key(collector: &mut Collector, spec: &StructSpec, keyed_table: Option<
 
 /// Gives each field of a packed expression its own SQL, where that is only a column's name.
 fn unpack_plain_columns(selected: &mut [Selected], layout: &Layout) {
-    let is_packed = |at: usize| selected.get(at).is_some_and(|one| one.expression.is_empty());
-    let packed: Vec<usize> = (0..selected.len()).filter(|at| is_packed(*at) || is_packed(at + 1)).collect();
+    let is_packed = |at: usize| {
+        selected
+            .get(at)
+            .is_some_and(|one| one.expression.is_empty())
+    };
+    let packed: Vec<usize> = (0..selected.len())
+        .filter(|at| is_packed(*at) || is_packed(at + 1))
+        .collect();
     for at in packed {
         if let Some(column) = &layout.names[at] {
             selected[at].expression = Sql::trusted(column.qualified());

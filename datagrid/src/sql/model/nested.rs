@@ -51,7 +51,9 @@ where
     const WIDTH: usize = <R as FilledBy<DB, Placeholder<NotNull<dsl::Nullable<E>>>>>::WIDTH;
 
     fn collect(expression: dsl::Nullable<E>, out: &mut Collector) {
-        out.pack(expression, |out| R::collect(Placeholder::<NotNull<dsl::Nullable<E>>>::NEW, out));
+        out.pack(expression, |out| {
+            R::collect(Placeholder::<NotNull<dsl::Nullable<E>>>::NEW, out)
+        });
     }
 }
 

@@ -30,7 +30,10 @@ impl Clauses {
         let before = tokens(before);
         Self {
             has_join: before.iter().any(|token| token.is_one_of(&["join"])),
-            is_grouped: is_distinct || tokens(after).iter().any(|token| token.is_one_of(&["group"])),
+            is_grouped: is_distinct
+                || tokens(after)
+                    .iter()
+                    .any(|token| token.is_one_of(&["group"])),
             // Diesel closes the WHERE clause with one parenthesis.
             continues_after_where: after != ")",
             tables: tables(&before),
@@ -44,21 +47,36 @@ mod tests {
 
     /// Returns whether the query joins, groups, and continues after WHERE.
     fn read(select: &str, from: &str, end: &str) -> [bool; 3] {
-        let clauses = Clauses::read(&format!("{select} {LIST_MARK} FROM {from} WHERE (1=1 AND {CONDITION_MARK}){end}"));
-        [clauses.has_join, clauses.is_grouped, clauses.continues_after_where]
+        let clauses = Clauses::read(&format!(
+            "{select} {LIST_MARK} FROM {from} WHERE (1=1 AND {CONDITION_MARK}){end}"
+        ));
+        [
+            clauses.has_join,
+            clauses.is_grouped,
+            clauses.continues_after_where,
+        ]
     }
 
     #[test]
     fn reads_each_clause() {
         assert_eq!(read("SELECT", r#""a""#, ""), [false, false, false]);
-        assert_eq!(read("SELECT", r#"("a" INNER JOIN "b" ON true)"#, ""), [true, false, false]);
+        assert_eq!(
+            read("SELECT", r#"("a" INNER JOIN "b" ON true)"#, ""),
+            [true, false, false]
+        );
         assert_eq!(read("SELECT DISTINCT", r#""a""#, ""), [false, true, false]);
-        assert_eq!(read("SELECT", r#""a""#, r#" GROUP BY "a"."id""#), [false, true, true]);
+        assert_eq!(
+            read("SELECT", r#""a""#, r#" GROUP BY "a"."id""#),
+            [false, true, true]
+        );
         assert_eq!(read("SELECT", r#""a""#, " LIMIT $1"), [false, false, true]);
     }
 
     #[test]
     fn a_name_is_not_a_keyword() {
-        assert_eq!(read("SELECT", r#""a JOIN b""#, r#" ORDER BY "a GROUP BY b""#), [false, false, true]);
+        assert_eq!(
+            read("SELECT", r#""a JOIN b""#, r#" ORDER BY "a GROUP BY b""#),
+            [false, false, true]
+        );
     }
 }

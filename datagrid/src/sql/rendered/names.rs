@@ -21,7 +21,10 @@ impl Name {
             }
             Token::Literal(_) | Token::Symbol(_) => return None,
         };
-        Some(Self { plain, quoted: quoted.to_owned() })
+        Some(Self {
+            plain,
+            quoted: quoted.to_owned(),
+        })
     }
 }
 
@@ -54,20 +57,29 @@ impl TableName {
 
     /// The schema with its dot, or nothing, to put in front of another name.
     pub(in crate::sql) fn schema_prefix(&self) -> String {
-        self.schema.as_ref().map(|schema| format!("{}.", schema.quoted)).unwrap_or_default()
+        self.schema
+            .as_ref()
+            .map(|schema| format!("{}.", schema.quoted))
+            .unwrap_or_default()
     }
 
     /// Whether `column` is read from this table.
     pub(in crate::sql) fn owns(&self, column: &ColumnName) -> bool {
         match &self.alias {
             Some(alias) => column.owner.iter().eq([alias]),
-            None => column.owner.iter().eq(self.schema.iter().chain([&self.name])),
+            None => column
+                .owner
+                .iter()
+                .eq(self.schema.iter().chain([&self.name])),
         }
     }
 }
 
 fn dotted<'a>(names: impl Iterator<Item = &'a Name>) -> String {
-    names.map(|name| name.quoted.as_str()).collect::<Vec<_>>().join(".")
+    names
+        .map(|name| name.quoted.as_str())
+        .collect::<Vec<_>>()
+        .join(".")
 }
 
 /// Reads `a.b.c` from the start of `tokens`, and returns the tokens that follow it.
@@ -92,7 +104,10 @@ pub(in crate::sql) fn plain_columns(list: &str) -> Option<Vec<ColumnName>> {
         let name = owner.pop()?;
         (is_quoted && rest.is_empty() && !owner.is_empty()).then_some(ColumnName { owner, name })
     };
-    tokens(list).split(|token| *token == Token::Symbol(',')).map(column).collect()
+    tokens(list)
+        .split(|token| *token == Token::Symbol(','))
+        .map(column)
+        .collect()
 }
 
 /// Where the reader stands within one pair of parentheses.
@@ -107,7 +122,9 @@ enum Clause {
 
 /// Lists every table and view that a statement reads, including those of its subqueries.
 pub(in crate::sql) fn tables(tokens: &[Token<'_>]) -> Vec<TableName> {
-    const AFTER_FROM: [&str; 8] = ["where", "group", "having", "window", "order", "limit", "union", "except"];
+    const AFTER_FROM: [&str; 8] = [
+        "where", "group", "having", "window", "order", "limit", "union", "except",
+    ];
     let mut tables = Vec::new();
     let (mut clause, mut outer_clauses) = (Clause::Expression, Vec::new());
     let mut expects_table = false;
@@ -115,7 +132,11 @@ pub(in crate::sql) fn tables(tokens: &[Token<'_>]) -> Vec<TableName> {
         let expected_table = std::mem::take(&mut expects_table);
         if token == Token::Symbol('(') {
             outer_clauses.push(clause);
-            clause = if expected_table { Clause::From } else { Clause::Expression };
+            clause = if expected_table {
+                Clause::From
+            } else {
+                Clause::Expression
+            };
             expects_table = expected_table;
         } else if token == Token::Symbol(')') {
             clause = outer_clauses.pop().unwrap_or(Clause::Expression);
@@ -147,7 +168,11 @@ fn read_table(tokens: &[Token<'_>]) -> Option<TableName> {
         _ => None,
     };
     let name = path.pop()?;
-    Some(TableName { schema: path.pop(), name, alias })
+    Some(TableName {
+        schema: path.pop(),
+        name,
+        alias,
+    })
 }
 
 /// A name that is followed by an opening parenthesis. It may also be a keyword such as `IN`.
@@ -162,14 +187,17 @@ pub(in crate::sql) struct Call<'t, 'a> {
 
 /// Lists everything in a statement that looks like a function call.
 pub(in crate::sql) fn calls<'t, 'a>(tokens: &'t [Token<'a>]) -> impl Iterator<Item = Call<'t, 'a>> {
-    (1..tokens.len()).filter(|at| tokens[*at] == Token::Symbol('(')).filter_map(|at| {
-        let (name, before) = (tokens[at - 1], &tokens[..at - 1]);
-        Some(Call {
-            name: Name::of(name)?.plain.to_lowercase(),
-            is_qualified: matches!(name, Token::Quoted(_)) || before.last() == Some(&Token::Symbol('.')),
-            arguments: &tokens[at + 1..],
+    (1..tokens.len())
+        .filter(|at| tokens[*at] == Token::Symbol('('))
+        .filter_map(|at| {
+            let (name, before) = (tokens[at - 1], &tokens[..at - 1]);
+            Some(Call {
+                name: Name::of(name)?.plain.to_lowercase(),
+                is_qualified: matches!(name, Token::Quoted(_))
+                    || before.last() == Some(&Token::Symbol('.')),
+                arguments: &tokens[at + 1..],
+            })
         })
-    })
 }
 
 #[cfg(test)]
@@ -177,29 +205,53 @@ mod tests {
     use super::*;
 
     fn table_names(sql: &str) -> Vec<String> {
-        tables(&tokens(sql)).iter().map(TableName::qualified).collect()
+        tables(&tokens(sql))
+            .iter()
+            .map(TableName::qualified)
+            .collect()
     }
 
     #[test]
     fn finds_the_tables_of_joins_and_subqueries() {
         let sql = r#"SELECT (SELECT max(x) FROM "s"."a"), TRIM('0' FROM b) FROM (("c" INNER JOIN "d" AS "e" ON f(g, h))
             LEFT JOIN (SELECT i, j FROM k, l WHERE m IN (1, 2)) n ON o IS DISTINCT FROM p), q ORDER BY r, s"#;
-        assert_eq!(table_names(sql), [r#""s"."a""#, r#""c""#, r#""d""#, "k", "l", "q"]);
-        assert!(table_names("SELECT a IS DISTINCT FROM b FROM json_each(c), (VALUES (1), (2))").is_empty());
+        assert_eq!(
+            table_names(sql),
+            [r#""s"."a""#, r#""c""#, r#""d""#, "k", "l", "q"]
+        );
+        assert!(
+            table_names("SELECT a IS DISTINCT FROM b FROM json_each(c), (VALUES (1), (2))")
+                .is_empty()
+        );
     }
 
     #[test]
     fn a_column_belongs_to_its_alias_and_not_to_the_aliased_table() {
-        let from = tables(&tokens("SELECT 1 FROM `people` JOIN `people` AS `boss` ON 1"));
+        let from = tables(&tokens(
+            "SELECT 1 FROM `people` JOIN `people` AS `boss` ON 1",
+        ));
         let columns = plain_columns("`people`.`id`, `boss`.`na``me`").unwrap();
-        let owners = |column| from.iter().map(|table| table.owns(column)).collect::<Vec<_>>();
-        assert_eq!((owners(&columns[0]), owners(&columns[1])), (vec![true, false], vec![false, true]));
+        let owners = |column| {
+            from.iter()
+                .map(|table| table.owns(column))
+                .collect::<Vec<_>>()
+        };
+        assert_eq!(
+            (owners(&columns[0]), owners(&columns[1])),
+            (vec![true, false], vec![false, true])
+        );
         assert_eq!(columns[1].name.plain, "na`me");
     }
 
     #[test]
     fn only_quoted_columns_are_plain() {
-        for list in [r#"("a"."b" + 1)"#, r#""a"."b", lower("a"."c")"#, "a.b", r#""b""#, ""] {
+        for list in [
+            r#"("a"."b" + 1)"#,
+            r#""a"."b", lower("a"."c")"#,
+            "a.b",
+            r#""b""#,
+            "",
+        ] {
             assert_eq!(plain_columns(list), None, "{list}");
         }
     }
@@ -207,7 +259,16 @@ mod tests {
     #[test]
     fn tells_a_qualified_call_from_a_bare_one() {
         let tokens = tokens("SELECT LOWER(a), app.lower (b), `f`(), 'g('");
-        let found: Vec<_> = calls(&tokens).map(|call| (call.name, call.is_qualified)).collect();
-        assert_eq!(found, [("lower".into(), false), ("lower".into(), true), ("f".into(), true)]);
+        let found: Vec<_> = calls(&tokens)
+            .map(|call| (call.name, call.is_qualified))
+            .collect();
+        assert_eq!(
+            found,
+            [
+                ("lower".into(), false),
+                ("lower".into(), true),
+                ("f".into(), true)
+            ]
+        );
     }
 }

@@ -11,7 +11,7 @@ use std::{
 
 use crate::{
     error::{ErrorKind, Result},
-    sql::{dialect::Dialect, fragment::Sql, link::Table},
+    sql::{connection::TextRows, dialect::Dialect, statement::Sql},
 };
 
 /// Counts, facet options, totals and seek anchors, kept for a while. Rows are always read live.
@@ -36,10 +36,10 @@ use crate::{
 /// ```
 #[derive(Clone)]
 pub struct Cache {
-    entries: moka::future::Cache<Key, Arc<Table>>,
+    entries: moka::future::Cache<Key, Arc<TextRows>>,
     /// Part of every key, so that a result computed across an invalidation is never found.
     generation: Arc<AtomicU64>,
-    most_bytes: u64,
+    max_bytes: u64,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -66,9 +66,13 @@ impl Cache {
             .time_to_live(max_age.min(LONGEST))
             .max_capacity(bytes)
             .eviction_policy(moka::policy::EvictionPolicy::lru())
-            .weigher(|key, table: &Arc<Table>| weight(key, table).try_into().unwrap_or(u32::MAX))
+            .weigher(|key, table: &Arc<TextRows>| weight(key, table).try_into().unwrap_or(u32::MAX))
             .build();
-        Self { entries, generation: Arc::default(), most_bytes: bytes }
+        Self {
+            entries,
+            generation: Arc::default(),
+            max_bytes: bytes,
+        }
     }
 
     /// Forgets everything. Call it after a write has committed.
@@ -78,23 +82,37 @@ impl Cache {
     }
 
     /// Call it before the request's snapshot begins.
-    pub(crate) fn access<'a>(&'a self, partition: &'a [String], backlog: &'a Backlog) -> Access<'a> {
-        Access { cache: self, generation: self.generation.load(SeqCst), partition, backlog }
+    pub(crate) fn access<'a>(
+        &'a self,
+        partition: &'a [String],
+        backlog: &'a Backlog,
+    ) -> Access<'a> {
+        Access {
+            cache: self,
+            generation: self.generation.load(SeqCst),
+            partition,
+            backlog,
+        }
     }
 }
 
 impl std::fmt::Debug for Cache {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Cache").field("bytes", &self.entries.weighted_size()).finish_non_exhaustive()
+        f.debug_struct("Cache")
+            .field("bytes", &self.entries.weighted_size())
+            .finish_non_exhaustive()
     }
 }
 
-fn weight(key: &Key, table: &Table) -> u64 {
+fn weight(key: &Key, table: &TextRows) -> u64 {
     const ENTRY: usize = 400;
     // A `Vec` or a `String`, and the allocator's own share.
     const ALLOCATION: usize = 48;
     let value = |value: &Option<String>| ALLOCATION + value.as_ref().map_or(0, String::len);
-    let values: usize = table.iter().map(|row| ALLOCATION + row.iter().map(value).sum::<usize>()).sum();
+    let values: usize = table
+        .iter()
+        .map(|row| ALLOCATION + row.iter().map(value).sum::<usize>())
+        .sum();
     (ENTRY
         + key.statement.capacity()
         + key.inputs.capacity()
@@ -112,28 +130,46 @@ pub(crate) struct Access<'a> {
 
 impl Access<'_> {
     pub(super) fn key(&self, inputs: String, statement: String) -> Key {
-        Key { generation: self.generation, partition: self.partition.to_vec(), inputs, statement }
+        Key {
+            generation: self.generation,
+            partition: self.partition.to_vec(),
+            inputs,
+            statement,
+        }
     }
 
-    pub(super) async fn get(&self, key: &Key) -> Option<Arc<Table>> {
+    pub(super) async fn get(&self, key: &Key) -> Option<Arc<TextRows>> {
         self.cache.entries.get(key).await
     }
 
-    pub(super) async fn get_or(&self, key: Key, compute: impl Future<Output = Result<Table>>) -> Result<Arc<Table>> {
-        let computed = self.cache.entries.try_get_with(key, async { compute.await.map(Arc::new) });
+    pub(super) async fn get_or(
+        &self,
+        key: Key,
+        compute: impl Future<Output = Result<TextRows>>,
+    ) -> Result<Arc<TextRows>> {
+        let computed = self
+            .cache
+            .entries
+            .try_get_with(key, async { compute.await.map(Arc::new) });
         computed.await.map_err(Arc::unwrap_or_clone)
     }
 
     pub(super) fn defer(&self, key: Key, dialect: &'static dyn Dialect, statement: Sql) {
-        self.backlog.push(Job { cache: self.cache.clone(), key, dialect, statement, passed_over: 0 });
+        self.backlog.push(AnchorJob {
+            cache: self.cache.clone(),
+            key,
+            dialect,
+            statement,
+            passed_over: 0,
+        });
     }
 }
 
 /// Anchors that requests wanted and did not wait for.
 #[derive(Default)]
-pub(crate) struct Backlog(Mutex<VecDeque<Job>>);
+pub(crate) struct Backlog(Mutex<VecDeque<AnchorJob>>);
 
-pub(super) struct Job {
+pub(super) struct AnchorJob {
     cache: Cache,
     key: Key,
     dialect: &'static dyn Dialect,
@@ -144,34 +180,36 @@ pub(super) struct Job {
 
 impl Backlog {
     /// Clients choose the orders and filters, so only the latest few are worth the work.
-    const MOST_JOBS: usize = 4;
+    const MAX_JOBS: usize = 4;
 
-    fn jobs(&self) -> MutexGuard<'_, VecDeque<Job>> {
+    fn jobs(&self) -> MutexGuard<'_, VecDeque<AnchorJob>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn push(&self, job: Job) {
+    fn push(&self, job: AnchorJob) {
         let mut jobs = self.jobs();
         jobs.retain(|waiting| waiting.key != job.key);
         jobs.push_front(job);
-        jobs.truncate(Self::MOST_JOBS);
+        jobs.truncate(Self::MAX_JOBS);
     }
 
     /// Removes and returns the jobs that were left under the same cache keys.
-    pub(super) fn take(&self, dialect: &dyn Dialect, partition: &[String]) -> VecDeque<Job> {
+    pub(super) fn take(&self, dialect: &dyn Dialect, partition: &[String]) -> VecDeque<AnchorJob> {
         let mut jobs = self.jobs();
         jobs.retain(|job| job.key.generation == job.cache.generation.load(SeqCst));
-        let is_ours =
-            |job: &Job| job.key.partition == partition && job.dialect.traits().family == dialect.traits().family;
+        let is_ours = |job: &AnchorJob| {
+            job.key.partition == partition
+                && job.dialect.capabilities().family == dialect.capabilities().family
+        };
         let (ours, others) = jobs.drain(..).partition(is_ours);
         *jobs = others;
         ours
     }
 
     /// Keeps a job for a connection to its own database, but not for ever, since none may come.
-    pub(super) fn put_back(&self, mut job: Job) {
+    pub(super) fn put_back(&self, mut job: AnchorJob) {
         job.passed_over += 1;
-        if job.passed_over <= Self::MOST_JOBS {
+        if job.passed_over <= Self::MAX_JOBS {
             self.push(job);
         }
     }
@@ -181,18 +219,26 @@ impl Backlog {
     }
 }
 
-impl Job {
+impl AnchorJob {
     pub(super) fn reads(&self, inputs: &str) -> bool {
         self.key.inputs == inputs
     }
 
     /// Anchors that take too long or too much room are stored as none, so they are not tried again
     /// at every request.
-    pub(super) async fn build<F: Future<Output = Result<Table>>>(self, run: impl FnOnce(Sql) -> F) -> Result<()> {
-        let Self { cache, key, statement, .. } = self;
+    pub(super) async fn build<F: Future<Output = Result<TextRows>>>(
+        self,
+        run: impl FnOnce(Sql) -> F,
+    ) -> Result<()> {
+        let Self {
+            cache,
+            key,
+            statement,
+            ..
+        } = self;
         let built = cache.entries.try_get_with(key.clone(), async {
             match run(statement).await {
-                Ok(table) if weight(&key, &table) <= cache.most_bytes / 2 => Ok(Arc::new(table)),
+                Ok(table) if weight(&key, &table) <= cache.max_bytes / 2 => Ok(Arc::new(table)),
                 Err(error) if error.kind() != ErrorKind::TimedOut => Err(error),
                 _ => {
                     tracing::warn!(

@@ -5,16 +5,20 @@ use std::sync::Arc;
 use super::execute::{Executor, count_in};
 #[cfg(feature = "cache")]
 use super::{
-    cache::{Access, Job, Key},
+    cache::{Access, AnchorJob, Key},
     inspect::{self, Inputs},
 };
 use crate::{
     error::Result,
-    sql::{fragment::Sql, link::Table},
+    sql::{connection::TextRows, statement::Sql},
 };
 
 impl Executor<'_> {
-    pub(super) async fn cached_count(&mut self, purpose: &'static str, statement: Sql) -> Result<u64> {
+    pub(super) async fn cached_count(
+        &mut self,
+        purpose: &'static str,
+        statement: Sql,
+    ) -> Result<u64> {
         count_in(self.cached(purpose, statement).await?.first())
     }
 }
@@ -27,22 +31,41 @@ impl<'a> Executor<'a> {
     }
 
     /// Returns `None` if the grid has no cache, or if we cannot tell what the result depends on.
-    async fn key(&mut self, purpose: &str, statement: &Sql) -> Result<Option<(&'a Access<'a>, Key)>> {
-        let Some(cache) = &self.settings.cache else { return Ok(None) };
-        let reason = match (inspect::inputs(self, statement).await?, self.dialect.bound_values(statement)) {
+    async fn key(
+        &mut self,
+        purpose: &str,
+        statement: &Sql,
+    ) -> Result<Option<(&'a Access<'a>, Key)>> {
+        let Some(cache) = &self.settings.cache else {
+            return Ok(None);
+        };
+        let reason = match (
+            inspect::inputs(self, statement).await?,
+            self.dialect.bound_values(statement),
+        ) {
             (Inputs::Known(inputs), Some(values)) => {
-                return Ok(Some((cache, cache.key(inputs, self.dialect.render(statement).text + &values))));
+                return Ok(Some((
+                    cache,
+                    cache.key(inputs, self.dialect.render(statement).text + &values),
+                )));
             }
             (Inputs::Known(_), None) => "one of its values cannot be serialised".to_owned(),
             (Inputs::Unknown(reason), _) => reason,
         };
         tracing::debug!(purpose, reason, "not cached");
-        self.explain("cache", &format!("not used for the {purpose}, because {reason}."));
+        self.explain(
+            "cache",
+            &format!("not used for the {purpose}, because {reason}."),
+        );
         Ok(None)
     }
 
     /// Like [`values`](Self::values), but from the cache where that is safe.
-    pub(super) async fn cached(&mut self, purpose: &'static str, statement: Sql) -> Result<Arc<Table>> {
+    pub(super) async fn cached(
+        &mut self,
+        purpose: &'static str,
+        statement: Sql,
+    ) -> Result<Arc<TextRows>> {
         let Some((cache, key)) = self.key(purpose, &statement).await? else {
             return self.values(purpose, statement).await.map(Arc::new);
         };
@@ -59,8 +82,10 @@ impl<'a> Executor<'a> {
     }
 
     /// The seek anchors that `statement` selects, if the cache has them.
-    pub(super) async fn anchors(&mut self, statement: &Sql) -> Result<Option<Arc<Table>>> {
-        let Some((cache, key)) = self.key("anchors", statement).await? else { return Ok(None) };
+    pub(super) async fn anchors(&mut self, statement: &Sql) -> Result<Option<Arc<TextRows>>> {
+        let Some((cache, key)) = self.key("anchors", statement).await? else {
+            return Ok(None);
+        };
         Ok(cache.get(&key).await)
     }
 
@@ -73,11 +98,12 @@ impl<'a> Executor<'a> {
     }
 
     /// Builds the anchors of `job`, or returns it if this connection does not read the same data.
-    pub(super) async fn build_anchors(&mut self, job: Job) -> Result<Option<Job>> {
+    pub(super) async fn build_anchors(&mut self, job: AnchorJob) -> Result<Option<AnchorJob>> {
         match inspect::inputs(self, &job.statement).await? {
             Inputs::Known(inputs) if job.reads(&inputs) => {
                 self.has_pattern = true;
-                job.build(|statement| self.values("anchors", statement)).await?;
+                job.build(|statement| self.values("anchors", statement))
+                    .await?;
                 Ok(None)
             }
             Inputs::Known(_) | Inputs::Unknown(_) => Ok(Some(job)),
@@ -91,11 +117,15 @@ impl Executor<'_> {
         false
     }
 
-    pub(super) async fn cached(&mut self, purpose: &'static str, statement: Sql) -> Result<Arc<Table>> {
+    pub(super) async fn cached(
+        &mut self,
+        purpose: &'static str,
+        statement: Sql,
+    ) -> Result<Arc<TextRows>> {
         self.values(purpose, statement).await.map(Arc::new)
     }
 
-    pub(super) async fn anchors(&mut self, _: &Sql) -> Result<Option<Arc<Table>>> {
+    pub(super) async fn anchors(&mut self, _: &Sql) -> Result<Option<Arc<TextRows>>> {
         Ok(None)
     }
 

@@ -2,7 +2,7 @@
 
 use std::{fmt, time::Duration};
 
-use crate::sql::{dialect::Rendered, link::Table};
+use crate::sql::{connection::TextRows, dialect::Rendered};
 
 /// The statements that a request ran, each with its strategy, time, SQL, bound values and plan.
 ///
@@ -12,10 +12,20 @@ use crate::sql::{dialect::Rendered, link::Table};
 pub struct Explanation(String);
 
 impl Explanation {
-    pub(super) fn ran(&mut self, purpose: &str, statement: &Rendered, elapsed: Duration, plan: &Table) {
+    pub(super) fn ran(
+        &mut self,
+        purpose: &str,
+        statement: &Rendered,
+        elapsed: Duration,
+        plan: &TextRows,
+    ) {
         let (Rendered { text, binds }, milliseconds) = (statement, elapsed.as_secs_f64() * 1e3);
         self.0 += &format!("== {purpose}: {milliseconds:.2} ms\n{text}{binds}\n");
-        for line in plan.iter().filter_map(|row| row.last()?.as_deref()).flat_map(str::lines) {
+        for line in plan
+            .iter()
+            .filter_map(|row| row.last()?.as_deref())
+            .flat_map(str::lines)
+        {
             self.0 += &format!("    {line}\n");
         }
         self.0.push('\n');

@@ -7,7 +7,6 @@ use crate::{
     sql::{
         build::{Builder, Ordering},
         dialect::Family,
-        fragment::{Sql, sql},
         index::{
             IndexedTable, postgres,
             sqlite::{
@@ -15,6 +14,7 @@ use crate::{
                 lookup::Lookup,
             },
         },
+        statement::{Sql, sql},
     },
 };
 
@@ -27,21 +27,35 @@ pub(super) struct Conditions {
 }
 
 impl Conditions {
-    pub(super) async fn new(executor: &mut Executor<'_>, builder: &Builder<'_>, filter: &Node) -> Result<Self> {
+    pub(super) async fn new(
+        executor: &mut Executor<'_>,
+        builder: &Builder<'_>,
+        filter: &Node,
+    ) -> Result<Self> {
         let wants_index = executor.settings.search_index && filter.reads_text();
-        let table = wants_index.then(|| IndexedTable::of(builder.model, builder.view.schema)).flatten();
+        let table = wants_index
+            .then(|| IndexedTable::of(builder.model, builder.view.schema))
+            .flatten();
         let (mut indexed_columns, mut shortlist) = (Vec::new(), None);
-        match (&table, executor.dialect.traits().family) {
+        match (&table, executor.dialect.capabilities().family) {
             (Some(table), Family::Postgres) => {
                 let rows = executor.probe(postgres::valid_indexes(table)).await?;
-                let names: Vec<&str> = rows.iter().filter_map(|row| row.first()?.as_deref()).collect();
+                let names: Vec<&str> = rows
+                    .iter()
+                    .filter_map(|row| row.first()?.as_deref())
+                    .collect();
                 indexed_columns = postgres::searchable_columns(table, &names);
             }
-            (Some(table), Family::Sqlite) => shortlist = sqlite_shortlist(executor, builder, table, filter).await?,
+            (Some(table), Family::Sqlite) => {
+                shortlist = sqlite_shortlist(executor, builder, table, filter).await?
+            }
             (None, _) | (_, Family::Mysql) => {}
         }
         let plain = builder.condition_with_indexes(filter, &indexed_columns);
-        Ok(Self { indexed: shortlist.unwrap_or(sql![]).and(&plain), plain })
+        Ok(Self {
+            indexed: shortlist.unwrap_or(sql![]).and(&plain),
+            plain,
+        })
     }
 }
 
@@ -52,20 +66,33 @@ async fn sqlite_shortlist(
     table: &IndexedTable<'_>,
     filter: &Node,
 ) -> Result<Option<Sql>> {
-    let could_narrow = |version| Lookup::new(table, version, None).shortlist(builder, filter).is_some();
-    let Some(entries) = catalog::entries(table).filter(|_| could_narrow(Version::Two) || could_narrow(Version::One))
+    let could_narrow = |version| {
+        Lookup::new(table, version, None)
+            .shortlist(builder, filter)
+            .is_some()
+    };
+    let Some(entries) = catalog::entries(table)
+        .filter(|_| could_narrow(Version::Two) || could_narrow(Version::One))
     else {
         return Ok(None);
     };
     let problem = match catalog::current_version(table, &executor.probe(entries).await?) {
         Ok(version) => match executor.probe(version.is_sound(table)).await?.first() {
-            Some(row) => return Ok(Lookup::new(table, version, row[0].as_deref()).shortlist(builder, filter)),
+            Some(row) => {
+                return Ok(Lookup::new(table, version, row[0].as_deref()).shortlist(builder, filter));
+            }
             None => "it is incomplete, or does not suit the table's key or columns",
         },
         Err(problem) => problem,
     };
-    tracing::warn!(problem, "the search index is not used, so the table is scanned: apply `Grid::index_advice`");
-    executor.explain("search index", &format!("not used, because {problem}. Apply the index advice."));
+    tracing::warn!(
+        problem,
+        "the search index is not used, so the table is scanned: apply `Grid::index_advice`"
+    );
+    executor.explain(
+        "search index",
+        &format!("not used, because {problem}. Apply the index advice."),
+    );
     Ok(None)
 }
 
@@ -76,9 +103,19 @@ pub(super) async fn sort_index_condition(
     builder: &Builder<'_>,
     ordering: &Ordering,
 ) -> Result<Sql> {
-    let first = ordering.first().filter(|_| executor.dialect.traits().family == Family::Postgres);
-    let Some(index) = first.and_then(|first| postgres::partial_sort_index(builder, first)) else { return Ok(sql![]) };
+    let first = ordering
+        .first()
+        .filter(|_| executor.dialect.capabilities().family == Family::Postgres);
+    let Some(index) = first.and_then(|first| postgres::partial_sort_index(builder, first)) else {
+        return Ok(sql![]);
+    };
     let long_rows = executor.probe(index.count_long_rows).await?;
-    let has_every_row = long_rows.first().is_some_and(|row| row[0].as_deref() == Some("0"));
-    Ok(if has_every_row { index.condition } else { sql![] })
+    let has_every_row = long_rows
+        .first()
+        .is_some_and(|row| row[0].as_deref() == Some("0"));
+    Ok(if has_every_row {
+        index.condition
+    } else {
+        sql![]
+    })
 }

@@ -42,24 +42,33 @@ pub(super) struct Plan {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Facts {
+pub(super) struct Extent {
     pub(super) rows: u64,
     pub(super) window: Window,
     /// Whether rows can be fetched by key more cheaply than by running the whole query.
     pub(super) can_defer: bool,
 }
 
-impl Facts {
+impl Extent {
     /// The same rows, counted from the far end. `None` if the window starts past it.
     fn mirrored(self) -> Option<Window> {
-        let remaining = self.rows.checked_sub(self.window.offset).filter(|remaining| *remaining > 0)?;
+        let remaining = self
+            .rows
+            .checked_sub(self.window.offset)
+            .filter(|remaining| *remaining > 0)?;
         let limit = self.window.limit.min(remaining);
-        Some(Window { offset: remaining - limit, limit })
+        Some(Window {
+            offset: remaining - limit,
+            limit,
+        })
     }
 
     /// Whether the window is far from both ends, where only anchors make it cheap.
     pub(super) fn is_remote(self) -> bool {
-        self.window.offset >= MANY && self.mirrored().is_some_and(|mirrored| mirrored.offset >= MANY)
+        self.window.offset >= MANY
+            && self
+                .mirrored()
+                .is_some_and(|mirrored| mirrored.offset >= MANY)
     }
 
     /// The number of anchors that lie before the window.
@@ -73,13 +82,30 @@ impl Facts {
         let stride = stride(self.rows) as u64;
         let passed = self.anchors_passed().min(anchors) as u64;
         if passed > 0 {
-            let window = Window { offset: offset - passed * stride, limit };
-            return Plan { method: Method::Seek(passed as usize - 1), reversed: false, window };
+            let window = Window {
+                offset: offset - passed * stride,
+                limit,
+            };
+            return Plan {
+                method: Method::Seek(passed as usize - 1),
+                reversed: false,
+                window,
+            };
         }
-        let nearer = self.mirrored().filter(|mirrored| offset >= MANY / 4 && mirrored.offset < offset);
+        let nearer = self
+            .mirrored()
+            .filter(|mirrored| offset >= MANY / 4 && mirrored.offset < offset);
         let window = nearer.unwrap_or(self.window);
-        let method = if self.can_defer && window.offset >= MANY { Method::Deferred } else { Method::Offset };
-        Plan { method, reversed: nearer.is_some(), window }
+        let method = if self.can_defer && window.offset >= MANY {
+            Method::Deferred
+        } else {
+            Method::Offset
+        };
+        Plan {
+            method,
+            reversed: nearer.is_some(),
+            window,
+        }
     }
 }
 
@@ -99,25 +125,47 @@ impl Plan {
 mod tests {
     use super::*;
 
-    fn at(offset: u64) -> Facts {
-        Facts { rows: 1_000_000, window: Window { offset, limit: 100 }, can_defer: true }
+    fn at(offset: u64) -> Extent {
+        Extent {
+            rows: 1_000_000,
+            window: Window { offset, limit: 100 },
+            can_defer: true,
+        }
     }
 
     fn plan(method: Method, reversed: bool, offset: u64, limit: u64) -> Plan {
-        Plan { method, reversed, window: Window { offset, limit } }
+        Plan {
+            method,
+            reversed,
+            window: Window { offset, limit },
+        }
     }
 
     #[test]
     fn reads_from_the_nearer_end() {
         assert_eq!(at(0).plan(0), plan(Method::Offset, false, 0, 100));
-        assert_eq!(at(400_000).plan(0), plan(Method::Deferred, false, 400_000, 100));
-        assert_eq!(at(700_000).plan(0), plan(Method::Deferred, true, 299_900, 100));
+        assert_eq!(
+            at(400_000).plan(0),
+            plan(Method::Deferred, false, 400_000, 100)
+        );
+        assert_eq!(
+            at(700_000).plan(0),
+            plan(Method::Deferred, true, 299_900, 100)
+        );
         assert_eq!(at(999_970).plan(0), plan(Method::Offset, true, 0, 30));
     }
 
     #[test]
     fn does_not_defer_where_a_key_lookup_runs_the_whole_query() {
-        assert_eq!(Facts { can_defer: false, ..at(400_000) }.plan(0).method, Method::Offset);
+        assert_eq!(
+            Extent {
+                can_defer: false,
+                ..at(400_000)
+            }
+            .plan(0)
+            .method,
+            Method::Offset
+        );
     }
 
     #[test]
@@ -129,7 +177,10 @@ mod tests {
 
     #[test]
     fn wants_anchors_only_far_from_both_ends() {
-        assert_eq!([0, 500_000, 999_900, 2_000_000].map(|offset| at(offset).is_remote()), [false, true, false, false]);
+        assert_eq!(
+            [0, 500_000, 999_900, 2_000_000].map(|offset| at(offset).is_remote()),
+            [false, true, false, false]
+        );
     }
 
     #[test]

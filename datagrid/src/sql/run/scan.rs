@@ -11,11 +11,11 @@ use super::{
 };
 use crate::{
     error::{Error, Result},
-    query::store::{Question, Sink},
+    query::fetch::{Fetch, Sink},
     sql::{
         build::{Builder, Ordering, Window},
         dialect::Family,
-        fragment::{Sql, sql},
+        statement::{Sql, sql},
         storage::Storage,
     },
 };
@@ -27,18 +27,25 @@ const BATCH: u64 = 25_000;
 pub(super) async fn scan(
     executor: &mut Executor<'_>,
     builder: &Builder<'_>,
-    question: &Question<'_>,
+    fetch: &Fetch<'_>,
     sink: &mut dyn Sink,
 ) -> Result<()> {
-    let condition = Conditions::new(executor, builder, &question.selection.filter).await?.indexed;
-    let ordering = builder.ordering(&question.selection.order);
-    let family = executor.dialect.traits().family;
+    let condition = Conditions::new(executor, builder, &fetch.query.filter)
+        .await?
+        .indexed;
+    let ordering = builder.ordering(&fetch.query.order);
+    let family = executor.dialect.capabilities().family;
     let mut count = 0;
     if sink.is_bounded() || family == Family::Mysql {
         count = executor.count("count", builder.count(&condition)).await?;
         sink.expect(count)?;
     }
-    let export = Export { builder, condition: &condition, ordering: &ordering, count };
+    let export = Export {
+        builder,
+        condition: &condition,
+        ordering: &ordering,
+        count,
+    };
     match family {
         Family::Postgres => export.by_cursor(executor, sink).await,
         Family::Sqlite => export.by_one_statement(executor, sink).await,
@@ -67,17 +74,35 @@ enum Batching {
 }
 
 impl Export<'_> {
-    async fn by_one_statement(&self, executor: &mut Executor<'_>, sink: &mut dyn Sink) -> Result<()> {
-        executor.stream(self.builder.rows(self.condition, self.ordering), sink).await
+    async fn by_one_statement(
+        &self,
+        executor: &mut Executor<'_>,
+        sink: &mut dyn Sink,
+    ) -> Result<()> {
+        executor
+            .stream(self.builder.rows(self.condition, self.ordering), sink)
+            .await
     }
 
     /// Diesel's row-by-row mode would read the whole result even after the client has left.
     async fn by_cursor(&self, executor: &mut Executor<'_>, sink: &mut dyn Sink) -> Result<()> {
         let rows = self.builder.rows(self.condition, self.ordering);
-        executor.values("declare", sql!["DECLARE datagrid_export NO SCROLL CURSOR FOR ", rows]).await?;
+        executor
+            .values(
+                "declare",
+                sql!["DECLARE datagrid_export NO SCROLL CURSOR FOR ", rows],
+            )
+            .await?;
         loop {
-            let batch = executor.rows("cursor", sql!["FETCH ", CURSOR_BATCH, " FROM datagrid_export"]).await?;
-            batch.iter().try_for_each(|loaded| sink.push(&*loaded.row))?;
+            let batch = executor
+                .rows(
+                    "cursor",
+                    sql!["FETCH ", CURSOR_BATCH, " FROM datagrid_export"],
+                )
+                .await?;
+            batch
+                .iter()
+                .try_for_each(|loaded| sink.push(&*loaded.row))?;
             if batch.len() < CURSOR_BATCH {
                 return Ok(());
             }
@@ -87,7 +112,12 @@ impl Export<'_> {
     /// Batches add up to the whole only if every statement sees the same rows in the same order.
     /// Returns `None` if that is not certain, or if one batch is enough.
     async fn batching(&self, executor: &mut Executor<'_>) -> Result<Option<Batching>> {
-        let Self { builder, condition, ordering, count } = *self;
+        let Self {
+            builder,
+            condition,
+            ordering,
+            count,
+        } = *self;
         if count <= BATCH {
             return Ok(None);
         }
@@ -96,11 +126,20 @@ impl Export<'_> {
             return Ok(None);
         }
         // Texts that differ only beyond the length that a sort compares have no fixed order.
-        let texts = ordering.sorted_values().filter(|(_, storage)| *storage == Storage::Text);
-        let is_short = texts.map(|(at, storage)| executor.dialect.round_trips(&builder.expression(at), storage));
+        let texts = ordering
+            .sorted_values()
+            .filter(|(_, storage)| *storage == Storage::Text);
+        let is_short = texts.map(|(at, storage)| {
+            executor
+                .dialect
+                .round_trips(&builder.expression(at), storage)
+        });
         let all_short = Sql::join(is_short, " AND ");
         if !all_short.is_empty()
-            && executor.count("count short", builder.count(&condition.and(&all_short))).await? < count
+            && executor
+                .count("count short", builder.count(&condition.and(&all_short)))
+                .await?
+                < count
         {
             return Ok(None);
         }
@@ -108,13 +147,36 @@ impl Export<'_> {
         // Rows with the same key have no fixed order. A seek past some of them shows in the final
         // count, so a declared primary key need not be checked first.
         let is_unique = (can_seek && builder.model.key_is_certain)
-            || executor.count("count keys", builder.count_keys(condition)).await? == count;
-        Ok(is_unique.then_some(if can_seek { Batching::Seek } else { Batching::Offset }))
+            || executor
+                .count("count keys", builder.count_keys(condition))
+                .await?
+                == count;
+        Ok(is_unique.then_some(if can_seek {
+            Batching::Seek
+        } else {
+            Batching::Offset
+        }))
     }
 
-    async fn in_batches(&self, executor: &mut Executor<'_>, batching: Batching, sink: &mut dyn Sink) -> Result<()> {
-        let Self { builder, condition, ordering, count } = *self;
-        let (mut remaining, mut window) = (condition.clone(), Window { offset: 0, limit: BATCH });
+    async fn in_batches(
+        &self,
+        executor: &mut Executor<'_>,
+        batching: Batching,
+        sink: &mut dyn Sink,
+    ) -> Result<()> {
+        let Self {
+            builder,
+            condition,
+            ordering,
+            count,
+        } = *self;
+        let (mut remaining, mut window) = (
+            condition.clone(),
+            Window {
+                offset: 0,
+                limit: BATCH,
+            },
+        );
         let mut written = 0;
         while written <= count {
             let statement = match batching {
@@ -122,9 +184,13 @@ impl Export<'_> {
                 Batching::Offset => builder.page(&remaining, ordering, window),
             };
             let batch = executor.rows("batches", statement).await?;
-            batch.iter().try_for_each(|loaded| sink.push(&*loaded.row))?;
+            batch
+                .iter()
+                .try_for_each(|loaded| sink.push(&*loaded.row))?;
             written += batch.len() as u64;
-            let Some(last) = batch.last().filter(|_| batch.len() as u64 == BATCH) else { break };
+            let Some(last) = batch.last().filter(|_| batch.len() as u64 == BATCH) else {
+                break;
+            };
             if ordering.continues_from(&last.extra) {
                 remaining = condition.and(&builder.after(ordering, &last.extra));
                 window.offset = 0;

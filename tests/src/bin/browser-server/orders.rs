@@ -47,7 +47,9 @@ pub(crate) fn all() -> Vec<Order> {
             id: 1000 + n,
             customer,
             city,
-            status: ["Shipped", "Paid", "Shipped", "Pending", "Paid", "Shipped", "Refunded"][(n % 7) as usize],
+            status: [
+                "Shipped", "Paid", "Shipped", "Pending", "Paid", "Shipped", "Refunded",
+            ][(n % 7) as usize],
             placed: first_day + Days::new((n / 2).into()),
             items,
             amount: BigDecimal::new((items * (1250 + n * 7919 % 9000)).into(), 2),
@@ -78,5 +80,8 @@ pub(crate) fn notes() -> Vec<Note> {
         detail: json!(["<i>"]),
         written: written.parse().expect("a timestamp"),
     };
-    vec![note(1, "<b>bold</b> &amp; more", "2024-06-30T23:30:00Z"), note(2, "plain", "2024-06-30T10:00:00Z")]
+    vec![
+        note(1, "<b>bold</b> &amp; more", "2024-06-30T23:30:00Z"),
+        note(2, "plain", "2024-06-30T10:00:00Z"),
+    ]
 }

@@ -2,9 +2,9 @@
 
 use super::{Trigger, can_have_search_index, v1, v2};
 use crate::sql::{
-    fragment::{Bind, Sql, sql},
     index::IndexedTable,
     rendered::{Token, tokens},
+    statement::{Bind, Sql, sql},
 };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -40,7 +40,9 @@ struct Entry<'r> {
 /// nothing if a temporary table or view hides the grid's table, or this SQLite cannot read FTS5.
 pub(in crate::sql) fn entries(table: &IndexedTable<'_>) -> Option<Sql> {
     let source = sql![Bind::text(&table.name.name.plain)];
-    let ours = [v1::name(table), v2::name(table)].map(|index| [format!("{index}_folds"), index]).concat();
+    let ours = [v1::name(table), v2::name(table)]
+        .map(|index| [format!("{index}_folds"), index])
+        .concat();
     let ours = Sql::join(ours.into_iter().map(|name| sql![Bind::Text(name)]), ", ");
     can_have_search_index(table).then(|| {
         sql![
@@ -65,23 +67,45 @@ pub(in crate::sql) fn current_version(
 ) -> Result<Version, &'static str> {
     let entries: Vec<Entry<'_>> = rows
         .iter()
-        .filter_map(|row| Some(Entry { name: row.first()?.as_deref()?, sql: row.get(1)?.as_deref()? }))
+        .filter_map(|row| {
+            Some(Entry {
+                name: row.first()?.as_deref()?,
+                sql: row.get(1)?.as_deref()?,
+            })
+        })
         .collect();
-    let age = |name: &str| entries.iter().position(|entry| entry.name.eq_ignore_ascii_case(name));
+    let age = |name: &str| {
+        entries
+            .iter()
+            .position(|entry| entry.name.eq_ignore_ascii_case(name))
+    };
     let is_present = |version: &Version| age(&version.index_name(table)).is_some();
-    let version = [Version::Two, Version::One].into_iter().find(is_present).ok_or("it is missing")?;
+    let version = [Version::Two, Version::One]
+        .into_iter()
+        .find(is_present)
+        .ok_or("it is missing")?;
 
     // A table that is newer than its index has been rebuilt, and its rows were copied without our triggers.
-    let ages = age(&table.name.name.plain).zip(age(&format!("{}_folds", version.index_name(table))));
+    let ages =
+        age(&table.name.name.plain).zip(age(&format!("{}_folds", version.index_name(table))));
     if ages.is_none_or(|(source, index)| source > index) {
         return Err("the table was replaced after the index was built");
     }
     // Renaming a table or a column rewrites the triggers that name it.
-    let triggers = if version == Version::Two { v2::triggers(table) } else { v1::triggers(table) };
-    if !triggers.iter().all(|trigger| entries.iter().any(|entry| entry.is(trigger))) {
+    let triggers = if version == Version::Two {
+        v2::triggers(table)
+    } else {
+        v1::triggers(table)
+    };
+    if !triggers
+        .iter()
+        .all(|trigger| entries.iter().any(|entry| entry.is(trigger)))
+    {
         return Err("its triggers are missing or no longer fit the table");
     }
-    let mut others = entries.iter().filter(|entry| !entry.name.contains("datagrid_"));
+    let mut others = entries
+        .iter()
+        .filter(|entry| !entry.name.contains("datagrid_"));
     if version == Version::One && others.any(|entry| entry.may_update(table)) {
         return Err("another trigger changes the searched columns, which version 1 can miss");
     }
@@ -97,12 +121,19 @@ impl Entry<'_> {
     /// Whether this is a trigger that assigns to one of the searched columns.
     fn may_update(&self, table: &IndexedTable<'_>) -> bool {
         let is_searched = |token: &Token<'_>| {
-            let (Token::Word(name) | Token::Quoted(name)) = token else { return false };
+            let (Token::Word(name) | Token::Quoted(name)) = token else {
+                return false;
+            };
             let name = name.trim_matches(['"', '`']);
-            table.searched.iter().any(|(_, column)| column.name.plain.eq_ignore_ascii_case(name))
+            table
+                .searched
+                .iter()
+                .any(|(_, column)| column.name.plain.eq_ignore_ascii_case(name))
         };
         let tokens = tokens(self.sql);
-        let mut after_set = tokens.iter().skip_while(|token| !token.is_one_of(&["set", "replace"]));
+        let mut after_set = tokens
+            .iter()
+            .skip_while(|token| !token.is_one_of(&["set", "replace"]));
         self.sql.starts_with("CREATE TRIGGER") && after_set.any(is_searched)
     }
 }

@@ -7,8 +7,8 @@ use crate::{
     query::{Node, Test},
     sql::{
         build::Builder,
-        fragment::{Bind, Sql, sql},
         index::IndexedTable,
+        statement::{Bind, Sql, sql},
     },
     text::index_fold::index_runs,
 };
@@ -29,9 +29,17 @@ pub(in crate::sql) struct Lookup<'a> {
 
 impl<'a> Lookup<'a> {
     /// `folds` is what [`Version::is_sound`] selected.
-    pub(in crate::sql) fn new(table: &'a IndexedTable<'a>, version: Version, folds: Option<&str>) -> Self {
+    pub(in crate::sql) fn new(
+        table: &'a IndexedTable<'a>,
+        version: Version,
+        folds: Option<&str>,
+    ) -> Self {
         let differs = |folds: &str| version == Version::Two && folds != v2::FOLDS.len().to_string();
-        Self { table, version, has_other_folds: folds.is_some_and(differs) }
+        Self {
+            table,
+            version,
+            has_other_folds: folds.is_some_and(differs),
+        }
     }
 
     /// A condition that at least the rows of `filter` pass.
@@ -41,8 +49,17 @@ impl<'a> Lookup<'a> {
     pub(in crate::sql) fn shortlist(&self, builder: &Builder<'_>, filter: &Node) -> Option<Sql> {
         let query = Bind::Text(self.query(filter, 0)?);
         let index = self.version.index_name(self.table);
-        let matches = format!("SELECT rowid FROM {}{index} WHERE {index} MATCH ", self.table.name.schema_prefix());
-        Some(sql![builder.expression(builder.model.key[0]), " IN (", Sql::trusted(matches), query, ")"])
+        let matches = format!(
+            "SELECT rowid FROM {}{index} WHERE {index} MATCH ",
+            self.table.name.schema_prefix()
+        );
+        Some(sql![
+            builder.expression(builder.model.key[0]),
+            " IN (",
+            Sql::trusted(matches),
+            query,
+            ")"
+        ])
     }
 
     /// An FTS5 query for at least the rows that pass `node`.
@@ -51,27 +68,50 @@ impl<'a> Lookup<'a> {
             return None;
         }
         match node {
-            Node::All(parts) => {
-                joined(parts.iter().filter_map(|part| self.query(part, depth + 1)).take(MAX_PARTS).collect(), " AND ")
-            }
-            Node::Any(parts) => match parts.iter().map(|part| self.text_test(part)).collect::<Option<Vec<_>>>() {
+            Node::All(parts) => joined(
+                parts
+                    .iter()
+                    .filter_map(|part| self.query(part, depth + 1))
+                    .take(MAX_PARTS)
+                    .collect(),
+                " AND ",
+            ),
+            Node::Any(parts) => match parts
+                .iter()
+                .map(|part| self.text_test(part))
+                .collect::<Option<Vec<_>>>()
+            {
                 // One term over several columns is one lookup.
                 Some(tests) if tests.iter().all(|(_, needle)| *needle == tests[0].1) => {
                     let fields: Vec<&str> = tests.iter().map(|(field, _)| field.as_str()).collect();
                     self.phrases(&fields.join(" "), tests.first()?.1)
                 }
                 _ if parts.len() > MAX_PARTS => None,
-                _ => joined(parts.iter().map(|part| self.query(part, depth + 1)).collect::<Option<_>>()?, " OR "),
+                _ => joined(
+                    parts
+                        .iter()
+                        .map(|part| self.query(part, depth + 1))
+                        .collect::<Option<_>>()?,
+                    " OR ",
+                ),
             },
             Node::Not(_) => None,
-            Node::Test(..) => self.text_test(node).and_then(|(field, needle)| self.phrases(&field, needle)),
+            Node::Test(..) => self
+                .text_test(node)
+                .and_then(|(field, needle)| self.phrases(&field, needle)),
         }
     }
 
     /// The index's field and the needle, if `node` looks for text in an indexed column.
     fn text_test<'n>(&self, node: &'n Node) -> Option<(String, &'n str)> {
-        let Node::Test(column, Test::Text(_, needle)) = node else { return None };
-        let number = self.table.searched.iter().position(|(index, _)| index == column)?;
+        let Node::Test(column, Test::Text(_, needle)) = node else {
+            return None;
+        };
+        let number = self
+            .table
+            .searched
+            .iter()
+            .position(|(index, _)| index == column)?;
         Some((format!("c{number}"), needle))
     }
 
@@ -79,9 +119,14 @@ impl<'a> Lookup<'a> {
         // The triggers neither decompose Hangul nor put marks in order, so those are not looked up.
         let is_indexed = |c: char| {
             let is_hangul = ('\u{1100}'..='\u{11ff}').contains(&c);
-            c.is_ascii() || !(is_hangul || canonical_combining_class(c) != 0 || self.has_other_folds)
+            c.is_ascii()
+                || !(is_hangul || canonical_combining_class(c) != 0 || self.has_other_folds)
         };
-        let runs = if self.version == Version::Two { index_runs(needle) } else { vec![needle.to_owned()] };
+        let runs = if self.version == Version::Two {
+            index_runs(needle)
+        } else {
+            vec![needle.to_owned()]
+        };
         let runs = runs.iter().flat_map(|run| run.split(|c| !is_indexed(c)));
         let phrases = runs
             .filter(|run| run.chars().count() >= MIN_CHARS)

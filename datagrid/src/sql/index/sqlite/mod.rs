@@ -24,29 +24,47 @@ pub(super) fn advise(advice: &mut IndexAdvice, table: &IndexedTable<'_>, model: 
     advice.note(SORT_NOTE);
     for &column in &table.sorted {
         let name = table.object(&format!("by_{}", column.name.plain));
-        create_index(advice, table, &name, &format!("({})", column_list(&table.sort_index(column))));
+        create_index(
+            advice,
+            table,
+            &name,
+            &format!("({})", column_list(&table.sort_index(column))),
+        );
     }
     if can_have_search_index(table) {
         v1::remove(advice, table);
         v2::create(advice, table);
     } else if !table.searched.is_empty() {
-        advice.note("A search index needs a key of one integer column, so a search scans the table.");
+        advice
+            .note("A search index needs a key of one integer column, so a search scans the table.");
     }
     advice.note(
         "Without statistics, SQLite may start a join from the wrong table. Run these again once the tables have grown.",
     );
-    let mut tables: Vec<String> = model.layout.clauses.tables.iter().map(|table| table.qualified()).collect();
+    let mut tables: Vec<String> = model
+        .layout
+        .clauses
+        .tables
+        .iter()
+        .map(|table| table.qualified())
+        .collect();
     tables.sort();
     tables.dedup();
     // The query may also name a subquery or a common table expression, which Diesel would not quote.
-    tables.iter().filter(|table| table.ends_with('`')).for_each(|table| advice.run(&format!("ANALYZE {table}")));
+    tables
+        .iter()
+        .filter(|table| table.ends_with('`'))
+        .for_each(|table| advice.run(&format!("ANALYZE {table}")));
 }
 
 /// The index is dropped first, because one of this name may belong to a table that has been renamed.
 fn create_index(advice: &mut IndexAdvice, table: &IndexedTable<'_>, name: &str, definition: &str) {
     let name = format!("{}{name}", table.name.schema_prefix());
     let drop = format!("DROP INDEX IF EXISTS {name}");
-    advice.run(&format!("{drop}; CREATE INDEX {name} ON {} {definition}", table.name.name.quoted));
+    advice.run(&format!(
+        "{drop}; CREATE INDEX {name} ON {} {definition}",
+        table.name.name.quoted
+    ));
     advice.undo(&drop);
 }
 
@@ -57,15 +75,28 @@ fn can_have_search_index(table: &IndexedTable<'_>) -> bool {
 /// The name of a search index says which columns it holds. A grid whose columns have changed then
 /// finds no index, instead of finding too little in an old one.
 fn search_index_name(table: &IndexedTable<'_>, version: &str) -> String {
-    let columns = table.key.iter().chain(table.searched.iter().map(|(_, column)| column));
+    let columns = table
+        .key
+        .iter()
+        .chain(table.searched.iter().map(|(_, column)| column));
     let columns: Vec<&str> = columns.map(|column| column.name.plain.as_str()).collect();
-    table.object(&format!("search_{version}_{:08x}", fingerprint(&columns.join(","))))
+    table.object(&format!(
+        "search_{version}_{:08x}",
+        fingerprint(&columns.join(","))
+    ))
 }
 
 /// Writes something for each searched column, from its number and its quoted name.
-fn each_column(table: &IndexedTable<'_>, separator: &str, write: impl Fn(usize, &str) -> String) -> String {
+fn each_column(
+    table: &IndexedTable<'_>,
+    separator: &str,
+    write: impl Fn(usize, &str) -> String,
+) -> String {
     let columns = table.searched.iter().enumerate();
-    columns.map(|(number, (_, column))| write(number, &column.name.quoted)).collect::<Vec<_>>().join(separator)
+    columns
+        .map(|(number, (_, column))| write(number, &column.name.quoted))
+        .collect::<Vec<_>>()
+        .join(separator)
 }
 
 /// Folds `text` by looking each character up in the table `{index}_folds`.
@@ -89,6 +120,9 @@ struct Trigger {
 
 impl Trigger {
     fn new(index: &str, suffix: &str, event: &str, body: &str) -> Self {
-        Self { name: format!("{index}_{suffix}"), definition: format!("{event} BEGIN\n  {body}\nEND") }
+        Self {
+            name: format!("{index}_{suffix}"),
+            definition: format!("{event} BEGIN\n  {body}\nEND"),
+        }
     }
 }

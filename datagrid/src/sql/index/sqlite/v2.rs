@@ -9,8 +9,8 @@ use std::sync::LazyLock;
 use super::{Trigger, create_index, each_column, folded, search_index_name};
 use crate::{
     sql::{
-        fragment::{Sql, sql},
         index::{IndexAdvice, IndexedTable, literal},
+        statement::{Sql, sql},
     },
     text::index_fold::fold_for_index,
 };
@@ -20,7 +20,9 @@ use crate::{
 pub(super) static FOLDS: LazyLock<Vec<(char, String)>> = LazyLock::new(|| {
     let characters = ('\0'..'\u{ac00}').chain('\u{d7a4}'..'\u{30000}');
     let pairs = characters.map(|c| (c, fold_for_index(c.encode_utf8(&mut [0; 4]))));
-    pairs.filter(|(c, folded)| !folded.chars().eq([*c])).collect()
+    pairs
+        .filter(|(c, folded)| !folded.chars().eq([*c]))
+        .collect()
 });
 
 pub(super) fn name(table: &IndexedTable<'_>) -> String {
@@ -31,24 +33,43 @@ pub(super) fn name(table: &IndexedTable<'_>) -> String {
 fn entries(table: &IndexedTable<'_>, source: &str, condition: &str) -> String {
     let (index, key) = (name(table), &table.key[0].name.quoted);
     let fields = each_column(table, ", ", |number, _| format!("c{number}"));
-    let texts =
-        each_column(table, ", ", |number, _| format!("group_concat({}, ' ')", folded(&format!("r.c{number}"), &index)));
+    let texts = each_column(table, ", ", |number, _| {
+        format!(
+            "group_concat({}, ' ')",
+            folded(&format!("r.c{number}"), &index)
+        )
+    });
     // The columns get aliases here, because RENAME COLUMN cannot rewrite a name inside the folding query.
-    let aliased = each_column(table, ", ", |number, column| format!("t.{column} AS c{number}"));
-    let rows = format!("SELECT t.{key} AS id, {aliased} FROM {source} t WHERE {condition}typeof(t.{key}) = 'integer'");
+    let aliased = each_column(table, ", ", |number, column| {
+        format!("t.{column} AS c{number}")
+    });
+    let rows = format!(
+        "SELECT t.{key} AS id, {aliased} FROM {source} t WHERE {condition}typeof(t.{key}) = 'integer'"
+    );
     format!("(rowid, {fields}) SELECT r.id, {texts}\n  FROM ({rows}) r GROUP BY r.id")
 }
 
 pub(super) fn triggers(table: &IndexedTable<'_>) -> Vec<Trigger> {
-    let (index, source, key) = (name(table), &table.name.name.quoted, &table.key[0].name.quoted);
+    let (index, source, key) = (
+        name(table),
+        &table.name.name.quoted,
+        &table.key[0].name.quoted,
+    );
     let rebuild = |row: &str| {
         let is_integer = format!("typeof({row}.{key}) = 'integer'");
-        let entry = entries(table, source, &format!("{is_integer} AND t.{key} = {row}.{key} AND "));
-        format!("DELETE FROM {index} WHERE {is_integer} AND rowid = {row}.{key};\n  INSERT INTO {index} {entry};")
+        let entry = entries(
+            table,
+            source,
+            &format!("{is_integer} AND t.{key} = {row}.{key} AND "),
+        );
+        format!(
+            "DELETE FROM {index} WHERE {is_integer} AND rowid = {row}.{key};\n  INSERT INTO {index} {entry};"
+        )
     };
     let key_changed = format!("quote(old.{key}) <> quote(new.{key})");
-    let text_changed =
-        each_column(table, " OR ", |_, column| format!("CAST(old.{column} AS BLOB) IS NOT CAST(new.{column} AS BLOB)"));
+    let text_changed = each_column(table, " OR ", |_, column| {
+        format!("CAST(old.{column} AS BLOB) IS NOT CAST(new.{column} AS BLOB)")
+    });
 
     // OR REPLACE deletes the rows that clash on a unique column, and fires no trigger for them. So
     // we note those rows before the write, and afterwards remove the entries of any that are gone.
@@ -57,7 +78,8 @@ pub(super) fn triggers(table: &IndexedTable<'_>) -> Vec<Trigger> {
             "\n  SELECT t.{key} FROM {index}_notes n CROSS JOIN {source} t WHERE n.name = 'unique c{number}' AND t.{column} = new.{column}"
         )
     });
-    let note_clashes = format!("DELETE FROM {index}_clashes; INSERT INTO {index}_clashes {clashes};");
+    let note_clashes =
+        format!("DELETE FROM {index}_clashes; INSERT INTO {index}_clashes {clashes};");
     let remove_replaced = format!(
         "DELETE FROM {index} WHERE rowid IN (SELECT c.id FROM {index}_clashes c WHERE NOT EXISTS (SELECT 1 FROM {source} t WHERE t.{key} = c.id));"
     );
@@ -65,12 +87,32 @@ pub(super) fn triggers(table: &IndexedTable<'_>) -> Vec<Trigger> {
 
     let trigger = |suffix, event: String, body: &str| Trigger::new(&index, suffix, &event, body);
     vec![
-        trigger("before_insert", format!("BEFORE INSERT ON {source}"), &note_clashes),
-        trigger("before_update", format!("BEFORE UPDATE ON {source} WHEN {text_changed}"), &note_clashes),
+        trigger(
+            "before_insert",
+            format!("BEFORE INSERT ON {source}"),
+            &note_clashes,
+        ),
+        trigger(
+            "before_update",
+            format!("BEFORE UPDATE ON {source} WHEN {text_changed}"),
+            &note_clashes,
+        ),
         trigger("insert", format!("AFTER INSERT ON {source}"), &add),
-        trigger("update", format!("AFTER UPDATE ON {source} WHEN {key_changed} OR {text_changed}"), &add),
-        trigger("rekey", format!("AFTER UPDATE ON {source} WHEN {key_changed}"), &rebuild("old")),
-        trigger("delete", format!("AFTER DELETE ON {source}"), &rebuild("old")),
+        trigger(
+            "update",
+            format!("AFTER UPDATE ON {source} WHEN {key_changed} OR {text_changed}"),
+            &add,
+        ),
+        trigger(
+            "rekey",
+            format!("AFTER UPDATE ON {source} WHEN {key_changed}"),
+            &rebuild("old"),
+        ),
+        trigger(
+            "delete",
+            format!("AFTER DELETE ON {source}"),
+            &rebuild("old"),
+        ),
     ]
 }
 
@@ -86,24 +128,50 @@ pub(super) fn create(advice: &mut IndexAdvice, table: &IndexedTable<'_>) {
            No search finds it.",
     );
     let (schema, triggers) = (table.name.schema_prefix(), triggers(table));
-    let (index, key) = (format!("{schema}{}", name(table)), &table.key[0].name.quoted);
+    let (index, key) = (
+        format!("{schema}{}", name(table)),
+        &table.key[0].name.quoted,
+    );
 
-    let drop_triggers = triggers.iter().map(|trigger| format!("DROP TRIGGER IF EXISTS {schema}{}", trigger.name));
-    let drop_tables =
-        ["", "_folds", "_notes", "_clashes"].map(|suffix| format!("DROP TABLE IF EXISTS {index}{suffix}"));
-    let drop_all = drop_triggers.chain(drop_tables).collect::<Vec<_>>().join(";\n");
+    let drop_triggers = triggers
+        .iter()
+        .map(|trigger| format!("DROP TRIGGER IF EXISTS {schema}{}", trigger.name));
+    let drop_tables = ["", "_folds", "_notes", "_clashes"]
+        .map(|suffix| format!("DROP TABLE IF EXISTS {index}{suffix}"));
+    let drop_all = drop_triggers
+        .chain(drop_tables)
+        .collect::<Vec<_>>()
+        .join(";\n");
     advice.run(&drop_all);
     // The triggers find rows by their key, and a search first looks for keys that have no entry.
-    create_index(advice, table, &format!("{}_key", name(table)), &format!("({key})"));
-    create_index(advice, table, &format!("{}_odd", name(table)), &format!("({key}) WHERE typeof({key}) <> 'integer'"));
+    create_index(
+        advice,
+        table,
+        &format!("{}_key", name(table)),
+        &format!("({key})"),
+    );
+    create_index(
+        advice,
+        table,
+        &format!("{}_odd", name(table)),
+        &format!("({key}) WHERE typeof({key}) <> 'integer'"),
+    );
     advice.undo(&drop_all);
 
-    let folds = FOLDS.iter().map(|(source, folded)| (source.to_string(), folded.as_str().into()));
+    let folds = FOLDS
+        .iter()
+        .map(|(source, folded)| (source.to_string(), folded.as_str().into()));
     let folds = literal(&serde_json::Value::Object(folds.collect()).to_string());
-    advice.run(&format!("CREATE TABLE {index}_folds (source TEXT PRIMARY KEY, folded TEXT NOT NULL) WITHOUT ROWID"));
-    advice.run(&format!("INSERT INTO {index}_folds SELECT key, value FROM json_each({folds})"));
+    advice.run(&format!(
+        "CREATE TABLE {index}_folds (source TEXT PRIMARY KEY, folded TEXT NOT NULL) WITHOUT ROWID"
+    ));
+    advice.run(&format!(
+        "INSERT INTO {index}_folds SELECT key, value FROM json_each({folds})"
+    ));
     advice.run(&format!("CREATE TABLE {index}_clashes (id)"));
-    advice.run(&format!("CREATE TABLE {index}_notes (name TEXT PRIMARY KEY, value) WITHOUT ROWID"));
+    advice.run(&format!(
+        "CREATE TABLE {index}_notes (name TEXT PRIMARY KEY, value) WITHOUT ROWID"
+    ));
     advice.run(&note_unique_columns(table, &index));
     let fields = each_column(table, ", ", |number, _| format!("c{number}"));
     advice.run(&format!(
@@ -111,18 +179,33 @@ pub(super) fn create(advice: &mut IndexAdvice, table: &IndexedTable<'_>) {
     ));
     // The triggers come before the rows, so that a write between two statements is not missed.
     for trigger in &triggers {
-        advice.run(&format!("CREATE TRIGGER {schema}{} {}", trigger.name, trigger.definition));
+        advice.run(&format!(
+            "CREATE TRIGGER {schema}{} {}",
+            trigger.name, trigger.definition
+        ));
     }
-    advice.run(&format!("INSERT OR REPLACE INTO {index} {}", entries(table, &table.name.qualified(), "")));
+    advice.run(&format!(
+        "INSERT OR REPLACE INTO {index} {}",
+        entries(table, &table.name.qualified(), "")
+    ));
     // This comes last, so that an index whose build broke off is not used.
-    advice.run(&format!("INSERT INTO {index}_notes VALUES ('folds', {})", FOLDS.len()));
+    advice.run(&format!(
+        "INSERT INTO {index}_notes VALUES ('folds', {})",
+        FOLDS.len()
+    ));
 }
 
 /// Records which of the searched columns have a unique index of their own.
 fn note_unique_columns(table: &IndexedTable<'_>, index: &str) -> String {
-    let schema = table.name.schema.as_ref().map_or("NULL".to_owned(), |schema| literal(&schema.plain));
+    let schema = table
+        .name
+        .schema
+        .as_ref()
+        .map_or("NULL".to_owned(), |schema| literal(&schema.plain));
     let columns = table.searched.iter().enumerate();
-    let columns = columns.map(|(number, (_, column))| format!("('unique c{number}', {})", literal(&column.name.plain)));
+    let columns = columns.map(|(number, (_, column))| {
+        format!("('unique c{number}', {})", literal(&column.name.plain))
+    });
     format!(
         "INSERT INTO {index}_notes SELECT column1, 1 FROM (VALUES {}) WHERE column2 COLLATE NOCASE IN (\n  \
          SELECT (SELECT group_concat(coalesce(name, '')) FROM pragma_index_info(i.name, {schema}))\n  \

@@ -14,8 +14,8 @@ use crate::{
     sql::{
         build::PACKED_ROWS,
         dialect::Family,
-        fragment::Sql,
         rendered::{TableName, Token, tables, tokens},
+        statement::Sql,
     },
 };
 
@@ -29,13 +29,15 @@ pub(super) enum Inputs {
 
 pub(super) async fn inputs(executor: &mut Executor<'_>, statement: &Sql) -> Result<Inputs> {
     if executor.is_in_callers_transaction {
-        return Ok(Inputs::Unknown("it runs in the caller's transaction, which may hold uncommitted rows".to_owned()));
+        return Ok(Inputs::Unknown(
+            "it runs in the caller's transaction, which may hold uncommitted rows".to_owned(),
+        ));
     }
     let rendered = executor.dialect.render(statement);
     if rendered.binds.to_ascii_lowercase().contains("\"now\"") {
         return Ok(Inputs::Unknown("it may read the clock".to_owned()));
     }
-    let family = executor.dialect.traits().family;
+    let family = executor.dialect.capabilities().family;
     if family == Family::Postgres {
         return postgres::inputs(executor, statement, &rendered.text).await;
     }
@@ -49,7 +51,7 @@ pub(super) async fn inputs(executor: &mut Executor<'_>, statement: &Sql) -> Resu
 /// What the catalog says about a name in a FROM clause.
 enum Relation {
     /// An ordinary table, with any SQL that its columns are computed by when they are read.
-    Table(String),
+    TextRows(String),
     /// A view, with its CREATE VIEW statement.
     View(String),
     /// A temporary or virtual table, or one that we may not look at.
@@ -58,7 +60,7 @@ enum Relation {
 
 /// Reads a statement and every view below it, and describes the first thing that we cannot account for.
 async fn find_unknown(executor: &mut Executor<'_>, statement: String) -> Result<Option<String>> {
-    let family = executor.dialect.traits().family;
+    let family = executor.dialect.capabilities().family;
     let (mut unread, mut seen) = (vec![(statement, None)], Vec::new());
     while let Some((text, schema)) = unread.pop() {
         let tokens = tokens(&text);
@@ -68,7 +70,11 @@ async fn find_unknown(executor: &mut Executor<'_>, statement: String) -> Result<
         }
         for table in stored_tables(body) {
             // A view's own tables are in the view's schema.
-            let table = TableName { schema: table.schema.or_else(|| Option::clone(&schema)), alias: None, ..table };
+            let table = TableName {
+                schema: table.schema.or_else(|| Option::clone(&schema)),
+                alias: None,
+                ..table
+            };
             if seen.contains(&table) {
                 continue;
             }
@@ -77,8 +83,15 @@ async fn find_unknown(executor: &mut Executor<'_>, statement: String) -> Result<
                 Family::Postgres | Family::Mysql => mysql::relation(executor, &table).await?,
             };
             match relation {
-                Relation::Table(text) | Relation::View(text) => unread.push((text, table.schema.clone())),
-                Relation::Unknown => return Ok(Some(format!("{} is not an ordinary table", table.qualified()))),
+                Relation::TextRows(text) | Relation::View(text) => {
+                    unread.push((text, table.schema.clone()))
+                }
+                Relation::Unknown => {
+                    return Ok(Some(format!(
+                        "{} is not an ordinary table",
+                        table.qualified()
+                    )));
+                }
             }
             seen.push(table);
         }
@@ -87,12 +100,19 @@ async fn find_unknown(executor: &mut Executor<'_>, statement: String) -> Result<
 }
 
 fn without_view_heading<'t, 'a>(tokens: &'t [Token<'a>]) -> &'t [Token<'a>] {
-    let is_view = tokens.first().is_some_and(|first| first.is_one_of(&["create"]));
-    let start = tokens.iter().position(|token| is_view && token.is_one_of(&["as"]));
+    let is_view = tokens
+        .first()
+        .is_some_and(|first| first.is_one_of(&["create"]));
+    let start = tokens
+        .iter()
+        .position(|token| is_view && token.is_one_of(&["as"]));
     &tokens[start.unwrap_or(0)..]
 }
 
 /// The tables that a statement names, without the one that it defines itself.
 fn stored_tables(tokens: &[Token<'_>]) -> Vec<TableName> {
-    tables(tokens).into_iter().filter(|table| table.name.quoted != PACKED_ROWS).collect()
+    tables(tokens)
+        .into_iter()
+        .filter(|table| table.name.quoted != PACKED_ROWS)
+        .collect()
 }

@@ -7,10 +7,10 @@ use crate::{
     error::{ErrorKind, Result},
     sql::{
         build::{Builder, Ordering},
-        fragment::{Sql, sql},
-        link::Table,
+        connection::TextRows,
         rendered::TableName,
         run::execute::Executor,
+        statement::{Sql, sql},
         storage::Storage,
     },
 };
@@ -29,8 +29,15 @@ pub(super) async fn session(executor: &mut Executor<'_>) -> Result<String> {
 }
 
 /// Runs `SHOW ... table`. It gives no rows if the role may not look at the table.
-async fn show(executor: &mut Executor<'_>, what: &'static str, table: &TableName) -> Result<Arc<Table>> {
-    match executor.probe(sql!["SHOW ", what, " ", Sql::trusted(table.qualified())]).await {
+async fn show(
+    executor: &mut Executor<'_>,
+    what: &'static str,
+    table: &TableName,
+) -> Result<Arc<TextRows>> {
+    match executor
+        .probe(sql!["SHOW ", what, " ", Sql::trusted(table.qualified())])
+        .await
+    {
         Err(error) if error.kind() == ErrorKind::Internal => Ok(Arc::default()),
         rows => rows,
     }
@@ -39,7 +46,10 @@ async fn show(executor: &mut Executor<'_>, what: &'static str, table: &TableName
 /// This does not use `information_schema`, which leaves out temporary tables.
 async fn definition(executor: &mut Executor<'_>, table: &TableName) -> Result<String> {
     let rows = show(executor, "CREATE TABLE", table).await?;
-    Ok(rows.first().and_then(|row| row.get(1)?.clone()).unwrap_or_default())
+    Ok(rows
+        .first()
+        .and_then(|row| row.get(1)?.clone())
+        .unwrap_or_default())
 }
 
 pub(super) async fn relation(executor: &mut Executor<'_>, table: &TableName) -> Result<Relation> {
@@ -51,14 +61,23 @@ pub(super) async fn relation(executor: &mut Executor<'_>, table: &TableName) -> 
         return Ok(Relation::View(sql));
     }
     // A virtual column is computed when it is read, and MariaDB lets it use the clock.
-    let computed =
-        sql.lines().filter_map(|line| Some(line.split_once(" GENERATED ALWAYS AS ")?.1.rsplit_once(" VIRTUAL")?.0));
-    Ok(Relation::Table(computed.collect::<Vec<_>>().join(", ")))
+    let computed = sql.lines().filter_map(|line| {
+        Some(
+            line.split_once(" GENERATED ALWAYS AS ")?
+                .1
+                .rsplit_once(" VIRTUAL")?
+                .0,
+        )
+    });
+    Ok(Relation::TextRows(computed.collect::<Vec<_>>().join(", ")))
 }
 
 /// Whether every statement of a transaction sees the same rows in the model's tables. Engines such
 /// as MyISAM have no snapshots. A view is taken on trust, since an export counts its rows anyway.
-pub(in crate::sql::run) async fn has_snapshots(executor: &mut Executor<'_>, builder: &Builder<'_>) -> Result<bool> {
+pub(in crate::sql::run) async fn has_snapshots(
+    executor: &mut Executor<'_>,
+    builder: &Builder<'_>,
+) -> Result<bool> {
     for table in &builder.model.layout.clauses.tables {
         let sql = definition(executor, table).await?;
         if sql.contains(") ENGINE=") && !sql.contains(") ENGINE=InnoDB") {
@@ -76,11 +95,15 @@ pub(in crate::sql::run) async fn can_seek(
     ordering: &Ordering,
 ) -> Result<bool> {
     for (selected, storage) in ordering.sorted_values() {
-        let Some((table, column)) = builder.model.layout.source_of(selected) else { return Ok(false) };
+        let Some((table, column)) = builder.model.layout.source_of(selected) else {
+            return Ok(false);
+        };
         let columns = show(executor, "COLUMNS FROM", table).await?;
         let is_this = |name: &str| name.eq_ignore_ascii_case(&column.name.plain);
-        let real_type =
-            columns.iter().find(|row| row[0].as_deref().is_some_and(is_this)).and_then(|row| row[1].as_deref());
+        let real_type = columns
+            .iter()
+            .find(|row| row[0].as_deref().is_some_and(is_this))
+            .and_then(|row| row[1].as_deref());
         if !real_type.is_some_and(|real_type| is_seekable(storage, real_type)) {
             return Ok(false);
         }
@@ -90,9 +113,15 @@ pub(in crate::sql::run) async fn can_seek(
 
 fn is_seekable(declared: Storage, real_type: &str) -> bool {
     let name = real_type.split(['(', ' ']).next().unwrap_or_default();
-    let is_text = matches!(name, "char" | "varchar" | "tinytext" | "text" | "mediumtext" | "longtext");
+    let is_text = matches!(
+        name,
+        "char" | "varchar" | "tinytext" | "text" | "mediumtext" | "longtext"
+    );
     match declared {
-        Storage::Bool | Storage::Integer => matches!(name, "tinyint" | "smallint" | "mediumint" | "int" | "bigint"),
+        Storage::Bool | Storage::Integer => matches!(
+            name,
+            "tinyint" | "smallint" | "mediumint" | "int" | "bigint"
+        ),
         // With a number of decimal places, floats compare only to that precision.
         Storage::Float4 | Storage::Float8 => matches!(real_type, "float" | "double"),
         Storage::Decimal => name == "decimal",

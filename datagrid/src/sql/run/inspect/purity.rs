@@ -28,7 +28,8 @@ const FUNCTIONS: &str = "abs array_agg array_length array_to_string ascii avg bo
     datagrid_datetime datagrid_fold datagrid_number datagrid_plain datagrid_regexp datagrid_time";
 
 /// These read the clock when they are given no time.
-const TIME_FUNCTIONS: &str = "date datetime julianday strftime time timestamp unix_timestamp unixepoch";
+const TIME_FUNCTIONS: &str =
+    "date datetime julianday strftime time timestamp unix_timestamp unixepoch";
 
 /// Keywords that read the clock or a sequence without parentheses.
 const VOLATILE_WORDS: [&str; 12] = [
@@ -56,17 +57,29 @@ pub(super) fn is_pure(call: &Call<'_, '_>) -> bool {
         _ => true,
     };
     !call.is_qualified
-        && (is_in(SYNTAX) || is_in(FUNCTIONS) || (is_in(TIME_FUNCTIONS) && has_time) || call.name == PACKED_ROWS)
+        && (is_in(SYNTAX)
+            || is_in(FUNCTIONS)
+            || (is_in(TIME_FUNCTIONS) && has_time)
+            || call.name == PACKED_ROWS)
 }
 
 /// Whether `tokens` read the clock through a keyword or a literal such as `'now'`.
 pub(super) fn reads_clock(tokens: &[Token<'_>]) -> bool {
     let is_relative = |text: &str| {
-        ["now", "today", "tomorrow", "yesterday", "subsec", "subsecond"].contains(&&*text.trim().to_lowercase())
+        [
+            "now",
+            "today",
+            "tomorrow",
+            "yesterday",
+            "subsec",
+            "subsecond",
+        ]
+        .contains(&&*text.trim().to_lowercase())
     };
-    tokens
-        .iter()
-        .any(|token| token.is_one_of(&VOLATILE_WORDS) || matches!(token, Token::Literal(text) if is_relative(text)))
+    tokens.iter().any(|token| {
+        token.is_one_of(&VOLATILE_WORDS)
+            || matches!(token, Token::Literal(text) if is_relative(text))
+    })
 }
 
 /// Describes the first part of `tokens` that is not known to be pure.
@@ -79,8 +92,14 @@ pub(super) fn find_impurity(tokens: &[Token<'_>], family: Family) -> Option<Stri
     }
     let is_misread = |at: usize| match (family, &tokens[at..]) {
         // A quote inside a comment, or after a backslash, would throw our reading off.
-        (_, [Token::Symbol('-'), Token::Symbol('-'), ..] | [Token::Symbol('/'), Token::Symbol('*'), ..]) => true,
-        (Family::Mysql, [Token::Symbol('#'), ..]) | (Family::Sqlite, [Token::Symbol('['), ..]) => true,
+        (
+            _,
+            [Token::Symbol('-'), Token::Symbol('-'), ..]
+            | [Token::Symbol('/'), Token::Symbol('*'), ..],
+        ) => true,
+        (Family::Mysql, [Token::Symbol('#'), ..]) | (Family::Sqlite, [Token::Symbol('['), ..]) => {
+            true
+        }
         (Family::Mysql | Family::Postgres, [Token::Literal(text) | Token::Quoted(text), ..]) => {
             text.ends_with('\\') || text.contains("\\'")
         }
@@ -95,10 +114,13 @@ pub(super) fn find_impurity(tokens: &[Token<'_>], family: Family) -> Option<Stri
             && pair[1] != Token::Symbol('@')
             && !pair[1].is_one_of(&["max_sort_length", "time_zone"])
     };
-    let is_user_variable =
-        |three: &[Token<'_>]| three[0] != Token::Symbol('@') && three[1] == Token::Symbol('@') && three[2] != three[1];
-    let reads_variable = tokens.windows(2).any(is_variable) || tokens.windows(3).any(is_user_variable);
-    (family == Family::Mysql && reads_variable).then(|| "it reads a variable of the session".to_owned())
+    let is_user_variable = |three: &[Token<'_>]| {
+        three[0] != Token::Symbol('@') && three[1] == Token::Symbol('@') && three[2] != three[1]
+    };
+    let reads_variable =
+        tokens.windows(2).any(is_variable) || tokens.windows(3).any(is_user_variable);
+    (family == Family::Mysql && reads_variable)
+        .then(|| "it reads a variable of the session".to_owned())
 }
 
 #[cfg(test)]
@@ -134,7 +156,10 @@ mod tests {
             "1 /* it's */ + now() /* ' */",
             r"'\'' + now() + '\''",
         ] {
-            assert!(!is_known(&format!("SELECT {expression} FROM t")), "{expression}");
+            assert!(
+                !is_known(&format!("SELECT {expression} FROM t")),
+                "{expression}"
+            );
         }
     }
 }

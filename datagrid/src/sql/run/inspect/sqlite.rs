@@ -4,9 +4,9 @@ use super::Relation;
 use crate::{
     error::Result,
     sql::{
-        fragment::{Bind, Sql, sql},
         rendered::TableName,
         run::execute::Executor,
+        statement::{Bind, Sql, sql},
     },
 };
 
@@ -19,17 +19,32 @@ pub(super) async fn session(executor: &mut Executor<'_>) -> Result<String> {
 }
 
 pub(super) async fn relation(executor: &mut Executor<'_>, table: &TableName) -> Result<Relation> {
-    let named = sql![" WHERE type IN ('table', 'view') AND name = ", Bind::text(&table.name.plain), " COLLATE NOCASE"];
+    let named = sql![
+        " WHERE type IN ('table', 'view') AND name = ",
+        Bind::text(&table.name.plain),
+        " COLLATE NOCASE"
+    ];
     let catalog = Sql::trusted(format!("{}sqlite_master", table.schema_prefix()));
-    let definitions =
-        sql!["SELECT sql FROM ", catalog, &named, " UNION ALL SELECT NULL FROM sqlite_temp_master", named];
+    let definitions = sql![
+        "SELECT sql FROM ",
+        catalog,
+        &named,
+        " UNION ALL SELECT NULL FROM sqlite_temp_master",
+        named
+    ];
     let rows = executor.probe(definitions).await?;
     // A second row means that a temporary table or view hides this one.
-    let definition = if let [row] = &rows[..] { row[0].as_deref() } else { None };
+    let definition = if let [row] = &rows[..] {
+        row[0].as_deref()
+    } else {
+        None
+    };
     Ok(match definition {
-        Some(sql) if sql.starts_with("CREATE TABLE") => Relation::Table(String::new()),
+        Some(sql) if sql.starts_with("CREATE TABLE") => Relation::TextRows(String::new()),
         Some(sql) if sql.starts_with("CREATE VIEW") => Relation::View(sql.to_owned()),
-        Some(sql) if sql.to_ascii_lowercase().contains("using fts") => Relation::Table(String::new()),
+        Some(sql) if sql.to_ascii_lowercase().contains("using fts") => {
+            Relation::TextRows(String::new())
+        }
         _ => Relation::Unknown,
     })
 }

@@ -1,0 +1,105 @@
+//! The allow-list and the limits, as the core protocol and each extension apply them.
+
+use std::{borrow::Cow, cell::Cell};
+
+use super::{
+    columns::{self, ClientColumn},
+    param::Param,
+};
+use crate::{
+    error::{Error, Result, quoted},
+    query::{Node, Searcher, View},
+};
+
+/// Keeps a statement within every database's limits on parameters and size.
+const MAX_WEIGHT: usize = 8_000;
+
+/// What the readers of the core protocol and of each extension share.
+pub(super) struct Resolver<'a> {
+    pub(super) searcher: &'a Searcher<'a>,
+    pub(super) view: &'a View<'a>,
+    pub(super) columns: Vec<ClientColumn<'a>>,
+    conditions: Cell<usize>,
+    listed_values: Cell<usize>,
+    weight: Cell<usize>,
+}
+
+impl<'a> Resolver<'a> {
+    pub(super) fn new(root: &Param<'a>, searcher: &'a Searcher<'a>) -> Result<Self> {
+        Ok(Self {
+            searcher,
+            view: searcher.view,
+            columns: columns::read(&root.get("columns"), searcher.view, searcher.limits)?,
+            conditions: Cell::new(0),
+            listed_values: Cell::new(0),
+            weight: Cell::new(0),
+        })
+    }
+
+    /// Search text or a value, within the limit on its length.
+    pub(super) fn text<'p>(&self, param: &Param<'p>) -> Result<Cow<'p, str>> {
+        let (text, max) = (param.text()?, self.searcher.limits.search_chars);
+        if text.len() > max && text.chars().count() > max {
+            return Err(Error::refused(format!(
+                "A search can have {max} characters at most. Shorten it."
+            )));
+        }
+        Ok(text)
+    }
+
+    /// Counts one search or criterion against the limits.
+    pub(super) fn spend(&self, node: Node) -> Result<Node> {
+        let max = self.searcher.limits.conditions;
+        self.conditions.update(|count| count + 1);
+        self.weight.update(|weight| weight + node.weight());
+        if self.conditions.get() > max {
+            return Err(Error::refused(format!(
+                "A table can have {max} conditions at most. Remove some."
+            )));
+        }
+        if self.weight.get() > MAX_WEIGHT {
+            return Err(Error::refused(format!(
+                "These filters need more than {MAX_WEIGHT} comparisons for each row. Use fewer words or conditions."
+            )));
+        }
+        Ok(node)
+    }
+
+    /// The values ticked in a list.
+    pub(super) fn picked(&self, list: &Param<'_>) -> Result<Vec<String>> {
+        let max = self.searcher.limits.listed_values;
+        self.listed_values.update(|count| count + list.len());
+        if self.listed_values.get() > max {
+            return Err(Error::refused(format!(
+                "A table can have {max} values ticked at most. Choose fewer."
+            )));
+        }
+        list.items()?
+            .iter()
+            .map(|(_, value)| Ok(self.text(value)?.into_owned()))
+            .collect()
+    }
+
+    /// Dropping a filter would show wrong rows, so one that cannot apply is an error. It reads the
+    /// same whether the field is secret or does not exist.
+    pub(super) fn filterable(&self, column: Option<usize>, label: &str) -> Result<usize> {
+        column
+            .filter(|index| self.view.column(*index).searchable)
+            .ok_or_else(|| {
+                Error::refused(format!(
+                    "The column {} cannot be searched. Clear its filter.",
+                    quoted(label)
+                ))
+            })
+    }
+
+    /// The column that an extension names by its `data`.
+    pub(super) fn by_data(&self, data: &str) -> Result<usize> {
+        let described = self
+            .columns
+            .iter()
+            .find(|column| column.label == data)
+            .and_then(|column| column.searched);
+        self.filterable(columns::find_by_key(self.view, data).or(described), data)
+    }
+}

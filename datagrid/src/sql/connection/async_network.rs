@@ -1,0 +1,179 @@
+//! diesel-async's connections to a server.
+
+use diesel::{QueryResult, result::Error};
+use diesel_async::{AnsiTransactionManager, AsyncConnection, RunQueryDsl, TransactionManager};
+
+use super::{
+    AnyConnection, Begun, Database, LoadedRow, Pending, TextRows, Timer,
+    asynchronous::AsyncGridConnection,
+    decode::{Loadable, RowOf, Values},
+};
+use crate::sql::{
+    Backend,
+    dialect::{Family, Transaction},
+    model::Model,
+    statement::Statement,
+};
+
+trait NetworkConnection:
+    AsyncConnection<Backend: Backend, TransactionManager = AnsiTransactionManager>
+{
+}
+
+impl<C: AsyncConnection<Backend: Backend, TransactionManager = AnsiTransactionManager>>
+    NetworkConnection for C
+{
+}
+
+struct Network<'c, C: NetworkConnection> {
+    connection: &'c mut C,
+    load: for<'a> fn(&'a mut C, Statement) -> Pending<'a, Vec<LoadedRow>>,
+    /// Set while our transaction is open.
+    rollback: Option<Rollback>,
+}
+
+/// How to end the request's transaction.
+#[derive(Clone, Copy)]
+enum Rollback {
+    /// Send this SQL. Postgres's driver queues a statement as soon as it is polled, so this can be
+    /// done even when the request's future is dropped.
+    Sql(&'static str),
+    /// Go through Diesel's transaction manager, and then send any SQL that restores the settings.
+    /// If the future is dropped, the manager makes a pool discard the connection.
+    Managed { reset: Option<&'static str> },
+}
+
+impl<C: NetworkConnection> Network<'_, C> {
+    async fn begin_in_sql(&mut self, transaction: Transaction) -> QueryResult<Begun> {
+        let depth = AnsiTransactionManager::transaction_manager_status_mut(self.connection)
+            .transaction_depth()?;
+        let (begun, begin, rollback) = match depth {
+            None => (Begun::Transaction, transaction.begin, "ROLLBACK"),
+            Some(_) => (
+                Begun::Savepoint,
+                format!(
+                    "SAVEPOINT datagrid; {}",
+                    transaction.nested.unwrap_or_default()
+                ),
+                "ROLLBACK TO SAVEPOINT datagrid; RELEASE SAVEPOINT datagrid",
+            ),
+        };
+        self.rollback = Some(Rollback::Sql(rollback));
+        self.connection.batch_execute(&begin).await.map(|()| begun)
+    }
+
+    async fn begin_managed(&mut self, transaction: Transaction) -> QueryResult<Begun> {
+        let begun = match AnsiTransactionManager::begin_transaction_sql(
+            self.connection,
+            &transaction.begin,
+        )
+        .await
+        {
+            Err(Error::AlreadyInTransaction) => {
+                AnsiTransactionManager::begin_transaction(self.connection)
+                    .await
+                    .map(|()| Begun::Savepoint)?
+            }
+            begun => begun.map(|()| Begun::Transaction)?,
+        };
+        self.rollback = Some(Rollback::Managed {
+            reset: transaction.reset,
+        });
+        if let (Begun::Savepoint, Some(settings)) = (begun, transaction.nested) {
+            self.connection.batch_execute(&settings).await?;
+        }
+        Ok(begun)
+    }
+
+    async fn open(&mut self, timer: Timer) -> QueryResult<Begun> {
+        let dialect = C::Backend::__DIALECT.0;
+        let transaction = dialect.transaction(timer.limit);
+        let begun = match dialect.capabilities().family {
+            Family::Postgres => self.begin_in_sql(transaction).await,
+            Family::Sqlite | Family::Mysql => self.begin_managed(transaction).await,
+        };
+        if begun.is_err() {
+            let _ = self.close().await;
+        }
+        begun
+    }
+
+    async fn close(&mut self) -> QueryResult<()> {
+        match self.rollback.take() {
+            None => Ok(()),
+            Some(Rollback::Sql(rollback)) => self.connection.batch_execute(rollback).await,
+            Some(Rollback::Managed { reset }) => {
+                let rolled_back =
+                    AnsiTransactionManager::rollback_transaction(self.connection).await;
+                let Some(reset) = reset else {
+                    return rolled_back;
+                };
+                rolled_back.and(self.connection.batch_execute(reset).await)
+            }
+        }
+    }
+}
+
+impl<C: NetworkConnection> Drop for Network<'_, C> {
+    fn drop(&mut self) {
+        if let Some(Rollback::Sql(rollback)) = self.rollback {
+            // One poll queues the statement, and nobody needs its answer.
+            let mut context = std::task::Context::from_waker(std::task::Waker::noop());
+            let _ = std::pin::pin!(self.connection.batch_execute(rollback)).poll(&mut context);
+        }
+    }
+}
+
+// These are written for each type, because the futures of a generic one are not known to be `Send`.
+macro_rules! network {
+    ($connection:ty, $backend:ty) => {
+        #[diagnostic::do_not_recommend]
+        impl<R: Loadable<$backend>> AsyncGridConnection<R> for $connection {
+            type Backend = $backend;
+
+            fn __open(&mut self) -> Database<'_> {
+                let erased = Network {
+                    connection: self,
+                    load: |connection, statement| {
+                        let rows = statement.load::<RowOf<R>>(connection);
+                        Box::pin(async { Ok(rows.await?.into_iter().map(|row| row.0).collect()) })
+                    },
+                    rollback: None,
+                };
+                Database {
+                    model: Model::of::<R, $backend>(),
+                    connection: Box::new(erased),
+                }
+            }
+        }
+
+        impl AnyConnection for Network<'_, $connection> {
+            fn begin(&mut self, timer: Timer) -> Pending<'_, Begun> {
+                Box::pin(self.open(timer))
+            }
+
+            fn end(&mut self) -> Pending<'_, ()> {
+                Box::pin(self.close())
+            }
+
+            fn values(&mut self, statement: Statement) -> Pending<'_, TextRows> {
+                let rows = statement.load::<Values>(self.connection);
+                Box::pin(async { Ok(rows.await?.into_iter().map(|row| row.0).collect()) })
+            }
+
+            fn rows(&mut self, statement: Statement) -> Pending<'_, Vec<LoadedRow>> {
+                (self.load)(self.connection, statement)
+            }
+        }
+    };
+}
+
+#[cfg(feature = "postgres")]
+network!(diesel_async::AsyncPgConnection, diesel::pg::Pg);
+#[cfg(feature = "mysql")]
+network!(diesel_async::AsyncMysqlConnection, diesel::mysql::Mysql);
+#[cfg(feature = "mariadb")]
+network!(
+    diesel_async::AsyncMariadbConnection,
+    diesel::mariadb::Mariadb
+);

@@ -1,0 +1,282 @@
+//! Diesel's own connections.
+
+use std::future::ready;
+
+use diesel::{
+    QueryResult, RunQueryDsl,
+    connection::{AnsiTransactionManager, DefaultLoadingMode, LoadConnection, TransactionManager},
+    expression::QueryMetadata,
+    result::Error,
+    sql_types::Untyped,
+};
+
+use super::{
+    AnyConnection, Begun, Database, LoadedRow, Pending, Take, TextRows, Timer,
+    decode::{Loadable, RowOf, Values},
+};
+use crate::sql::{Backend, model::Model, statement::Statement};
+
+/// A Diesel connection, bare or from an r2d2 pool, that the grid `R` can be read from.
+#[diagnostic::on_unimplemented(
+    message = "the grid `{R}` cannot be read from a `{Self}`",
+    note = "turn on datagrid's feature for this database: `sqlite`, `postgres`, `mysql` or `mariadb`",
+    note = "`{R}` needs `#[derive(HasQuery, DataGrid)]` and `#[diesel(table_name = ...)]`, and fields that Diesel can load from this database"
+)]
+pub trait GridConnection<R> {
+    /// The connection's Diesel backend.
+    type Backend: Backend;
+
+    #[doc(hidden)]
+    fn __open(&mut self) -> Database<'_>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<R, C, DB> GridConnection<R> for C
+where
+    C: diesel::Connection<
+            Backend = DB,
+            TransactionManager: Unpool<C, Inner: DirectConnection<Backend = DB>>,
+        >,
+    DB: Backend + QueryMetadata<Untyped> + Hooks<<C::TransactionManager as Unpool<C>>::Inner>,
+    R: Loadable<DB>,
+{
+    type Backend = DB;
+
+    fn __open(&mut self) -> Database<'_> {
+        let erased = Blocking {
+            connection: C::TransactionManager::inner(self),
+            load: load::<R, _>,
+            timer: None,
+        };
+        Database {
+            model: Model::of::<R, DB>(),
+            connection: Box::new(erased),
+        }
+    }
+}
+
+pub trait DirectConnection:
+    LoadConnection<TransactionManager = AnsiTransactionManager> + 'static
+{
+}
+
+impl<C: LoadConnection<TransactionManager = AnsiTransactionManager> + 'static> DirectConnection
+    for C
+{
+}
+
+/// Reaches the connection inside a pool's guard. It goes by the transaction manager because a
+/// blanket impl for connections would overlap one for the guard.
+pub trait Unpool<C> {
+    type Inner;
+    fn inner(connection: &mut C) -> &mut Self::Inner;
+}
+
+impl<C> Unpool<C> for AnsiTransactionManager {
+    type Inner = C;
+
+    fn inner(connection: &mut C) -> &mut C {
+        connection
+    }
+}
+
+#[cfg(feature = "r2d2")]
+impl<M: diesel::r2d2::ManageConnection, T> Unpool<diesel::r2d2::PooledConnection<M>>
+    for diesel::r2d2::PoolTransactionManager<T>
+{
+    type Inner = M::Connection;
+
+    fn inner(connection: &mut diesel::r2d2::PooledConnection<M>) -> &mut M::Connection {
+        connection
+    }
+}
+
+/// What a backend does on the connection itself rather than in SQL.
+pub trait Hooks<C> {
+    fn watch(_connection: &mut C, _timer: &Timer) {}
+
+    fn unwatch(_connection: &mut C) {}
+
+    /// Whether the statement that failed is now worth running again.
+    fn recover(_connection: &mut C, _error: &Error) -> bool {
+        false
+    }
+}
+
+#[cfg(feature = "postgres")]
+impl<C> Hooks<C> for diesel::pg::Pg {}
+
+#[cfg(feature = "mysql")]
+impl<C> Hooks<C> for diesel::mysql::Mysql {}
+
+#[cfg(feature = "mariadb")]
+impl<C> Hooks<C> for diesel::mariadb::Mariadb {}
+
+#[cfg(feature = "sqlite")]
+impl Hooks<diesel::SqliteConnection> for diesel::sqlite::Sqlite {
+    fn watch(connection: &mut diesel::SqliteConnection, timer: &Timer) {
+        use std::{num::NonZeroU32, sync::atomic::Ordering::Relaxed, time::Instant};
+
+        use diesel::sqlite::ProgressDecision;
+
+        const STEPS_BETWEEN_CHECKS: NonZeroU32 = NonZeroU32::new(2_000).unwrap();
+        let (timer, mut started) = (timer.clone(), Instant::now());
+        connection.on_progress(STEPS_BETWEEN_CHECKS, move || {
+            if timer.restarted.swap(false, Relaxed) {
+                started = Instant::now();
+            }
+            let is_over = started.elapsed() > timer.limit || timer.cancelled.load(Relaxed);
+            if is_over {
+                ProgressDecision::Interrupt
+            } else {
+                ProgressDecision::Continue
+            }
+        });
+    }
+
+    fn unwatch(connection: &mut diesel::SqliteConnection) {
+        connection.remove_progress_handler();
+    }
+
+    fn recover(connection: &mut diesel::SqliteConnection, error: &Error) -> bool {
+        matches!(error, Error::DatabaseError(_, info) if info.message().starts_with("no such function: datagrid_"))
+            && crate::sql::dialect::sqlite_functions::register(connection).is_ok()
+    }
+}
+
+/// A connection with everything that the functions below need.
+pub(super) trait Usable:
+    DirectConnection<Backend: Backend + QueryMetadata<Untyped> + Hooks<Self>>
+{
+}
+
+impl<C: DirectConnection<Backend: Backend + QueryMetadata<Untyped> + Hooks<C>>> Usable for C {}
+
+/// The only part that is compiled for each grid.
+pub(super) type Load<C> = fn(&mut C, Statement, &mut Take<'_>) -> QueryResult<()>;
+
+pub(super) fn load<R: Loadable<C::Backend>, C: Usable>(
+    connection: &mut C,
+    statement: Statement,
+    take: &mut Take<'_>,
+) -> QueryResult<()> {
+    for row in statement.load_iter::<RowOf<R>, DefaultLoadingMode>(connection)? {
+        if !take(row?.0) {
+            break;
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn begin<C: Usable>(connection: &mut C, timer: &Timer) -> QueryResult<Begun> {
+    let transaction = C::Backend::__DIALECT.0.transaction(timer.limit);
+    let begun = match AnsiTransactionManager::begin_transaction_sql(connection, &transaction.begin)
+    {
+        Err(Error::AlreadyInTransaction) => {
+            AnsiTransactionManager::begin_transaction(connection)?;
+            if let Some(Err(error)) = transaction
+                .nested
+                .map(|settings| connection.batch_execute(&settings))
+            {
+                let _ = AnsiTransactionManager::rollback_transaction(connection);
+                return Err(error);
+            }
+            Begun::Savepoint
+        }
+        begun => begun.map(|()| Begun::Transaction)?,
+    };
+    C::Backend::watch(connection, timer);
+    Ok(begun)
+}
+
+pub(super) fn end<C: Usable>(connection: &mut C, timer: &Timer) -> QueryResult<()> {
+    C::Backend::unwatch(connection);
+    let rolled_back = AnsiTransactionManager::rollback_transaction(connection);
+    let reset = C::Backend::__DIALECT.0.transaction(timer.limit).reset;
+    rolled_back.and(reset.map_or(Ok(()), |reset| connection.batch_execute(reset)))
+}
+
+fn with_recovery<C: Usable, T>(
+    connection: &mut C,
+    statement: Statement,
+    mut run: impl FnMut(&mut C, Statement) -> QueryResult<T>,
+) -> QueryResult<T> {
+    match run(connection, statement.clone()) {
+        Err(error) if C::Backend::recover(connection, &error) => run(connection, statement),
+        result => result,
+    }
+}
+
+pub(super) fn values<C: Usable>(connection: &mut C, statement: Statement) -> QueryResult<TextRows> {
+    let rows = with_recovery(connection, statement, |connection, statement| {
+        statement.load::<Values>(connection)
+    })?;
+    Ok(rows.into_iter().map(|row| row.0).collect())
+}
+
+pub(super) fn rows<C: Usable>(
+    connection: &mut C,
+    load: Load<C>,
+    statement: Statement,
+) -> QueryResult<Vec<LoadedRow>> {
+    let mut rows = Vec::new();
+    let mut take = |row| {
+        rows.push(row);
+        true
+    };
+    stream(connection, load, statement, &mut take)?;
+    Ok(rows)
+}
+
+pub(super) fn stream<C: Usable>(
+    connection: &mut C,
+    load: Load<C>,
+    statement: Statement,
+    take: &mut Take<'_>,
+) -> QueryResult<()> {
+    with_recovery(connection, statement, |connection, statement| {
+        load(connection, statement, take)
+    })
+}
+
+struct Blocking<'c, C: Usable> {
+    connection: &'c mut C,
+    load: Load<C>,
+    /// Set while the transaction is open.
+    timer: Option<Timer>,
+}
+
+impl<C: Usable> AnyConnection for Blocking<'_, C> {
+    fn begin(&mut self, timer: Timer) -> Pending<'_, Begun> {
+        Box::pin(ready(
+            begin(self.connection, &timer).inspect(|_| self.timer = Some(timer)),
+        ))
+    }
+
+    fn end(&mut self) -> Pending<'_, ()> {
+        Box::pin(ready(
+            self.timer
+                .take()
+                .map_or(Ok(()), |timer| end(self.connection, &timer)),
+        ))
+    }
+
+    fn values(&mut self, statement: Statement) -> Pending<'_, TextRows> {
+        Box::pin(ready(values(self.connection, statement)))
+    }
+
+    fn rows(&mut self, statement: Statement) -> Pending<'_, Vec<LoadedRow>> {
+        Box::pin(ready(rows(self.connection, self.load, statement)))
+    }
+
+    fn stream<'s>(&'s mut self, statement: Statement, take: &'s mut Take<'_>) -> Pending<'s, ()> {
+        Box::pin(ready(stream(self.connection, self.load, statement, take)))
+    }
+}
+
+/// A panic in the application's `FromSql` must not leave the transaction open.
+impl<C: Usable> Drop for Blocking<'_, C> {
+    fn drop(&mut self) {
+        drop(self.end());
+    }
+}

@@ -1,0 +1,67 @@
+//! Reads the rows of an untyped statement.
+
+use std::marker::PhantomData;
+
+use diesel::{
+    Selectable,
+    deserialize::{self, FromSqlRow, QueryableByName},
+    dsl::SqlTypeOf,
+    row::{Field, NamedRow, Row},
+};
+
+use super::LoadedRow;
+use crate::sql::{Backend, model::erase::OwnsQuery};
+
+/// A grid that can be read from the backend `DB`. Every [`DataGrid`](crate::DataGrid) that Diesel can
+/// load from it is one.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be read from a `{DB}` database as a grid",
+    note = "it needs `#[derive(HasQuery, DataGrid)]` and `#[diesel(table_name = ...)]`",
+    note = "Diesel must be able to load each of its fields from this database"
+)]
+pub trait Loadable<DB: Backend>: OwnsQuery<DB> {
+    #[doc(hidden)]
+    fn __load<'a>(row: &impl Row<'a, DB>) -> deserialize::Result<Self>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<DB: Backend, R> Loadable<DB> for R
+where
+    R: OwnsQuery<DB> + Selectable<DB> + FromSqlRow<SqlTypeOf<R::SelectExpression>, DB>,
+{
+    fn __load<'a>(row: &impl Row<'a, DB>) -> deserialize::Result<Self> {
+        R::build_from_row(row)
+    }
+}
+
+pub(super) struct Values(pub(super) Vec<Option<String>>);
+
+pub(super) struct RowOf<R>(pub(super) LoadedRow, PhantomData<fn() -> R>);
+
+impl<DB: Backend> QueryableByName<DB> for Values {
+    fn build<'a>(row: &impl NamedRow<'a, DB>) -> deserialize::Result<Self> {
+        texts(row, 0).map(Self)
+    }
+}
+
+impl<DB: Backend, R: Loadable<DB>> QueryableByName<DB> for RowOf<R> {
+    fn build<'a>(row: &impl NamedRow<'a, DB>) -> deserialize::Result<Self> {
+        Ok(Self(
+            LoadedRow {
+                row: Box::new(R::__load(row)?),
+                extra: texts(row, R::WIDTH)?,
+            },
+            PhantomData,
+        ))
+    }
+}
+
+fn texts<'a, DB: Backend>(
+    row: &impl Row<'a, DB>,
+    first: usize,
+) -> deserialize::Result<Vec<Option<String>>> {
+    let fields = (first..row.field_count()).filter_map(|at| row.get(at));
+    fields
+        .map(|field| field.value().map(DB::__read).transpose())
+        .collect()
+}
