@@ -13,8 +13,8 @@ const manifest = (name) => JSON.parse(read(modules, name, "package.json"));
 
 test("the pinned versions and integrity hashes are those of the npm packages", () => {
   const source = String(read(root, "datagrid/src/page/client.rs"));
-  const pins = [...source.matchAll(/package: "(.+?)", version: "(.+?)", path: "(.+?)", integrity: "(.+?)"/g)];
-  assert.equal(pins.length, Number(source.match(/CLIENT: \[File; (\d+)\]/)[1]));
+  const pins = [...source.matchAll(/package: "(.+?)",\s+version: "(.+?)",\s+path: "(.+?)",\s+integrity: "(.+?)"/g)];
+  assert.equal(pins.length, Number(source.match(/CLIENT: \[\w+; (\d+)\]/)[1]));
   for (const [, name, version, file, integrity] of pins) {
     assert.equal(version, manifest(name).version, name);
     assert.equal(manifest(name).license, "MIT", name);
@@ -51,7 +51,7 @@ test("the page loads the client from a stand-in for the CDN, under the documente
 
 test("the install command in the docs names the pinned versions", () => {
   const source = String(read(root, "datagrid/src/page/client.rs"));
-  const pinned = [...source.matchAll(/package: "(.+?)", version: "(.+?)"/g)].map(
+  const pinned = [...source.matchAll(/package: "(.+?)",\s+version: "(.+?)"/g)].map(
     ([, name, version]) => `${name}@${version}`,
   );
   assert.deepEqual(new Set(String(read(root, "docs/page.md")).match(/datatables\.net[\w-]*@[\d.]+/g)), new Set(pinned));

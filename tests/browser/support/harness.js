@@ -11,7 +11,7 @@ import { after, before } from "node:test";
 import { chromium } from "playwright-core";
 
 export const root = path.resolve(import.meta.dirname, "../../..");
-export const modules = path.join(root, "node_modules");
+export const modules = path.join(root, "tests/browser/node_modules");
 
 function findChromium() {
   const directories = process.env.PATH.split(path.delimiter);

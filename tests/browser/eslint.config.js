@@ -1,3 +1,5 @@
+// `npm run lint` runs ESLint in the root of the repository, so these paths start there.
+
 import js from "@eslint/js";
 import globals from "globals";
 
@@ -6,7 +8,8 @@ export default [
   js.configs.recommended,
   { files: ["datagrid/**/*.js", "examples/**/*.js"], languageOptions: { globals: globals.browser } },
   {
-    // These files share their names, so `npm run lint` checks those on the joined module.
+    // These files are served joined into one and use each other's top-level names. Undefined and
+    // unused names are therefore checked on the joined text, by `npm run lint:joined`.
     files: ["datagrid/src/page/assets/script/*.js"],
     languageOptions: { sourceType: "script" },
     rules: { "no-undef": "off", "no-unused-vars": ["error", { vars: "local" }] },
