@@ -1,20 +1,17 @@
-//! What each request recorded from a real client means, stated apart from the library.
+//! Replays requests that were recorded from real DataTables clients.
+//!
+//! Each capture's `expect` field names an arm of [`meaning`], which states the right rows in plain
+//! Rust, without using the library.
 
 use actix_web::{http::Method, test::TestRequest};
 
 use crate::support::*;
 
-const CAPTURES: [(&str, &str); 4] = [
-    (
-        "1.10",
-        include_str!("../data/captures/datatables-1.10.25.jsonl"),
-    ),
-    (
-        "1.13",
-        include_str!("../data/captures/datatables-1.13.11.jsonl"),
-    ),
-    ("2", include_str!("../data/captures/datatables-2.3.8.jsonl")),
-    ("3", include_str!("../data/captures/datatables-3.1.6.jsonl")),
+const CAPTURES: [&str; 4] = [
+    include_str!("../data/captures/datatables-1.10.25.jsonl"),
+    include_str!("../data/captures/datatables-1.13.11.jsonl"),
+    include_str!("../data/captures/datatables-2.3.8.jsonl"),
+    include_str!("../data/captures/datatables-3.1.6.jsonl"),
 ];
 
 #[derive(Clone, Copy)]
@@ -25,7 +22,7 @@ enum Meaning {
         start: usize,
         length: usize,
     },
-    /// A window of five million rows.
+    /// The start and length of a window in a table of five million rows.
     Scrolled(i64, i64),
     Error(u16, &'static str),
 }
@@ -65,41 +62,38 @@ fn hired(person: &Person, date: &str) -> std::cmp::Ordering {
     person.hired.to_string().as_str().cmp(date)
 }
 
-/// By the client's version and the line in its file.
-fn meaning(client: &str, line: usize) -> Meaning {
+/// The expected result that a capture names in its `expect` field.
+fn meaning(name: &str) -> Meaning {
     let all: fn(&Person) -> bool = |_| true;
-    match (client, line) {
-        (_, 1) | ("1.13", 6) | ("1.10" | "1.13", 8) | ("1.13", 11) | ("2" | "3", 7) => first(all),
-        (_, 2) => page(all, "name salary", 0, 10),
-        (_, 3) => page(
+    match name {
+        "first-page" => first(all),
+        "sorted-by-name-and-salary" => page(all, "name salary", 0, 10),
+        "words-phrase-and-negation" => page(
             |p| p.name == "José 50%_a+b&c" && city(p) == "New York",
             "name salary",
             0,
             10,
         ),
-        ("1.10" | "2" | "3", 4) => page(
+        "city-pattern-on-page-3" => page(
             |p| matches!(city(p), "London" | "New York"),
             "name salary",
             20,
             10,
         ),
-        ("1.10" | "2" | "3", 5) | ("1.13", 4) | ("1.10" | "1.13", 10) => {
-            page(all, "id", 0, usize::MAX)
-        }
-        ("1.10" | "2" | "3", 6) | ("1.13", 5) => first(|p| anywhere(p, "ann")),
+        "every-row" => page(all, "id", 0, usize::MAX),
+        "search-for-ann" => first(|p| anywhere(p, "ann")),
         // The column's `data` is a function, so its `name` finds it.
-        ("1.10" | "1.13", 7) | ("2" | "3", 8 | 9) => page(all, "name", 0, 10),
-        ("1.10" | "1.13", 9) => page(
+        "sorted-by-column-name" => page(all, "name", 0, 10),
+        "legacy-search-on-page-2" => page(
             |p| anywhere(p, "ann") && anywhere(p, "lee") && has(city(p), "lon"),
             "-city name",
             10,
             10,
         ),
-        ("2", 10) => Error(400, "JSON"),
-        ("3", 10) => first(|p| p.name == "R&D #1 50%"),
-        ("2", 11) | ("3", 11 | 12 | 17) => first(all),
-        // A function cannot travel: it arrives as the word, or as what it returned.
-        ("2", 12) | ("3", 13) => page(
+        "unreadable-json" => Error(400, "JSON"),
+        "search-with-url-characters" => first(|p| p.name == "R&D #1 50%"),
+        // A function cannot be sent. It arrives as the word `function`, or as its return value.
+        "fixed-searches" => page(
             |p| {
                 has(&p.name, "ann")
                     && has(&p.name, "function")
@@ -110,75 +104,78 @@ fn meaning(client: &str, line: usize) -> Meaning {
             0,
             10,
         ),
-        ("2", 13) => first(|p| {
+        "searches-that-are-not-text-in-2" => first(|p| {
             p.name.starts_with("Ann true")
                 && p.id.to_string().contains('5')
                 && has(&p.email, "lon")
                 && has(city(p), "lon")
         }),
-        ("2", 14) => Error(200, "RegExp"),
-        ("3", 14 | 15) => first(|p| {
+        "unreadable-regexp" => Error(200, "RegExp"),
+        "searches-that-are-not-text-in-3" => first(|p| {
             p.name.starts_with("Ann")
                 && has(&p.name, "function")
                 && p.id.to_string().contains('5')
                 && (has(&p.email, "lon") || has(city(p), "lon"))
         }),
-        ("2", 15) | ("3", 16) => page(all, "id", 0, 25),
-        ("3", 18 | 19) => first(|p| {
+        "page-of-25" => page(all, "id", 0, 25),
+        "group-searches" => first(|p| {
             (has(&p.name, "ann") || has(&p.email, "ann"))
                 && (has(&p.name, "lon") || has(city(p), "lon"))
         }),
-        ("2", 16) | ("3", 20) => Scrolled(0, 108),
-        ("2", 17) | ("3", 21) => Scrolled(2_499_952, 108),
-        ("2", 18) | ("3", 22) => Scrolled(4_999_892, 108),
-        ("2", 19) | ("3", 23) => Scrolled(4_999_967, 33),
-        // SearchBuilder: blank and half-filled criteria, and an OR of every condition and its negation.
-        ("2", 20 | 21 | 24 | 26 | 30) | ("3", 24 | 25 | 28 | 30 | 32 | 33 | 35 | 36) => first(all),
-        ("2", 22) | ("3", 26) => first(|p| (40_000.0..=90_000.5).contains(&pay(p))),
-        ("2", 23) | ("3", 27) => first(|p| p.name == "José O'Neil & \"Co\" <x>"),
-        ("2", 25 | 31) | ("3", 29 | 37) => first(|p| {
+        "scrolled-to-start" => Scrolled(0, 108),
+        "scrolled-to-middle" => Scrolled(2_499_952, 108),
+        "scrolled-to-end" => Scrolled(4_999_892, 108),
+        "scrolled-to-end-with-small-buffer" => Scrolled(4_999_967, 33),
+        // SearchBuilder. Blank and half-filled criteria filter nothing, and neither does an OR of
+        // every condition and its negation.
+        "builder-without-effect" => first(all),
+        "builder-salary-between" => first(|p| (40_000.0..=90_000.5).contains(&pay(p))),
+        "builder-name-with-markup" => first(|p| p.name == "José O'Neil & \"Co\" <x>"),
+        "builder-nested-groups" => first(|p| {
             pay(p) >= 40_000.0
                 && (city(p).is_empty()
                     || !has(&p.name, "lee")
                     || (hired(p, "2020-01-01").is_lt() && p.active))
         }),
-        ("2", 27 | 28) | ("3", 31) => first(|p| city(p) == "São Paulo"),
-        ("2", 29) | ("3", 34) => first(|_| false),
-        ("2", 32) => first(|p| has(&p.name, "ann") && pay(p) > 40_000.0),
+        "builder-city-from-list" => first(|p| city(p) == "São Paulo"),
+        "builder-contradiction" => first(|_| false),
+        "builder-stringified" => first(|p| has(&p.name, "ann") && pay(p) > 40_000.0),
         // Stringifying in `ajax.data` loses the extensions' filters before they are sent.
-        ("3", 38) => first(all),
+        "builder-lost-by-the-client" => first(all),
         // ColumnControl.
-        ("2", 33 | 37) | ("3", 39 | 43) => first(all),
-        ("2", 34 | 38) | ("3", 40 | 44) => first(|p| matches!(city(p), "London" | "") && !p.active),
-        ("2", 35) | ("3", 41) => first(|p| {
+        "control-untouched" => first(all),
+        "control-lists" => first(|p| matches!(city(p), "London" | "") && !p.active),
+        "control-inputs" => first(|p| {
             p.id == 7
                 && p.name == "Ann Lee"
                 && p.email.ends_with(".com")
                 && pay(p) >= 40_000.5
                 && hired(p, "2020-01-31").is_gt()
         }),
-        ("2", 36) | ("3", 42) => first(|p| {
+        "control-negated-inputs" => first(|p| {
             p.id != 7 && !has(&p.name, "lee") && p.email.starts_with("user1") && pay(p) < 50_000.0
         }),
-        ("2", 39) | ("3", 45) => first(|p| {
+        "control-comparisons" => first(|p| {
             p.id > 7 && p.name == "Bo Chen" && pay(p) <= 50_000.0 && hired(p, "2020-01-31").is_eq()
         }),
-        ("2", 40) | ("3", 46) => first(|_| false),
+        "control-contradiction" => first(|_| false),
         // Select, RowGroup and ColReorder.
-        ("2", 41) | ("3", 47) => page(all, "id", 10, 10),
-        ("2", 42) | ("3", 48) => page(all, "city", 0, 10),
-        ("2", 43) | ("3", 49) => page(|p| has(city(p), "lon"), "-city", 0, 10),
+        "second-page" => page(all, "id", 10, 10),
+        "grouped-by-city" => page(all, "city", 0, 10),
+        "reordered-columns" => page(|p| has(city(p), "lon"), "-city", 0, 10),
         // SearchPanes and StateRestore.
-        ("2", 44 | 48 | 52 | 55) => first(all),
-        ("2", 45 | 49 | 53) => first(|p| city(p) == "London"),
-        ("2", 46 | 50) => first(|p| matches!(city(p), "London" | "")),
-        ("2", 47 | 51) => first(|p| p.id == 0 && matches!(city(p), "London" | "") && !p.active),
-        ("2", 54 | 56) => Error(400, "action"),
-        _ => panic!("no meaning is stated for line {line} of DataTables {client}"),
+        "panes-untouched" => first(all),
+        "panes-london" => first(|p| city(p) == "London"),
+        "panes-london-or-empty" => first(|p| matches!(city(p), "London" | "")),
+        "panes-three-columns" => {
+            first(|p| p.id == 0 && matches!(city(p), "London" | "") && !p.active)
+        }
+        "saved-state-action" => Error(400, "action"),
+        _ => panic!("no expected result is named {name:?}"),
     }
 }
 
-/// Enough combinations that each recorded filter keeps some rows and drops others.
+/// Rows with enough variety that each recorded filter keeps some and drops others.
 fn rows() -> Vec<Person> {
     let names = [
         "Ann Lee",
@@ -245,7 +242,7 @@ fn rows() -> Vec<Person> {
 
 fn send(client: &Client, capture: &Value) -> Response {
     let text = |key: &str| capture[key].as_str().unwrap_or_default().to_owned();
-    // A browser sends some characters bare that `http::Uri` refuses.
+    // A browser leaves quotes in a query string unescaped, but `http::Uri` refuses them.
     let uri = format!("/grid?{}", text("query").replace('"', "%22"));
     let mut request =
         TestRequest::with_uri(&uri).method(Method::from_bytes(text("method").as_bytes()).unwrap());
@@ -255,6 +252,7 @@ fn send(client: &Client, capture: &Value) -> Response {
     client.send(request.set_payload(text("body")))
 }
 
+/// The ids of the rows that pass `keep`, sorted by the columns in `order`. A `-` means descending.
 fn expected(keep: fn(&Person) -> bool, order: &str) -> Vec<i64> {
     let mut kept: Vec<Person> = rows().into_iter().filter(keep).collect();
     let tiebreak = if order.rsplit(' ').next().unwrap().starts_with('-') {
@@ -280,15 +278,13 @@ fn expected(keep: fn(&Person) -> bool, order: &str) -> Vec<i64> {
     kept.iter().map(|person| person.id).collect()
 }
 
+/// Every recorded request, with a label for failure messages and its expected result.
 fn captures() -> impl Iterator<Item = (String, Meaning, Value)> {
-    CAPTURES.into_iter().flat_map(|(client, file)| {
-        (1..).zip(file.lines()).map(move |(line, text)| {
-            (
-                format!("DataTables {client}, line {line}"),
-                meaning(client, line),
-                serde_json::from_str(text).unwrap(),
-            )
-        })
+    CAPTURES.into_iter().flat_map(str::lines).map(|line| {
+        let capture: Value = serde_json::from_str(line).unwrap();
+        let label = format!("DataTables {}: {}", capture["client"], capture["action"]);
+        let name = capture["expect"].as_str().expect("`expect` is missing");
+        (label, meaning(name), capture)
     })
 }
 
@@ -329,9 +325,8 @@ fn every_recorded_request_gets_the_rows_that_it_means() {
                         .collect::<Vec<_>>(),
                     "{place}"
                 );
-                let is_contradiction = ["every number", "column 4 empty"]
-                    .iter()
-                    .any(|action| capture["action"].as_str().unwrap().contains(action));
+                let expectation = capture["expect"].as_str().unwrap();
+                let is_contradiction = expectation.ends_with("-contradiction");
                 assert_eq!(
                     found.is_empty(),
                     is_contradiction,

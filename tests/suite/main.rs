@@ -35,16 +35,20 @@ mod types;
 mod unread_filters;
 mod urls;
 
-/// `cargo test --workspace` needs no servers, but must not pass for the whole suite.
+/// Guards against a run that looks complete but left out the databases that need a server.
+///
+/// `tests/run`, and so our CI, sets `DATAGRID_TEST_REQUIRE_SERVERS`, which makes that a failure.
+/// Without the variable it is only a warning, so that `cargo test` works on any machine.
 #[test]
-#[cfg(not(all(feature = "postgres", feature = "mariadb")))]
-fn postgres_and_mariadb_did_not_run() {
+fn the_server_databases_are_tested_when_required() {
     use std::io::Write;
 
-    // Straight to the terminal, past the harness's capture.
-    let _ = writeln!(
-        std::io::stderr(),
-        "\n*** Only SQLite was tested. tests/run also tests Postgres and MariaDB. ***"
-    );
-    assert!(std::env::var_os("CI").is_none(), "in CI, run tests/run");
+    if cfg!(all(feature = "postgres", feature = "mariadb")) {
+        return;
+    }
+    let warning = "Postgres and MariaDB were not both tested. `tests/run rust` tests them.";
+    let required = std::env::var_os("DATAGRID_TEST_REQUIRE_SERVERS").is_some();
+    assert!(!required, "{warning}");
+    // The test harness would hide the output of `eprintln!`.
+    let _ = writeln!(std::io::stderr(), "\n*** {warning} ***");
 }
