@@ -53,8 +53,11 @@ def get(server: Server, request: Request, connection: HTTPConnection | None = No
     return elapsed * 1000, answer
 
 
-def essence(answer: Answer, request: Request) -> Answer:
-    """What any two servers must agree on. The peers leave ties in any order, so only the sorted column counts."""
+def comparable(answer: Answer, request: Request) -> Answer:
+    """Returns the parts of an answer on which all servers must agree.
+
+    The peers return tied rows in any order, so only the sorted column's cells are compared.
+    """
     cells = [str(row.get(request.sort)) for row in answer["data"]]
     return {
         "draw": int(answer["draw"]),
@@ -66,11 +69,11 @@ def essence(answer: Answer, request: Request) -> Answer:
 
 
 def disagreements(answers: dict[str, Answer], request: Request, rows: int) -> Iterator[str]:
-    """Holds every answer against the first."""
+    """Compares every answer with the first, and describes each difference."""
     first = next(iter(answers.values()))
-    expected = essence(first, request) | {"draw": request.draw, "columns": True, "recordsTotal": rows}
+    expected = comparable(first, request) | {"draw": request.draw, "columns": True, "recordsTotal": rows}
     for name, answer in answers.items():
-        found = essence(answer, request)
+        found = comparable(answer, request)
         if name == "tuned":
             if answer["data"] != answers.get("default", answer)["data"]:
                 yield f"tuned and default return different rows for {request}"
@@ -112,7 +115,7 @@ def throughput(server: Server, source: Iterator[Request], seconds: int) -> Rate:
             *("wrk", "-t1", f"-c{CONNECTIONS}", f"-d{seconds}s", f"--timeout={TIMEOUT}s"),
             *("-s", str(HERE / "cycle.lua"), f"http://127.0.0.1:{server.port}", "--", paths.name),
         )
-    get(server, spare)  # queues behind the requests that wrk abandoned, so that the next server does not
+    get(server, spare)  # Waits out the requests that wrk abandoned, which would slow the next server.
     if errors := re.search(r"(Non-2xx|Socket errors).*", report):
         raise Failure(f"{server.name} under load: {errors[0]}")
     return Rate(float(re.findall(r"Requests/sec:\s*([\d.]+)", report)[0]), burst=False)

@@ -17,7 +17,8 @@ OVERHEAD = "overhead"
 SMALL = 1_000
 LARGE = 1_000_000
 
-# The faster peer over ours on Postgres: (default, tuned). A scenario that is not named must not be slower.
+# The speed-ups over the faster peer that we aim for on Postgres, as (default, tuned). For a
+# scenario that is not listed, the goal is to be no slower.
 OVERHEAD_GOALS = (2, 4)
 GOALS = {
     "first-page": (1, 25),
@@ -36,7 +37,7 @@ Goals = tuple[int | None, int | None]
 
 
 @dataclass
-class Field:
+class Lineup:
     """The servers of one comparison."""
 
     baselines: list[Server]
@@ -60,25 +61,25 @@ def running(servers: Sequence[Server]) -> Iterator[None]:
 
 
 def fill_pools(servers: Sequence[Server]) -> None:
-    """The peers connect to the database on demand, which should not count against them."""
+    """Makes each server open its database connections now, so that connecting is not timed."""
     for server in servers:
         burst(server, [Request(sort="id")] * CONNECTIONS)
 
 
 @contextmanager
-def lined_up(run: Run, rows: int) -> Iterator[Field]:
+def lined_up(run: Run, rows: int) -> Iterator[Lineup]:
     plain, tuned = run.database.copy(rows), run.database.copy(rows, "tuned")
     baselines = peers(plain) if isinstance(run.database, Postgres) else [ours(run.binary, plain, "naive")]
-    field = Field(baselines, ours(run.binary, plain), ours(run.binary, tuned, "tuned"))
-    with running(field.servers()):
+    lineup = Lineup(baselines, ours(run.binary, plain), ours(run.binary, tuned, "tuned"))
+    with running(lineup.servers()):
         run.database.warm(plain)
         run.database.warm(tuned)
-        fill_pools([*baselines, field.default])
-        yield field
+        fill_pools([*baselines, lineup.default])
+        yield lineup
 
 
 def each(run: Run, scenarios: Iterable[str], cells: Callable[[str], list[str]]) -> Iterator[list[str]]:
-    """A row for each scenario. One that fails does not cost the others."""
+    """Yields a table row for each scenario. A failure is recorded, and the other scenarios still run."""
     for scenario in scenarios:
         try:
             yield [scenario, *cells(scenario)]
@@ -91,10 +92,10 @@ def has_goals(run: Run) -> bool:
     return isinstance(run.database, Postgres) and run.rows == LARGE
 
 
-def latency_table(run: Run, field: Field, scenarios: Sequence[str], rows: int, repeats: int) -> None:
+def latency_table(run: Run, lineup: Lineup, scenarios: Sequence[str], rows: int, repeats: int) -> None:
     def cells(scenario: str) -> list[str]:
-        field.tuned.restart()  # empties its cache
-        *baselines, default, tuned = latency(run, field.servers(), scenario, rows, repeats).values()
+        lineup.tuned.restart()  # empties its cache
+        *baselines, default, tuned = latency(run, lineup.servers(), scenario, rows, repeats).values()
         best = min(median(timing.warm) for timing in baselines)
         goals: Goals = GOALS.get(scenario, (1, 1)) if has_goals(run) and rows == LARGE else (None, None)
         return [
@@ -107,18 +108,18 @@ def latency_table(run: Run, field: Field, scenarios: Sequence[str], rows: int, r
 
     table(
         f"{rows:,} rows: median / p95 ms of {repeats} requests",
-        field.header("tuned, cold", "tuned, warm"),
+        lineup.header("tuned, cold", "tuned, warm"),
         each(run, scenarios, cells),
         "A ratio is the faster baseline's median over ours. Cold is the first request to a new process.",
     )
 
 
 def rate_table(
-    run: Run, field: Field, scenarios: Sequence[str], rows: int, goals: Goals = (None, None), rounds: int = 1
+    run: Run, lineup: Lineup, scenarios: Sequence[str], rows: int, goals: Goals = (None, None), rounds: int = 1
 ) -> None:
     def cells(scenario: str) -> list[str]:
         turns = [
-            [throughput(server, requests(scenario, rows, seed="load"), run.seconds) for server in field.servers()]
+            [throughput(server, requests(scenario, rows, seed="load"), run.seconds) for server in lineup.servers()]
             for _ in range(rounds)
         ]
         rates = [median_low(own) for own in zip(*turns, strict=True)]
@@ -130,7 +131,7 @@ def rate_table(
     install("wrk")
     table(
         f"{rows:,} rows: requests a second on {CONNECTIONS} connections, median of {rounds}",
-        field.header("tuned"),
+        lineup.header("tuned"),
         each(run, scenarios, cells),
         "Under load terms repeat, which favours a cache. † marks one burst, where a lone request took over 150 ms.",
     )
@@ -172,22 +173,22 @@ def compare(run: Run) -> None:
     scenarios = [scenario for scenario in SCENARIOS if scenario in run.only]
     searches = [scenario for scenario in scenarios if scenario in TERMS and on_postgres]
     if OVERHEAD in run.only:
-        with lined_up(run, SMALL) as field:
+        with lined_up(run, SMALL) as lineup:
             if run.seconds:  # first, so that the peers' pools and compilers are warm for the latencies
                 goals = OVERHEAD_GOALS if on_postgres else (None, None)
-                rate_table(run, field, ["first-page"], SMALL, goals, OVERHEAD_ROUNDS)
-            latency_table(run, field, ["first-page"], SMALL, max(run.repeats, 100))
+                rate_table(run, lineup, ["first-page"], SMALL, goals, OVERHEAD_ROUNDS)
+            latency_table(run, lineup, ["first-page"], SMALL, max(run.repeats, 100))
     if not scenarios:
         return
     trigram = run.database.copy(run.rows, "trigram") if searches else ""
-    with lined_up(run, run.rows) as field:
-        latency_table(run, field, scenarios, run.rows, run.repeats)
+    with lined_up(run, run.rows) as lineup:
+        latency_table(run, lineup, scenarios, run.rows, run.repeats)
         if searches:
             indexed = peers(trigram, " + trigram")
             with running(indexed):
                 run.database.warm(trigram)
                 fill_pools(indexed)
-                trigram_table(run, indexed, field.tuned, searches)
+                trigram_table(run, indexed, lineup.tuned, searches)
         if run.seconds and not run.quick:
-            rate_table(run, field, scenarios, run.rows)
-        memory_table(field.servers(), run.rows)
+            rate_table(run, lineup, scenarios, run.rows)
+        memory_table(lineup.servers(), run.rows)

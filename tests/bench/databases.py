@@ -15,12 +15,15 @@ def script(name: str) -> str:
 class Database(ABC):
     def __init__(self, directory: Path) -> None:
         self.directory = directory
-        # One file for each finished copy: an interrupted load is never measured.
+        # A marker file is written for each finished copy, so that an interrupted load is never measured.
         self.loaded = directory / f"loaded-{type(self).__name__.lower()}"
         self.loaded.mkdir(exist_ok=True)
 
     def copy(self, rows: int, variant: str = "plain") -> str:
-        """The URL of a copy, made on first use. Ask before any server connects to the plain one."""
+        """Returns the URL of a copy of the table, which is made on first use.
+
+        Call this before a server connects to the plain copy: Postgres cannot clone a database in use.
+        """
         name = f"{variant}_{rows}"
         if not (self.loaded / name).exists():
             progress(f"making {name}")

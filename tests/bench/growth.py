@@ -58,7 +58,7 @@ def export(run: Run) -> None:
     for rows, url in urls.items():
         run.database.warm(url)
         with ours(run.binary, url) as server:
-            get(server, Request())  # what any request needs is not the export's memory
+            get(server, Request())  # Memory that any request needs should not count towards the export.
             before = server.peak_megabytes()
             downloads = [download(server, "/people/export.csv") for _ in range(repeats)]
             added = server.peak_megabytes() - before

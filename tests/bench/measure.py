@@ -38,13 +38,13 @@ def await_anchors(rows: int) -> None:
 def latency(
     run: Run, servers: Sequence[Server], scenario: str, rows: int, repeats: int, searchable: Sequence[str] = COLUMNS
 ) -> dict[str, Timing]:
-    """Sends every server the same requests in turn, the first to go rotating. No term comes twice."""
+    """Times the same requests on every server. They take turns to go first, and no search term is repeated."""
     if scenario in TERMS:
         repeats = min(repeats, len(TERMS[scenario]) - 1)
     timings = {server.name: Timing() for server in servers}
     problems: list[str] = []
     for n, request in enumerate(islice(requests(scenario, rows, searchable), repeats + 1)):
-        # The tuned server is last, so that its cold request's background work falls in the pause.
+        # The tuned server gets the first request last, so that it builds its anchors in the pause below.
         turn = n % len(servers)
         answers = {}
         for server in (*servers[turn:], *servers[:turn]):

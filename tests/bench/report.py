@@ -22,7 +22,7 @@ def verdict(met: bool) -> str:
 
 
 def against(ratio: float, goal: float | None) -> list[str]:
-    """Two cells: a speed-up, and how it stands to its goal."""
+    """Returns two cells: a speed-up, and whether it meets its goal."""
     if goal is None:
         return [f"{digits(ratio)}x", "-"]
     return [f"{digits(ratio)}x", f"{'not slower' if goal == 1 else f'{goal:g}x'}: {verdict(ratio >= goal)}"]

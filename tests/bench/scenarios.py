@@ -67,7 +67,7 @@ class Request:
 
 
 def requests(scenario: str, rows: int, searchable: Sequence[str] = COLUMNS, seed: str = "") -> Iterator[Request]:
-    """Endless and reproducible. Terms are used up before any repeats."""
+    """Yields an endless, reproducible series of requests. Every term is used once before any is repeated."""
     rng = random.Random(f"{scenario}/{seed}")
     terms = list(TERMS.get(scenario, ()))
     rng.shuffle(terms)

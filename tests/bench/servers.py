@@ -23,7 +23,10 @@ START_SECONDS = 3600  # a tuned server indexes ten million rows before it listen
 
 
 class Server:
-    """A process group on a loopback port, alive within `with`. `{port}` in the command stands for the port."""
+    """A server on a loopback port, which runs for the length of a `with` block.
+
+    `{port}` in the command is replaced by the port.
+    """
 
     def __init__(self, name: str, command: Sequence[str], env: Mapping[str, str] | None = None) -> None:
         self.name = name
@@ -80,7 +83,7 @@ class Server:
         self.start()
 
     def peak_megabytes(self) -> float:
-        """VmHWM, summed over the server's processes; the highest of its lives."""
+        """Peak resident memory, summed over the server's processes. The highest value across restarts counts."""
         kilobytes = 0
         for entry in Path("/proc").glob("[0-9]*"):
             with contextlib.suppress(OSError):  # processes come and go
@@ -95,7 +98,7 @@ def people_server(scratch: Path) -> Path:
     if not binary:
         if not shutil.which("cargo"):
             raise Failure("cargo is missing: install Rust, or set PEOPLE_SERVER")
-        install("build-essential", "pkgconf", "libpq-dev", "libmariadb-dev", "libmariadb-dev-compat")
+        install("build-essential", "pkg-config", "libpq-dev", "libmariadb-dev", "libmariadb-dev-compat")
         progress("building people-server")
         messages = call(
             *("cargo", "build", "--release", "-p", "datagrid-tests", "--all-features", "--bin", "people-server"),
@@ -113,6 +116,9 @@ def ours(binary: Path, url: str, mode: str = "default") -> Server:
 
 def peers(url: str, suffix: str = "") -> list[Server]:
     install("python3-venv", *([] if shutil.which("npm") else ["nodejs", "npm"]))
+    # Install before starting, because a running server's output is not shown.
+    for folder in ("editor-node", "drf"):
+        call(HERE / "peers" / folder / "start", "--install")
     parts = urlsplit(url)
     env = {"PGHOST": "127.0.0.1", "PGPORT": str(parts.port), "PGUSER": "postgres", "PGDATABASE": parts.path[1:]}
     return [

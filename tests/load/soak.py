@@ -1,4 +1,4 @@
-"""Requests of ever new shapes, and the memory that the server and the database keep after them."""
+"""Sends randomly shaped requests, and measures the memory that the server and the database keep."""
 
 import contextlib
 import re
@@ -50,7 +50,7 @@ def request(random: Random) -> dict[str, object]:
 
 
 def megabytes(pid: int) -> str:
-    """Of a process and its children. Shared buffers and mapped files have a fixed size, and are left out."""
+    """The private memory of a process and its children. Shared buffers and mapped files have a fixed size."""
     kilobytes = 0
     for path in Path("/proc").glob("[0-9]*/status"):
         with contextlib.suppress(OSError):  # processes come and go

@@ -1,5 +1,6 @@
 # shellcheck shell=bash
-# Shared by the throw-away servers. Each keeps its state in DIR/NAME, so they can share one DIR.
+# Functions for the scripts that install packages and run throw-away servers. Each server keeps its
+# state in DIR/NAME, so several can share one DIR.
 
 # Debian keeps servers out of an ordinary user's PATH.
 PATH=$PATH:/usr/sbin
@@ -15,12 +16,30 @@ usage() {
   exit 2
 }
 
-# need PROGRAM PACKAGE
+# announce_install WHAT: says what is about to be installed. If DATAGRID_NO_INSTALL is set, it
+# reports WHAT as missing and fails instead.
+announce_install() {
+  if [[ -n ${DATAGRID_NO_INSTALL-} ]]; then
+    echo "Missing, and installing is turned off: $1" >&2
+    return 1
+  fi
+  echo "Installing $1. Set DATAGRID_NO_INSTALL=1 to forbid this." >&2
+}
+
+# install_npm_packages DIR: installs the packages of DIR's lock file, unless they are up to date.
+install_npm_packages() {
+  [[ ! $1/node_modules/.package-lock.json -nt $1/package-lock.json ]] || return 0
+  announce_install "the npm packages of $1/package.json (in $1/node_modules)" &&
+    (cd "$1" && npm ci --no-audit --no-fund --ignore-scripts >&2)
+}
+
+# need PROGRAM PACKAGE: exits if PROGRAM is missing, and names the Debian package that has it.
 need() {
   command -v "$1" >/dev/null || die "$1 is missing: run tests/servers/install $2"
 }
 
-# Puts the programs in $DATAGRID_POSTGRES_BIN, or else the newest Postgres, first in PATH, and keeps the caller's PG* settings away from it.
+# Puts Postgres's programs first in PATH: those in $DATAGRID_POSTGRES_BIN, or else the newest
+# installed version. Clears the PG* variables, so that the caller's settings do not affect them.
 use_postgres() {
   local bin
   bin=$(printf '%s\n' /usr/lib/postgresql/*/bin/initdb | sort -V | tail -n 1)
@@ -29,7 +48,8 @@ use_postgres() {
   unset "${!PG@}"
 }
 
-# enter DIR: sets $state, and $as_owner, the prefix that runs a command as the owner of $state.
+# enter DIR: creates this server's state directory and changes into it. Sets $state to its path,
+# and $as_owner to the prefix that runs a command as its owner.
 enter() {
   [[ -d $1 ]] || die "$1 is not a directory"
   state=$(realpath "$1")/${0##*/}
@@ -44,7 +64,8 @@ enter() {
   cd "$state" || exit
 }
 
-# A port below the ephemeral range, so that no outgoing connection takes it during a restart.
+# Prints an unused port. It is below the ephemeral range, so that no outgoing connection takes it
+# while the server restarts.
 free_port() {
   local port
   while :; do
@@ -54,12 +75,14 @@ free_port() {
   echo "$port"
 }
 
-# The command line is checked too, since a stale pid may belong to another process by now.
+# Succeeds if the server is running. It checks the command line too, since a stale pid may belong
+# to another process by now.
 running() {
   [[ -f pid ]] && grep -qsF "$state/" "/proc/$(<pid)/cmdline"
 }
 
-# Runs a command in its own session with none of our descriptors: a caller may be reading them to the end.
+# Starts a command in the background, in its own session. It closes the inherited descriptors,
+# because a caller that reads our output would otherwise wait until the server ends.
 detach() {
   (
     for fd in /proc/self/fd/*; do
@@ -71,7 +94,8 @@ detach() {
   echo $! >pid
 }
 
-# serve [OPTION...]: calls the script's `launch OPTION...` until its `ready` holds, and sets $port.
+# serve [OPTION...]: starts the server with the calling script's `launch OPTION...`, waits until
+# that script's `ready` succeeds, and sets $port.
 serve() {
   local deadline=$((SECONDS + 300))
   if running; then
@@ -103,7 +127,7 @@ halt() {
   local deadline=$((SECONDS + 120))
   running || return 0
   kill "-$1" "$(<pid)"
-  # The last thread holds the port and the file locks.
+  # Wait for every thread, because the port and the file locks are held until the last one ends.
   while grep -qs '^State:\s*[^Z[:space:]]' "/proc/$(<pid)"/task/*/status; do
     ((SECONDS < deadline)) || die "the server did not stop: see $state/log"
     sleep 0.05
