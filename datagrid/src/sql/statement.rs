@@ -1,4 +1,4 @@
-//! SQL as pieces of text, bound values and the model's own Diesel expressions.
+//! Represents SQL as a sequence of text, bound values and the model's own Diesel expressions.
 
 use std::{any::Any, borrow::Cow, sync::Arc};
 
@@ -13,7 +13,8 @@ use diesel::{
 
 use super::Backend;
 
-/// Joins pieces of SQL. Text must be `&'static str`, so a client's can only get in as a [`Bind`].
+/// Concatenates pieces of SQL. Text must be a `&'static str`, so text from a client can enter a
+/// statement only as a [`Bind`].
 macro_rules! sql {
     ($($piece:expr),* $(,)?) => {
         $crate::sql::statement::Sql::default()$(.then($piece))*
@@ -22,7 +23,10 @@ macro_rules! sql {
 
 pub(super) use sql;
 
-/// It claims to be valid on every table, which is why nothing outside the crate can make one.
+/// A fragment of SQL, or a whole statement.
+///
+/// It tells Diesel that it is a valid expression on every table. That bypasses Diesel's checks, so
+/// code outside this crate must not be able to create one.
 #[derive(Clone)]
 pub struct Sql(Vec<Part>);
 
@@ -34,6 +38,7 @@ enum Part {
     ErasedSql(ErasedSql),
 }
 
+/// A value that is sent to the database separately from the SQL text.
 #[derive(Clone, Debug)]
 pub enum Bind {
     Text(String),
@@ -53,6 +58,7 @@ impl ErasedSql {
     }
 }
 
+/// Anything that [`sql!`] can append to a fragment.
 pub(super) trait Piece {
     fn push_to(self, sql: &mut Sql);
 }
@@ -100,7 +106,8 @@ impl Piece for &ErasedSql {
     }
 }
 
-/// A number of the library's own, such as a column's position.
+/// Writes the number into the SQL text. Use it only for our own numbers, such as a column's
+/// position.
 impl Piece for usize {
     fn push_to(self, sql: &mut Sql) {
         sql.0.push(Part::Text(self.to_string().into()));
@@ -112,8 +119,9 @@ impl Bind {
         Self::Text(text.into())
     }
 
+    /// A number of rows for LIMIT or OFFSET.
     pub(super) fn count(rows: u64) -> Self {
-        // Half the range, so that a database can add a limit to an offset.
+        // The cap lets a database add a limit to an offset without overflow.
         Self::Int(rows.min(1 << 61) as i64)
     }
 }
@@ -123,7 +131,8 @@ impl Sql {
         Self(Vec::new())
     }
 
-    /// Text made from the model or from constants. Never from a request.
+    /// Uses `text` as SQL without escaping. It must come from the model or from constants, and
+    /// never from a request.
     pub(super) fn trusted(text: String) -> Self {
         Self(vec![Part::Text(text.into())])
     }
@@ -133,11 +142,12 @@ impl Sql {
         self
     }
 
-    /// As a condition, empty SQL is true.
+    /// Whether there is no SQL. An empty condition means that every row passes.
     pub(super) fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
+    /// Combines two conditions with AND. Either may be empty.
     pub(super) fn and(&self, other: &Sql) -> Self {
         match (self.is_empty(), other.is_empty()) {
             (_, true) => self.clone(),
@@ -160,7 +170,8 @@ impl Sql {
 
 impl<DB: Backend> QueryFragment<DB> for Sql {
     fn walk_ast<'b>(&'b self, mut out: AstPass<'_, 'b, DB>) -> QueryResult<()> {
-        // Clients choose the shapes, and Diesel's statement cache never evicts.
+        // Clients can produce any number of different statements, and Diesel's cache of prepared
+        // statements never evicts one.
         out.unsafe_to_cache_prepared();
         for part in &self.0 {
             match part {

@@ -1,4 +1,5 @@
-//! How a database keeps a column, and cells as the text that statements exchange with it.
+//! The SQL type of a column, and the conversion of cells to and from the text that we exchange with
+//! the database.
 
 use std::any::TypeId;
 
@@ -7,6 +8,10 @@ use jiff::{Timestamp, civil, tz::Offset};
 
 use crate::column::{Cell, Kind};
 
+/// The SQL type that a column is declared with in Diesel, grouped by how we treat it.
+///
+/// A [`Kind`] says what a value means to the grid, and this says how the database stores it. The
+/// real column may have any other type that Diesel can load into the field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Storage {
     Bool,
@@ -22,12 +27,12 @@ pub(crate) enum Storage {
     Timestamptz,
     /// A Postgres array of text.
     Array,
-    /// Its order cannot be continued from a bound value.
+    /// Any other type. We cannot bind a value of it, so a seek cannot start from one.
     Other,
 }
 
 impl Storage {
-    /// From a Diesel SQL type without its `Nullable`.
+    /// Looks up a Diesel SQL type, which must not be wrapped in `Nullable`.
     pub(super) fn of(sql_type: TypeId) -> Self {
         macro_rules! find {
             ($($(#[$cfg:meta])* $type:ty => $storage:ident),* $(,)?) => {$(
@@ -73,19 +78,57 @@ impl Storage {
     }
 
     pub(super) fn is_numeric(self) -> bool {
-        matches!(
-            self,
-            Self::Bool | Self::Integer | Self::Float4 | Self::Float8 | Self::Decimal
-        )
+        match self {
+            Self::Bool | Self::Integer | Self::Float4 | Self::Float8 | Self::Decimal => true,
+            Self::Text
+            | Self::Uuid
+            | Self::Date
+            | Self::Time
+            | Self::Timestamp
+            | Self::Timestamptz
+            | Self::Array
+            | Self::Other => false,
+        }
     }
 
+    /// Whether values include a time of day.
     pub(super) fn has_time(self) -> bool {
-        matches!(self, Self::Time | Self::Timestamp | Self::Timestamptz)
+        match self {
+            Self::Time | Self::Timestamp | Self::Timestamptz => true,
+            Self::Bool
+            | Self::Integer
+            | Self::Float4
+            | Self::Float8
+            | Self::Decimal
+            | Self::Text
+            | Self::Uuid
+            | Self::Date
+            | Self::Array
+            | Self::Other => false,
+        }
     }
 
-    /// A value to bind, in a form that every database reads.
+    /// Whether a value of this type can be bound back into a statement, to seek from it.
+    pub(super) fn can_seek(self) -> bool {
+        match self {
+            Self::Bool
+            | Self::Integer
+            | Self::Float4
+            | Self::Float8
+            | Self::Decimal
+            | Self::Text
+            | Self::Uuid
+            | Self::Date
+            | Self::Time
+            | Self::Timestamp
+            | Self::Timestamptz => true,
+            Self::Array | Self::Other => false,
+        }
+    }
+
+    /// Writes `cell` as text to bind, in a form that every database can parse.
     pub(super) fn write(self, cell: &Cell<'_>) -> String {
-        let moment = |at: civil::DateTime| {
+        let date_time = |at: civil::DateTime| {
             let zone = if self == Self::Timestamptz {
                 "+00:00"
             } else {
@@ -101,19 +144,20 @@ impl Storage {
             Cell::Text(text) => text.to_string(),
             Cell::Date(date) => date.to_string(),
             Cell::Time(time) => time.to_string(),
-            Cell::DateTime(at) => moment(*at),
-            Cell::Instant(instant) => moment(Offset::UTC.to_datetime(*instant)),
+            Cell::DateTime(at) => date_time(*at),
+            Cell::Instant(instant) => date_time(Offset::UTC.to_datetime(*instant)),
             Cell::Null | Cell::Absent | Cell::List(_) | Cell::Json(_) | Cell::Bytes(_) => {
                 String::new()
             }
         }
     }
 
-    /// A value that a database gave as text. One that does not parse stays text.
+    /// Parses a value that the database returned as text. If that fails, the cell holds the text.
     pub(super) fn read(self, kind: Kind, text: &str) -> Cell<'static> {
         let parsed = match kind {
             Kind::Boolean => Some(Cell::Bool(!matches!(text, "0" | "false"))),
             Kind::Integer => text.parse().ok().map(Cell::Int),
+            // An `f32` goes through its shortest text, so that 0.1 stays 0.1 as an `f64`.
             Kind::Float if self == Self::Float4 => text
                 .parse::<f32>()
                 .ok()
@@ -128,12 +172,13 @@ impl Storage {
                 .date_time(text)
                 .and_then(|at| Offset::UTC.to_timestamp(at).ok())
                 .map(Cell::Instant),
-            _ => None,
+            Kind::Text | Kind::Uuid | Kind::Enum | Kind::List | Kind::Json | Kind::Binary => None,
         };
         parsed.unwrap_or_else(|| Cell::text(text))
     }
 
-    /// As in Diesel, an offset counts only where the SQL type has a zone.
+    /// Parses a date and time. As in Diesel, a UTC offset is applied only if the SQL type has a
+    /// time zone.
     fn date_time(self, text: &str) -> Option<civil::DateTime> {
         let instant = text
             .parse::<Timestamp>()

@@ -1,4 +1,4 @@
-//! The filter tree as a condition.
+//! Writes a filter tree as an SQL condition.
 
 use std::{collections::HashSet, ops::Bound};
 
@@ -9,7 +9,7 @@ use crate::{
     column::{Cell, Kind, List, row::MatchPosition},
     query::{Node, Test},
     sql::{
-        dialect::{Approach, Family, like},
+        dialect::{Family, SearchMethod, like},
         index,
         statement::{Sql, sql},
         storage::Storage,
@@ -24,62 +24,78 @@ impl Builder<'_> {
 
     /// Like [`condition`](Self::condition), given the columns that have a version 2 trigram index.
     pub(in crate::sql) fn condition_with_indexes(&self, filter: &Node, indexed: &[usize]) -> Sql {
-        /// Postgres keeps 32 compiled patterns, and its own expressions take a few.
+        /// Postgres caches 32 compiled patterns, and our folding expressions use a few of those.
         const MAX_PATTERNS: usize = 28;
         let mut needles = HashSet::new();
-        filter.each_test(&mut |_, test| {
-            if let Test::Text(anchor, needle) = test {
+        filter.each_test(&mut |_, test| match test {
+            Test::Text(anchor, needle) => {
                 needles.insert((anchor.at_start(), anchor.at_end(), needle.as_str()));
             }
+            Test::Null | Test::Range(..) | Test::In(_) => {}
+            #[cfg(feature = "regex")]
+            Test::Pattern(_) => {}
         });
-        let approach = |column: usize| {
+        let method = |column: usize| {
             if needles.len() > MAX_PATTERNS {
-                Approach::NoPatterns
+                SearchMethod::NoPatterns
             } else if indexed.contains(&column) {
-                Approach::IndexV2
+                SearchMethod::IndexV2
             } else if self.has_search_index {
-                Approach::IndexV1
+                SearchMethod::IndexV1
             } else {
-                Approach::Scan
+                SearchMethod::Scan
             }
         };
         if filter.is_everything() {
             sql![]
         } else {
-            self.node(filter, &approach)
+            self.node(filter, &method)
         }
     }
 
-    fn node(&self, node: &Node, approach: &dyn Fn(usize) -> Approach) -> Sql {
-        let each = |parts: &[Node]| parts.iter().map(|part| self.node(part, approach)).collect();
+    fn node(&self, node: &Node, method: &dyn Fn(usize) -> SearchMethod) -> Sql {
+        let each = |parts: &[Node]| parts.iter().map(|part| self.node(part, method)).collect();
         match node {
             Node::All(parts) if parts.is_empty() => sql!["1=1"],
             Node::Any(parts) if parts.is_empty() => sql!["1=0"],
             Node::All(parts) => balanced(each(parts), " AND "),
             Node::Any(parts) => balanced(each(parts), " OR "),
-            // With NOT, a NULL would fall out of both a filter and its negation.
-            Node::Not(inner) => sql!["(", self.node(inner, approach), " IS NOT TRUE)"],
-            Node::Test(index, test) => sql!["(", self.test(*index, test, approach(*index)), ")"],
+            // `NOT` of NULL is NULL, so with it a row could fail both a filter and its negation.
+            Node::Not(inner) => sql!["(", self.node(inner, method), " IS NOT TRUE)"],
+            Node::Test(index, test) => sql!["(", self.test(*index, test, method(*index)), ")"],
         }
     }
 
-    fn test(&self, index: usize, test: &Test, approach: Approach) -> Sql {
+    fn test(&self, index: usize, test: &Test, method: SearchMethod) -> Sql {
         match test {
             Test::Null => sql![self.column(index), " IS NULL"],
-            Test::Text(anchor, needle) => self.text(index, *anchor, needle, approach),
+            Test::Text(anchor, needle) => self.text(index, *anchor, needle, method),
             Test::Range(lower, upper) => self.range(index, lower.as_ref(), upper.as_ref()),
             Test::In(values) => self.one_of(index, values),
             #[cfg(feature = "regex")]
             Test::Pattern(pattern) => {
                 let text = match self.view.column(index).kind {
                     Kind::List => sql!["replace(", self.list_text(index), ", '\u{1f}', ', ')"],
-                    _ => self.shown(index),
+                    Kind::Text
+                    | Kind::Integer
+                    | Kind::Float
+                    | Kind::Decimal
+                    | Kind::Boolean
+                    | Kind::Date
+                    | Kind::Time
+                    | Kind::DateTime
+                    | Kind::Timestamp
+                    | Kind::Uuid
+                    | Kind::Enum
+                    | Kind::Json
+                    | Kind::Binary => self.shown(index),
                 };
                 self.dialect.matches(text, pattern)
             }
         }
     }
 
+    /// A list column's text, in a form that `replace` accepts whatever its collation.
     #[cfg(feature = "regex")]
     fn list_text(&self, index: usize) -> Sql {
         match self.dialect.capabilities().family {
@@ -88,60 +104,94 @@ impl Builder<'_> {
         }
     }
 
+    /// The column as the text that the user sees, which is what a search looks in.
     fn shown(&self, index: usize) -> Sql {
         let (column, expression) = (self.view.column(index), self.column(index));
         match column.kind {
             Kind::Text if column.is_html() => self.dialect.without_markup(expression),
             Kind::Text | Kind::List => expression,
-            _ => self
-                .dialect
-                .shown(expression, self.model.column(index).storage, column.scale()),
-        }
-    }
-
-    fn text(&self, index: usize, anchor: MatchPosition, needle: &str, approach: Approach) -> Sql {
-        let holds = |anchor, needle: &str| {
-            self.dialect
-                .holds(self.shown(index), anchor, needle, approach)
-        };
-        match self.view.column(index).kind {
-            Kind::Text => holds(anchor, needle),
-            Kind::List => {
-                // An item starts and ends at the cell's edge or at a separator.
-                let edges = |anchored| {
-                    if anchored {
-                        &[true, false][..]
-                    } else {
-                        &[false]
-                    }
-                };
-                let gap = |needed: bool| {
-                    if needed {
-                        List::SEPARATOR.to_string()
-                    } else {
-                        String::new()
-                    }
-                };
-                let places = edges(anchor.at_start()).iter().flat_map(|&first| {
-                    edges(anchor.at_end())
-                        .iter()
-                        .map(move |&last| (first, last))
-                });
-                let tests = places.map(|(first, last)| {
-                    let needle = [
-                        &gap(anchor.at_start() && !first),
-                        needle,
-                        &gap(anchor.at_end() && !last),
-                    ]
-                    .concat();
-                    holds(MatchPosition::new(first, last), &needle)
-                });
-                Sql::join(tests, " OR ")
+            Kind::Integer
+            | Kind::Float
+            | Kind::Decimal
+            | Kind::Boolean
+            | Kind::Date
+            | Kind::Time
+            | Kind::DateTime
+            | Kind::Timestamp
+            | Kind::Uuid
+            | Kind::Enum
+            | Kind::Json
+            | Kind::Binary => {
+                self.dialect
+                    .shown(expression, self.model.column(index).storage, column.scale())
             }
-            _ => like(self.shown(index), anchor, needle),
         }
     }
 
+    /// A condition that the column's text contains the folded `needle` at `anchor`.
+    fn text(&self, index: usize, anchor: MatchPosition, needle: &str, method: SearchMethod) -> Sql {
+        match self.view.column(index).kind {
+            Kind::Text => self
+                .dialect
+                .contains_folded(self.shown(index), anchor, needle, method),
+            Kind::List => self.list_item(index, anchor, needle, method),
+            Kind::Integer
+            | Kind::Float
+            | Kind::Decimal
+            | Kind::Boolean
+            | Kind::Date
+            | Kind::Time
+            | Kind::DateTime
+            | Kind::Timestamp
+            | Kind::Uuid
+            | Kind::Enum
+            | Kind::Json
+            | Kind::Binary => like(self.shown(index), anchor, needle),
+        }
+    }
+
+    /// A condition that one item of a list contains `needle` at `anchor`.
+    ///
+    /// The list is one text with separators. An item starts either at the start of that text or
+    /// after a separator, and likewise for its end, so we test each combination.
+    fn list_item(
+        &self,
+        index: usize,
+        anchor: MatchPosition,
+        needle: &str,
+        method: SearchMethod,
+    ) -> Sql {
+        let edge_cases = |anchored| {
+            if anchored {
+                &[true, false][..]
+            } else {
+                &[false]
+            }
+        };
+        let mut tests = Vec::new();
+        for &is_first in edge_cases(anchor.at_start()) {
+            for &is_last in edge_cases(anchor.at_end()) {
+                let mut delimited = String::new();
+                if anchor.at_start() && !is_first {
+                    delimited.push(List::SEPARATOR);
+                }
+                delimited.push_str(needle);
+                if anchor.at_end() && !is_last {
+                    delimited.push(List::SEPARATOR);
+                }
+                let position = MatchPosition::new(is_first, is_last);
+                tests.push(self.dialect.contains_folded(
+                    self.shown(index),
+                    position,
+                    &delimited,
+                    method,
+                ));
+            }
+        }
+        Sql::join(tests, " OR ")
+    }
+
+    /// A condition that the column lies between two bounds. NULL never passes.
     fn range(&self, index: usize, lower: Bound<&Cell<'_>>, upper: Bound<&Cell<'_>>) -> Sql {
         let (column, storage) = (self.column(index), self.model.column(index).storage);
         let subject = self.dialect.comparable(column.clone(), storage);
@@ -151,15 +201,17 @@ impl Builder<'_> {
                 Bound::Excluded(value) => (value, false),
                 Bound::Unbounded => return None,
             };
+            // `>= v` and `< v` both cut just below `v`, while `> v` and `<= v` cut just above it.
             let is_below_value = is_lower == is_closed;
-            let operand = match (value, storage) {
-                (Cell::Float(shown), Storage::Float4) => self.dialect.operand(
+            let operand = match value {
+                Cell::Float(shown) if storage == Storage::Float4 => self.dialect.operand(
                     &column,
-                    &Cell::Float(single_edge(*shown, is_below_value)),
+                    &Cell::Float(f32_boundary(*shown, is_below_value)),
                     Storage::Float8,
                 ),
-                // The column may really hold a time of day too, so a day ends where the next starts.
-                (Cell::Date(day), _) if !is_below_value && *day < Date::MAX => {
+                // The column may really hold a time of day too, so a day ends where the next
+                // starts.
+                Cell::Date(day) if !is_below_value && *day < Date::MAX => {
                     is_closed = !is_closed;
                     self.dialect.operand(
                         &column,
@@ -167,7 +219,20 @@ impl Builder<'_> {
                         storage,
                     )
                 }
-                _ => self.dialect.operand(&column, value, storage),
+                Cell::Null
+                | Cell::Absent
+                | Cell::Bool(_)
+                | Cell::Int(_)
+                | Cell::Float(_)
+                | Cell::Decimal(_)
+                | Cell::Text(_)
+                | Cell::Date(_)
+                | Cell::Time(_)
+                | Cell::DateTime(_)
+                | Cell::Instant(_)
+                | Cell::List(_)
+                | Cell::Json(_)
+                | Cell::Bytes(_) => self.dialect.operand(&column, value, storage),
             };
             let operator = match (is_lower, is_closed) {
                 (true, true) => " >= ",
@@ -190,6 +255,7 @@ impl Builder<'_> {
         }
     }
 
+    /// A condition that the column equals one of `values`.
     fn one_of(&self, index: usize, values: &[Cell<'_>]) -> Sql {
         let (column, selected) = (self.column(index), self.model.column(index));
         let texts = || {
@@ -201,24 +267,16 @@ impl Builder<'_> {
                 }
             })
         };
-        let any = |test: &dyn Fn(&Cell<'_>) -> Sql| {
-            balanced(
-                values
-                    .iter()
-                    .map(|value| sql!["(", test(value), ")"])
-                    .collect(),
-                " OR ",
-            )
-        };
         let family = self.dialect.capabilities().family;
-        match (self.view.column(index).kind, selected.storage) {
-            (Kind::Text, _) => {
+        let storage = selected.storage;
+        match self.view.column(index).kind {
+            Kind::Text => {
                 let texts: Vec<&str> = texts().collect();
                 self.dialect
                     .is_one_of(&column, &texts)
                     .and(&index::fits_sort_index(self, index, &texts))
             }
-            (Kind::Enum, _) => {
+            Kind::Enum => {
                 let variants = self
                     .view
                     .column(index)
@@ -233,8 +291,9 @@ impl Builder<'_> {
                     ")"
                 ]
             }
-            (Kind::Boolean, storage) => any(&|value| {
-                // Where a boolean is an integer, anything but 0 is true. SQLite can also store it as text.
+            Kind::Boolean => any_value(values, |value| {
+                // Where a boolean is an integer, anything but 0 is true. SQLite can also store it
+                // as text.
                 let subject = match family {
                     Family::Sqlite => self.dialect.as_loaded(column.clone(), storage),
                     Family::Postgres | Family::Mysql => column.clone(),
@@ -250,45 +309,83 @@ impl Builder<'_> {
                     self.dialect.operand(&column, &Cell::Bool(false), storage)
                 ]
             }),
+            Kind::Integer
+            | Kind::Float
+            | Kind::Decimal
+            | Kind::Date
+            | Kind::Time
+            | Kind::DateTime
+            | Kind::Timestamp
+            | Kind::Uuid
+            | Kind::List
+            | Kind::Json
+            | Kind::Binary => self.one_of_stored(index, values),
+        }
+    }
+
+    /// The part of [`one_of`](Self::one_of) that depends on the column's storage, not its kind.
+    fn one_of_stored(&self, index: usize, values: &[Cell<'_>]) -> Sql {
+        let (column, storage) = (self.column(index), self.model.column(index).storage);
+        let family = self.dialect.capabilities().family;
+        let as_ranges = || {
+            any_value(values, |value| {
+                self.range(index, Bound::Included(value), Bound::Included(value))
+            })
+        };
+        match storage {
             // For these, IN would miss values that are stored with more precision than is shown.
-            (_, Storage::Float4 | Storage::Date | Storage::Decimal)
-                if family != Family::Postgres =>
-            {
-                any(&|value| self.range(index, Bound::Included(value), Bound::Included(value)))
-            }
-            (_, Storage::Float4) => {
-                any(&|value| self.range(index, Bound::Included(value), Bound::Included(value)))
-            }
-            // An index on a DOUBLE(8, 2) rounds the value that is looked up, and would find its neighbour.
-            (_, Storage::Float8) if family == Family::Mysql => {
-                let as_loaded = self.dialect.as_loaded(column.clone(), Storage::Float8);
-                let is_among = |subject| self.dialect.is_among(subject, values, Storage::Float8);
+            Storage::Float4 => as_ranges(),
+            Storage::Date | Storage::Decimal if family != Family::Postgres => as_ranges(),
+            // An index on a DOUBLE(8, 2) rounds the value that is looked up, and would find its
+            // neighbour.
+            Storage::Float8 if family == Family::Mysql => {
+                let as_loaded = self.dialect.as_loaded(column.clone(), storage);
+                let is_among = |subject| self.dialect.is_among(subject, values, storage);
                 is_among(&column).and(&is_among(&as_loaded))
             }
-            (_, storage) => self.dialect.is_among(&column, values, storage),
+            Storage::Bool
+            | Storage::Integer
+            | Storage::Float8
+            | Storage::Decimal
+            | Storage::Text
+            | Storage::Uuid
+            | Storage::Date
+            | Storage::Time
+            | Storage::Timestamp
+            | Storage::Timestamptz
+            | Storage::Array
+            | Storage::Other => self.dialect.is_among(&column, values, storage),
         }
     }
 }
 
-/// Databases limit an expression's depth, and `a OR b OR c` is as deep as it is long.
+/// A condition that `test` is true for at least one of `values`.
+fn any_value(values: &[Cell<'_>], test: impl Fn(&Cell<'_>) -> Sql) -> Sql {
+    let tests = values.iter().map(|value| sql!["(", test(value), ")"]);
+    balanced(tests.collect(), " OR ")
+}
+
+/// Joins `parts` with `operator`, in nested groups. Databases limit the depth of an expression, and
+/// a flat `a OR b OR c` is as deep as it is long.
 fn balanced(mut parts: Vec<Sql>, operator: &'static str) -> Sql {
-    const WIDEST: usize = 16;
+    const MAX_GROUP: usize = 16;
     let group = |parts: Vec<Sql>| sql!["(", Sql::join(parts, operator), ")"];
-    while parts.len() > WIDEST {
-        let mut rest = parts.into_iter().peekable();
-        parts = std::iter::from_fn(|| {
-            rest.peek()
-                .is_some()
-                .then(|| group(rest.by_ref().take(WIDEST).collect()))
-        })
-        .collect();
+    while parts.len() > MAX_GROUP {
+        let mut rest = std::mem::take(&mut parts).into_iter();
+        while rest.len() > 0 {
+            parts.push(group(rest.by_ref().take(MAX_GROUP).collect()));
+        }
     }
     group(parts)
 }
 
-/// An `f32` shown as 0.1 is not the `f64` 0.1. This gives a point between two `f32`s that parts
-/// those shown below `shown` from the rest, or with `below` false, those shown above it.
-fn single_edge(shown: f64, below: bool) -> f64 {
+/// A value to compare an `f32` column with, in place of the number `shown` that the user typed.
+///
+/// An `f32` that is displayed as 0.1 does not equal the `f64` 0.1, so comparing them directly would
+/// put it on the wrong side. The result lies halfway between two `f32`s. If `below` is true, it
+/// separates those displayed as less than `shown` from the rest. Otherwise it separates those
+/// displayed as greater.
+fn f32_boundary(shown: f64, below: bool) -> f64 {
     let nearest = (shown as f32).clamp(f32::MIN.next_up(), f32::MAX.next_down());
     let nearest_shown: f64 = nearest.to_string().parse().unwrap_or(shown);
     let edge_is_under = if below {
@@ -296,12 +393,10 @@ fn single_edge(shown: f64, below: bool) -> f64 {
     } else {
         nearest_shown > shown
     };
-    f64::from(nearest).midpoint(
-        if edge_is_under {
-            nearest.next_down()
-        } else {
-            nearest.next_up()
-        }
-        .into(),
-    )
+    let neighbour = if edge_is_under {
+        nearest.next_down()
+    } else {
+        nearest.next_up()
+    };
+    f64::from(nearest).midpoint(neighbour.into())
 }

@@ -1,11 +1,14 @@
-//! Writes statements. Nothing here runs one.
+//! Writes the statements for a request. [`run`](super::run) chooses among them and runs them.
+//!
+//! Two kinds of number identify a value here. `index` is a column's position in the grid's schema,
+//! and `at` is an expression's position in the model's select list.
 
 mod filter;
 mod order;
 mod page;
 mod summary;
 
-pub(super) use order::Ordering;
+pub(super) use order::{NullSplit, Ordering};
 pub(super) use page::Window;
 
 use super::{
@@ -19,17 +22,21 @@ use crate::{
     query::{Node, View},
 };
 
+/// Writes statements for one model, each restricted to the request's scope.
 pub(super) struct Builder<'a> {
     pub(super) model: &'a Model,
     pub(super) view: &'a View<'a>,
     dialect: &'static dyn Dialect,
-    /// The scope's conditions on the model's tables, and on the grid's columns.
+    /// The scope's Diesel conditions, which refer to the model's tables.
     table_scope: Sql,
+    /// The scope's filters on the grid's columns.
     column_scope: Sql,
     has_search_index: bool,
 }
 
 impl<'a> Builder<'a> {
+    /// Fails if the model groups its rows without selecting its key, because adding the key to the
+    /// select list would change the groups.
     pub(super) fn new(
         model: &'a Model,
         view: &'a View<'a>,
@@ -40,7 +47,8 @@ impl<'a> Builder<'a> {
         if model.layout.clauses.is_grouped && model.selected.len() > model.width {
             let name = view.schema.name;
             return Err(Error::internal(format!(
-                "`{name}` groups its rows but does not select the primary key: mark the fields that identify a row with `#[datagrid(key)]`"
+                "`{name}` groups its rows but does not select the primary key: mark the \
+                 fields that identify a row with `#[datagrid(key)]`"
             )));
         }
         let table_scope = Sql::join(
@@ -61,7 +69,11 @@ impl<'a> Builder<'a> {
         Ok(builder)
     }
 
-    /// The one place that makes a SELECT from the model's tables, so nothing escapes the scope.
+    /// Selects `list` from the rows in the scope that pass `condition`.
+    ///
+    /// Every statement that reads the model's rows is built on this function, so none can leave the
+    /// scope out. If the model runs as a subquery, the table scope goes inside the subquery and the
+    /// other conditions outside it.
     fn select(&self, list: Sql, condition: &Sql) -> Sql {
         let from_model = |list, condition: Sql| {
             sql![&(self.model.select)(
@@ -79,7 +91,8 @@ impl<'a> Builder<'a> {
             sql![" WHERE ", condition]
         };
         if self.model.is_packed {
-            // A packed expression's fields cannot be aliased one by one, so the column list names them.
+            // A packed expression's fields cannot be aliased one by one, so the column list names
+            // them.
             let names = Sql::join((0..self.model.selected.len()).map(|at| sql!["c", at]), ", ");
             let expressions = self.model.selected.iter().map(|one| one.expression.clone());
             let inner = from_model(
@@ -96,7 +109,7 @@ impl<'a> Builder<'a> {
         sql!["SELECT ", list, " FROM (", inner, ") g", filter]
     }
 
-    /// Every selected expression, named as [`derived`] expects.
+    /// A select list of all the model's expressions, with the aliases that [`derived`] refers to.
     fn aliased(&self, expression: impl Fn(usize) -> Sql) -> Sql {
         Sql::join(
             (0..self.model.selected.len()).map(|at| sql![expression(at), " AS c", at]),
@@ -104,11 +117,13 @@ impl<'a> Builder<'a> {
         )
     }
 
+    /// A selected expression as the model wrote it, in terms of its own tables.
     fn own_expression(&self, at: usize) -> Sql {
         sql!["(", &self.model.selected[at].expression, ")"]
     }
 
-    /// One of the model's selected expressions as Diesel loads it, for use in [`select`](Self::select).
+    /// One of the model's selected expressions as Diesel loads it, for use in
+    /// [`select`](Self::select).
     fn loaded(&self, at: usize) -> Sql {
         if self.model.is_subquery {
             derived(at)
@@ -122,35 +137,40 @@ impl<'a> Builder<'a> {
         self.guarded(at, |at| self.loaded(at))
     }
 
-    /// Makes a field of an optional embedded struct NULL wherever Diesel loads that struct as `None`.
+    /// Makes a field of an optional embedded struct NULL wherever Diesel loads that struct as
+    /// `None`.
     fn guarded(&self, at: usize, expression: impl Fn(usize) -> Sql) -> Sql {
         let guards = self.model.layout.guards[at]
             .iter()
             .map(|guard| sql![expression(*guard), " IS NOT NULL"]);
-        match Sql::join(guards, " AND ") {
-            guard if guard.is_empty() => expression(at),
-            guard => sql!["(CASE WHEN ", guard, " THEN ", expression(at), " END)"],
+        let is_present = Sql::join(guards, " AND ");
+        if is_present.is_empty() {
+            expression(at)
+        } else {
+            sql!["(CASE WHEN ", is_present, " THEN ", expression(at), " END)"]
         }
     }
 
-    /// One of the schema's columns.
+    /// The expression for the grid's column `index`.
     pub(super) fn column(&self, index: usize) -> Sql {
         let expression = self.expression(self.model.columns[index]);
-        match self.model.column(index).storage {
-            // This is the same text as `list` gives.
-            Storage::Array => sql![
-                "NULLIF(array_to_string(",
-                expression,
-                r#", chr(31)) COLLATE "C", '')"#
-            ],
-            _ => expression,
+        if self.model.column(index).storage != Storage::Array {
+            return expression;
         }
+        // An array becomes the same separated text that `datagrid::list` selects.
+        sql![
+            "NULLIF(array_to_string(",
+            expression,
+            r#", chr(31)) COLLATE "C", '')"#
+        ]
     }
 }
 
-/// The name under which a query with a packed expression is selected from.
+/// The name of the common table expression that wraps a model with a packed expression, which is
+/// one Diesel expression that selects several fields.
 pub(super) const PACKED_ROWS: &str = "datagrid_rows";
 
+/// Refers to a selected expression from outside the subquery `g` that selects it.
 fn derived(at: usize) -> Sql {
     sql!["g.c", at]
 }

@@ -1,4 +1,4 @@
-//! A total order, and conditions that continue it from a row.
+//! Writes ORDER BY, and the condition that selects the rows after a given row, for seeking.
 
 use super::{Builder, derived};
 use crate::{
@@ -13,14 +13,16 @@ use crate::{
 /// confirms that those texts can be bound back without changing how they compare.
 pub(in crate::sql) type Position = [Option<String>];
 
-/// The requested sorts, then the key.
+/// The requested sorts followed by the key, so that no two rows tie.
 #[derive(Clone)]
 pub(in crate::sql) struct Ordering(Vec<SortTerm>);
 
 #[derive(Clone, Copy)]
 struct SortTerm {
+    /// The position of the sorted expression in the model's select list.
     selected: usize,
-    /// The schema's column, if it is an enum, which sorts by its labels.
+    /// For an enum, its column in the grid. An enum sorts by the rank of its label instead of its
+    /// stored value.
     ranked: Option<usize>,
     storage: Storage,
     descending: bool,
@@ -28,6 +30,7 @@ struct SortTerm {
     nulls: NullPresence,
 }
 
+/// How many of the rows being sorted may have NULL for a term.
 #[derive(Clone, Copy, PartialEq)]
 enum NullPresence {
     None,
@@ -36,6 +39,7 @@ enum NullPresence {
 }
 
 impl Ordering {
+    /// The exact opposite order, including the place of NULL.
     pub(in crate::sql) fn reversed(&self) -> Self {
         let flip = |term: &SortTerm| SortTerm {
             descending: !term.descending,
@@ -47,12 +51,11 @@ impl Ordering {
 
     /// Whether the declared types allow a seek. The real ones are checked for each [`Position`].
     pub(in crate::sql) fn can_seek(&self) -> bool {
-        self.0
-            .iter()
-            .all(|term| !matches!(term.storage, Storage::Array | Storage::Other))
+        self.0.iter().all(|term| term.storage.can_seek())
     }
 
-    /// The selected expressions that are sorted by their own values, each with its declared storage.
+    /// The selected expressions that are sorted by their own values, each with its declared
+    /// storage.
     pub(in crate::sql) fn sorted_values(&self) -> impl Iterator<Item = (usize, Storage)> {
         self.0
             .iter()
@@ -60,7 +63,7 @@ impl Ordering {
             .map(|term| (term.selected, term.storage))
     }
 
-    /// The selected expression that decides first.
+    /// The selected expression of the first sort term.
     pub(in crate::sql) fn first(&self) -> Option<usize> {
         self.0.first().map(|term| term.selected)
     }
@@ -70,31 +73,33 @@ impl Ordering {
         let Some((round_trips, values)) = position.split_last() else {
             return false;
         };
-        let is_faithful = |(term, value): (&SortTerm, &Option<String>)| match value {
+        let is_intact = |(term, value): (&SortTerm, &Option<String>)| match value {
             // The replacement character may stand for bytes that are not valid text.
             Some(text) => !text.contains([char::REPLACEMENT_CHARACTER, '\0']),
             None => term.nulls != NullPresence::None,
         };
-        round_trips.as_deref() == Some("1") && self.0.iter().zip(values).all(is_faithful)
+        round_trips.as_deref() == Some("1") && self.0.iter().zip(values).all(is_intact)
     }
 }
 
-/// The rows whose first sort column is NULL, or the others. Within either, an ordinary index
-/// serves the order wherever NULL belongs.
+/// The rows whose first sort column is NULL, or all the other rows. Within one half the place of
+/// NULL does not matter, so an ordinary index serves the order.
 pub(in crate::sql) struct Half {
     pub(in crate::sql) condition: Sql,
     pub(in crate::sql) ordering: Ordering,
 }
 
-pub(in crate::sql) struct Halves {
+/// An ordering divided into the rows with and without NULL in its first column.
+pub(in crate::sql) struct NullSplit {
     pub(in crate::sql) nulls: Half,
     pub(in crate::sql) values: Half,
     pub(in crate::sql) nulls_first: bool,
-    /// Whether an ordinary index serves the order undivided too.
+    /// Whether an ordinary index serves the order even without the split.
     pub(in crate::sql) is_indexable_whole: bool,
 }
 
 impl Builder<'_> {
+    /// Turns the requested `sorts` into a total order by appending the key.
     pub(in crate::sql) fn ordering(&self, sorts: &[Sort]) -> Ordering {
         let term = |at: usize, descending, nulls_first, column: Option<usize>| {
             let selected = &self.model.selected[at];
@@ -127,7 +132,8 @@ impl Builder<'_> {
                 Some(column),
             ));
         }
-        // In the last sort's direction, so that an index on both can be read straight through.
+        // The key follows the direction of the last sort, so that an index on that column and the
+        // key can be read in one direction.
         let descending = sorts.last().is_some_and(|sort| sort.descending);
         for &at in &self.model.key {
             if terms.iter().all(|term| term.selected != at) {
@@ -145,7 +151,9 @@ impl Builder<'_> {
         Ordering(terms)
     }
 
-    pub(in crate::sql) fn halves(&self, ordering: &Ordering) -> Option<Halves> {
+    /// Divides `ordering` by whether its first column is NULL. Returns `None` if that column cannot
+    /// be NULL or is an enum.
+    pub(in crate::sql) fn split_at_null(&self, ordering: &Ordering) -> Option<NullSplit> {
         let first = ordering
             .0
             .first()
@@ -158,16 +166,16 @@ impl Builder<'_> {
                 ordering,
             }
         };
-        Some(Halves {
+        Some(NullSplit {
             nulls: half(NullPresence::All, " IS NULL"),
             values: half(NullPresence::None, " IS NOT NULL"),
             nulls_first: first.nulls_first,
-            is_indexable_whole: self.is_native(first)
+            is_indexable_whole: self.has_default_null_order(first)
                 || self.dialect.capabilities().indexes_any_nulls,
         })
     }
 
-    /// An enum's labels as they sort.
+    /// An enum's labels in sort order, each with the index of its variant.
     pub(super) fn ranked_labels(&self, column: usize) -> Vec<(usize, &'static str)> {
         let mut labels: Vec<_> = self
             .view
@@ -181,7 +189,7 @@ impl Builder<'_> {
         labels
     }
 
-    /// An enum's place in [`ranked_labels`](Self::ranked_labels).
+    /// An expression for the position of an enum's value in [`ranked_labels`](Self::ranked_labels).
     pub(super) fn rank(&self, column: usize, expression: Sql) -> Sql {
         let variants = &self.model.column(column).variants;
         let cases = self
@@ -200,6 +208,7 @@ impl Builder<'_> {
         sql!["(CASE ", expression, Sql::join(cases, ""), unknown, " END)"]
     }
 
+    /// What `term` sorts by: the rank for an enum, and otherwise `expression` itself.
     fn subject(&self, term: &SortTerm, expression: Sql) -> Sql {
         match term.ranked {
             Some(column) => self.rank(column, expression),
@@ -207,7 +216,8 @@ impl Builder<'_> {
         }
     }
 
-    fn is_native(&self, term: &SortTerm) -> bool {
+    /// Whether the database puts NULL where `term` wants it without being told.
+    fn has_default_null_order(&self, term: &SortTerm) -> bool {
         term.nulls_first == (self.dialect.capabilities().nulls_lowest != term.descending)
     }
 
@@ -215,7 +225,8 @@ impl Builder<'_> {
         self.order_by_with(ordering, |at| self.expression(at))
     }
 
-    /// For a statement around one that selects [`aliased`](Self::aliased) expressions.
+    /// The ORDER BY clause for a statement that selects from a subquery of
+    /// [`aliased`](Self::aliased) expressions.
     pub(super) fn order_by_derived(&self, ordering: &Ordering) -> Sql {
         self.order_by_with(ordering, |at| self.guarded(at, derived))
     }
@@ -224,8 +235,9 @@ impl Builder<'_> {
         let terms = ordering.0.iter().map(|term| {
             let subject = self.subject(term, expression(term.selected));
             let sorted = sql![&subject, if term.descending { " DESC" } else { " ASC" }];
-            // A needless placement would keep Postgres from using an index.
-            if term.nulls != NullPresence::Some || self.is_native(term) {
+            // We state the place of NULL only if we must, because doing so can keep Postgres from
+            // using an index.
+            if term.nulls != NullPresence::Some || self.has_default_null_order(term) {
                 sorted
             } else if self.dialect.capabilities().nulls_clause {
                 sorted.then(if term.nulls_first {
@@ -270,14 +282,14 @@ impl Builder<'_> {
         )
     }
 
-    /// The rows that follow `position`.
+    /// A condition for the rows that come after `position` in `ordering`.
     pub(in crate::sql) fn after(&self, ordering: &Ordering, position: &Position) -> Sql {
-        let steps: Vec<Step<'_>> = ordering
+        let terms: Vec<SeekTerm<'_>> = ordering
             .0
             .iter()
             .zip(position)
             .filter(|(term, _)| term.nulls != NullPresence::All)
-            .map(|(term, value)| Step {
+            .map(|(term, value)| SeekTerm {
                 term,
                 subject: self.subject(term, self.expression(term.selected)),
                 value: value
@@ -285,19 +297,21 @@ impl Builder<'_> {
                     .map(|value| self.dialect.value(value, term.storage)),
             })
             .collect();
-        let Some(first) = steps.first() else {
+        let Some(first) = terms.first() else {
             return sql!["1=0"];
         };
-        let is_uniform = |step: &Step<'_>| {
-            step.term.nulls == NullPresence::None && step.term.descending == first.term.descending
+        // `(a, b) > (?, ?)` is right only if all terms have the same direction and none can be
+        // NULL.
+        let is_uniform = |seek: &SeekTerm<'_>| {
+            seek.term.nulls == NullPresence::None && seek.term.descending == first.term.descending
         };
         if self.dialect.capabilities().seeks_row_values
-            && steps
+            && terms
                 .iter()
-                .all(|step| is_uniform(step) && step.value.is_some())
+                .all(|seek| is_uniform(seek) && seek.value.is_some())
         {
-            let subjects = Sql::join(steps.iter().map(|step| step.subject.clone()), ", ");
-            let values = Sql::join(steps.iter().filter_map(|step| step.value.clone()), ", ");
+            let subjects = Sql::join(terms.iter().map(|seek| seek.subject.clone()), ", ");
+            let values = Sql::join(terms.iter().filter_map(|seek| seek.value.clone()), ", ");
             return sql![
                 "(",
                 subjects,
@@ -310,33 +324,35 @@ impl Builder<'_> {
                 ")"
             ];
         }
-        // `a >= ? AND (a > ? OR ...)`: the leading comparison is what lets an index seek.
-        let nest = |later, step: &Step<'_>| {
+        // This writes `a >= ? AND (a > ? OR ...)`. The leading comparison lets an index seek.
+        let nest = |later, seek: &SeekTerm<'_>| {
             sql![
-                step.past(true),
+                seek.follows(true),
                 " AND (",
-                step.past(false),
+                seek.follows(false),
                 " OR ",
                 later,
                 ")"
             ]
         };
-        let (last, earlier) = steps.split_last().unwrap_or((first, &[]));
-        earlier.iter().rev().fold(last.past(false), nest)
+        let (last, earlier) = terms.split_last().unwrap_or((first, &[]));
+        earlier.iter().rev().fold(last.follows(false), nest)
     }
 }
 
-struct Step<'a> {
+/// A sort term with the value that it has in the row to seek from. `None` stands for NULL.
+struct SeekTerm<'a> {
     term: &'a SortTerm,
     subject: Sql,
     value: Option<Sql>,
 }
 
-impl Step<'_> {
-    fn past(&self, or_level: bool) -> Sql {
+impl SeekTerm<'_> {
+    /// A condition that a row sorts after the value in this term, or ties with it if `or_equal`.
+    fn follows(&self, or_equal: bool) -> Sql {
         let (term, subject) = (self.term, &self.subject);
         let Some(value) = &self.value else {
-            return match (term.nulls_first, or_level) {
+            return match (term.nulls_first, or_equal) {
                 (true, true) => sql!["1=1"],
                 (true, false) => sql![subject, " IS NOT NULL"],
                 (false, true) => sql![subject, " IS NULL"],
@@ -346,7 +362,7 @@ impl Step<'_> {
         let compared = sql![
             subject,
             if term.descending { " <" } else { " >" },
-            if or_level { "= " } else { " " },
+            if or_equal { "= " } else { " " },
             value
         ];
         if term.nulls == NullPresence::Some && !term.nulls_first {

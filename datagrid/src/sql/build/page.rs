@@ -1,4 +1,4 @@
-//! The ways to select a window of rows. All give the same rows.
+//! Writes the statements that select rows. `run::plan` explains when each one is used.
 
 use super::{Builder, Ordering, derived};
 use crate::sql::{
@@ -6,6 +6,7 @@ use crate::sql::{
     storage::Storage,
 };
 
+/// A range of rows: skip `offset` of them, and then take at most `limit`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::sql) struct Window {
     pub(in crate::sql) offset: u64,
@@ -24,10 +25,12 @@ impl Window {
 }
 
 impl Builder<'_> {
+    /// The select list from which Diesel loads the model's struct.
     fn fields(&self, expression: impl Fn(usize) -> Sql) -> Sql {
         Sql::join((0..self.model.width).map(expression), ", ")
     }
 
+    /// Selects every row that passes `condition`, in order.
     pub(in crate::sql) fn rows(&self, condition: &Sql, ordering: &Ordering) -> Sql {
         sql![
             self.select(self.fields(|at| self.loaded(at)), condition),
@@ -35,6 +38,7 @@ impl Builder<'_> {
         ]
     }
 
+    /// Selects a window of rows with LIMIT and OFFSET.
     pub(in crate::sql) fn page(&self, condition: &Sql, ordering: &Ordering, window: Window) -> Sql {
         sql![self.rows(condition, ordering), window.clause()]
     }
@@ -58,7 +62,8 @@ impl Builder<'_> {
         ]
     }
 
-    /// Selects only the keys, in order. This holds every expression that decides the rows and their order.
+    /// Selects only the keys, in order. The statement still contains every expression that decides
+    /// which rows there are and how they sort.
     pub(in crate::sql) fn ordered_keys(&self, condition: &Sql, ordering: &Ordering) -> Sql {
         let key = self
             .model
@@ -72,7 +77,8 @@ impl Builder<'_> {
         ]
     }
 
-    /// Skips keys, which an index holds, and fetches whole rows only for the page.
+    /// Selects a page by a deferred join. It skips over keys, which an index can supply, and
+    /// fetches whole rows only for the page.
     pub(in crate::sql) fn deferred_page(
         &self,
         condition: &Sql,
@@ -81,14 +87,15 @@ impl Builder<'_> {
     ) -> Sql {
         let key = Sql::join(self.model.key.iter().map(|at| self.expression(*at)), ", ");
         let keys = sql![self.ordered_keys(condition, ordering), window.clause()];
-        // MariaDB takes no LIMIT directly inside IN.
+        // MariaDB does not allow LIMIT directly inside IN, so there is a second subquery.
         self.rows(
             &sql!["(", key, ") IN (SELECT * FROM (", keys, ") k)"],
             ordering,
         )
     }
 
-    /// Finds the matches and then sorts them. Each row ends with their number.
+    /// Selects a page in one scan, which finds all matches and then sorts them. Each row ends with
+    /// the number of matches.
     pub(in crate::sql) fn counted_page(
         &self,
         condition: &Sql,
@@ -111,7 +118,7 @@ impl Builder<'_> {
         ]
     }
 
-    /// The position of every `stride`th row.
+    /// Selects the seek anchors, which are the positions of every `stride`th row.
     pub(in crate::sql) fn anchors(
         &self,
         condition: &Sql,

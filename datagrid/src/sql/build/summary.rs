@@ -1,4 +1,4 @@
-//! Counts, facets and totals, and how their results are read.
+//! Writes the statements for counts, facets and totals, and reads their results.
 
 use super::Builder;
 use crate::{
@@ -10,13 +10,15 @@ use crate::{
     },
 };
 
+/// Parses a count. A missing value is zero.
 fn number(value: Option<&Option<String>>) -> u64 {
     value
         .and_then(|value| value.as_ref()?.parse().ok())
         .unwrap_or(0)
 }
 
-/// Not NULL for the rows that pass.
+/// An expression that is NULL unless the row passes `condition`, so that `count` of it counts the
+/// passing rows.
 fn mark(condition: &Sql) -> Sql {
     if condition.is_empty() {
         sql!["1"]
@@ -26,6 +28,7 @@ fn mark(condition: &Sql) -> Sql {
 }
 
 impl Builder<'_> {
+    /// Writes `count(what)`, selected as text.
     fn counted(&self, what: Sql) -> Sql {
         self.dialect
             .as_text(sql!["count(", what, ")"], Storage::Integer)
@@ -53,7 +56,8 @@ impl Builder<'_> {
         ]
     }
 
-    /// How many of the first `rows` rows pass.
+    /// Counts how many of the first `rows` rows pass `condition`, in whatever order the database
+    /// reads them.
     pub(in crate::sql) fn sample(&self, condition: &Sql, rows: usize) -> Sql {
         let marked = self.select(sql![mark(condition), " AS m"], &sql![]);
         sql![
@@ -67,15 +71,25 @@ impl Builder<'_> {
         ]
     }
 
-    /// A column's most frequent values, each with its number in all rows and under `condition`.
+    /// Selects a column's most frequent values, up to `options` of them. Each comes with the number
+    /// of rows in the scope that have it, and the number of those that pass `condition`.
     pub(in crate::sql) fn facet(&self, index: usize, condition: &Sql, options: usize) -> Sql {
-        let (value, storage) = match (
-            self.view.column(index).kind,
-            self.model.column(index).storage,
-        ) {
-            (Kind::Enum, _) => (self.rank(index, self.column(index)), Storage::Integer),
-            (Kind::Text, storage) => (self.dialect.exact(self.column(index)), storage),
-            (_, storage) => (self.dialect.as_loaded(self.column(index), storage), storage),
+        let (column, storage) = (self.column(index), self.model.column(index).storage);
+        let (value, storage) = match self.view.column(index).kind {
+            Kind::Enum => (self.rank(index, column), Storage::Integer),
+            Kind::Text => (self.dialect.exact(column), storage),
+            Kind::Integer
+            | Kind::Float
+            | Kind::Decimal
+            | Kind::Boolean
+            | Kind::Date
+            | Kind::Time
+            | Kind::DateTime
+            | Kind::Timestamp
+            | Kind::Uuid
+            | Kind::List
+            | Kind::Json
+            | Kind::Binary => (self.dialect.as_loaded(column, storage), storage),
         };
         let marked = self.select(sql![value, " AS v, ", mark(condition), " AS m"], &sql![]);
         let list = Sql::join(
@@ -96,6 +110,7 @@ impl Builder<'_> {
         ]
     }
 
+    /// Reads the result of [`facet`](Self::facet).
     pub(in crate::sql) fn read_facet(
         &self,
         index: usize,
@@ -103,11 +118,14 @@ impl Builder<'_> {
     ) -> Vec<FacetOption> {
         let labels = self.ranked_labels(index);
         let option = |row: &Vec<Option<String>>| {
-            let value = match (self.view.column(index).kind, row.first()) {
-                (Kind::Enum, Some(Some(_))) => labels
+            let is_enum = self.view.column(index).kind == Kind::Enum;
+            let value = if is_enum && row.first().is_some_and(Option::is_some) {
+                // The statement selected the label's rank.
+                labels
                     .get(number(row.first()) as usize)
-                    .map_or(Cell::Null, |(_, label)| Cell::text(*label)),
-                (_, value) => self.read_cell(index, value),
+                    .map_or(Cell::Null, |(_, label)| Cell::text(*label))
+            } else {
+                self.read_cell(index, row.first())
             };
             FacetOption {
                 value,
@@ -118,7 +136,8 @@ impl Builder<'_> {
         rows.iter().map(option).collect()
     }
 
-    /// Two values for each column: its aggregate and the number of values in it.
+    /// Selects two values for each total: the aggregate, and the number of values that are not
+    /// NULL. An average is selected as a sum, and divided when it is read.
     pub(in crate::sql) fn totals(&self, totals: &[(usize, Total)], condition: &Sql) -> Sql {
         let pairs = totals.iter().map(|&(index, total)| {
             let storage = self.model.column(index).storage;
@@ -149,6 +168,7 @@ impl Builder<'_> {
         self.select(Sql::join(pairs, ", "), condition)
     }
 
+    /// Reads the result of [`totals`](Self::totals).
     pub(in crate::sql) fn read_totals(
         &self,
         totals: &[(usize, Total)],
@@ -158,7 +178,7 @@ impl Builder<'_> {
             let cell = match (total, pair[0].as_deref().unwrap_or("0").parse()) {
                 (Total::Min | Total::Max, _) => self.read_cell(index, pair.first()),
                 (_, Ok(sum)) => summed(self.view.column(index), total, sum, number(pair.get(1))),
-                // Infinity or NaN.
+                // The sum is infinite or NaN.
                 (_, Err(_)) => Cell::Null,
             };
             (index, cell)

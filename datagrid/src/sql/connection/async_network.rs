@@ -1,10 +1,10 @@
-//! diesel-async's connections to a server.
+//! Implements [`AnyConnection`] for diesel-async's Postgres, MySQL and MariaDB connections.
 
 use diesel::{QueryResult, result::Error};
 use diesel_async::{AnsiTransactionManager, AsyncConnection, RunQueryDsl, TransactionManager};
 
 use super::{
-    AnyConnection, Begun, Database, LoadedRow, Pending, TextRows, Timer,
+    AnyConnection, Begun, Database, LoadedRow, QueryFuture, TextRows, Timer,
     asynchronous::AsyncGridConnection,
     decode::{Loadable, RowOf, Values},
 };
@@ -15,6 +15,7 @@ use crate::sql::{
     statement::Statement,
 };
 
+/// A short name for the bounds that these connections share.
 trait NetworkConnection:
     AsyncConnection<Backend: Backend, TransactionManager = AnsiTransactionManager>
 {
@@ -27,7 +28,7 @@ impl<C: AsyncConnection<Backend: Backend, TransactionManager = AnsiTransactionMa
 
 struct Network<'c, C: NetworkConnection> {
     connection: &'c mut C,
-    load: for<'a> fn(&'a mut C, Statement) -> Pending<'a, Vec<LoadedRow>>,
+    load: for<'a> fn(&'a mut C, Statement) -> QueryFuture<'a, Vec<LoadedRow>>,
     /// Set while our transaction is open.
     rollback: Option<Rollback>,
 }
@@ -44,6 +45,8 @@ enum Rollback {
 }
 
 impl<C: NetworkConnection> Network<'_, C> {
+    /// Begins without Diesel's transaction manager, so that `drop` can roll back. See
+    /// [`Rollback::Sql`].
     async fn begin_in_sql(&mut self, transaction: Transaction) -> QueryResult<Begun> {
         let depth = AnsiTransactionManager::transaction_manager_status_mut(self.connection)
             .transaction_depth()?;
@@ -58,10 +61,12 @@ impl<C: NetworkConnection> Network<'_, C> {
                 "ROLLBACK TO SAVEPOINT datagrid; RELEASE SAVEPOINT datagrid",
             ),
         };
+        // This is set before the await, in case the future is dropped after the statement is sent.
         self.rollback = Some(Rollback::Sql(rollback));
         self.connection.batch_execute(&begin).await.map(|()| begun)
     }
 
+    /// Begins through Diesel's transaction manager. See [`Rollback::Managed`].
     async fn begin_managed(&mut self, transaction: Transaction) -> QueryResult<Begun> {
         let begun = match AnsiTransactionManager::begin_transaction_sql(
             self.connection,
@@ -117,14 +122,15 @@ impl<C: NetworkConnection> Network<'_, C> {
 impl<C: NetworkConnection> Drop for Network<'_, C> {
     fn drop(&mut self) {
         if let Some(Rollback::Sql(rollback)) = self.rollback {
-            // One poll queues the statement, and nobody needs its answer.
+            // Polling once queues the statement, and we do not need its result.
             let mut context = std::task::Context::from_waker(std::task::Waker::noop());
             let _ = std::pin::pin!(self.connection.batch_execute(rollback)).poll(&mut context);
         }
     }
 }
 
-// These are written for each type, because the futures of a generic one are not known to be `Send`.
+// A macro writes these impls for each connection type, because the compiler cannot prove that the
+// futures of a generic connection are `Send`.
 macro_rules! network {
     ($connection:ty, $backend:ty) => {
         #[diagnostic::do_not_recommend]
@@ -148,20 +154,20 @@ macro_rules! network {
         }
 
         impl AnyConnection for Network<'_, $connection> {
-            fn begin(&mut self, timer: Timer) -> Pending<'_, Begun> {
+            fn begin(&mut self, timer: Timer) -> QueryFuture<'_, Begun> {
                 Box::pin(self.open(timer))
             }
 
-            fn end(&mut self) -> Pending<'_, ()> {
+            fn end(&mut self) -> QueryFuture<'_, ()> {
                 Box::pin(self.close())
             }
 
-            fn values(&mut self, statement: Statement) -> Pending<'_, TextRows> {
+            fn values(&mut self, statement: Statement) -> QueryFuture<'_, TextRows> {
                 let rows = statement.load::<Values>(self.connection);
                 Box::pin(async { Ok(rows.await?.into_iter().map(|row| row.0).collect()) })
             }
 
-            fn rows(&mut self, statement: Statement) -> Pending<'_, Vec<LoadedRow>> {
+            fn rows(&mut self, statement: Statement) -> QueryFuture<'_, Vec<LoadedRow>> {
                 (self.load)(self.connection, statement)
             }
         }

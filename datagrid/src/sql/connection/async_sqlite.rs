@@ -1,4 +1,5 @@
-//! diesel-async's SQLite connection. It runs on blocking threads, so the blocking code serves.
+//! Implements [`AnyConnection`] for diesel-async's SQLite connection. That connection does its work
+//! on a blocking thread, so we run the functions of [`blocking`] there.
 
 use std::{
     panic::{AssertUnwindSafe, catch_unwind},
@@ -13,7 +14,7 @@ use diesel_async::sync_connection_wrapper::SyncConnectionWrapper;
 use futures_lite::future::block_on;
 
 use super::{
-    AnyConnection, Begun, Database, LoadedRow, Pending, Take, TextRows, Timer,
+    AnyConnection, Begun, Database, LoadedRow, QueryFuture, RowConsumer, TextRows, Timer,
     asynchronous::AsyncGridConnection, blocking, decode::Loadable,
 };
 use crate::sql::{model::Model, statement::Statement};
@@ -25,7 +26,8 @@ struct Wrapped<'c> {
     connection: &'c mut SyncConnectionWrapper<SqliteConnection>,
     load: blocking::Load<SqliteConnection>,
     timer: Option<Timer>,
-    /// Whether our transaction is open. The blocking thread sets it, since nobody may await its result.
+    /// Whether our transaction is open. The blocking thread sets it, because the future that began
+    /// the transaction may be dropped before it sees the result.
     is_open: Arc<AtomicBool>,
 }
 
@@ -49,9 +51,10 @@ impl<R: Loadable<Sqlite>> AsyncGridConnection<R> for SyncConnectionWrapper<Sqlit
 
 /// Work on the blocking thread. If it is dropped early, it interrupts the statement and waits.
 ///
-/// diesel-async would otherwise wait in a way that panics on a single-threaded runtime, such as actix's.
+/// diesel-async would otherwise wait in a way that panics on a single-threaded runtime, such as
+/// actix's.
 struct Running<T: Send + 'static> {
-    work: Option<Pending<'static, T>>,
+    work: Option<QueryFuture<'static, T>>,
     timer: Option<Timer>,
 }
 
@@ -78,12 +81,14 @@ impl<T: Send + 'static> Drop for Running<T> {
 }
 
 impl Wrapped<'_> {
+    /// Runs `work` on the connection's blocking thread.
     fn spawn<T: Send + 'static>(
         &mut self,
         work: impl FnOnce(&mut SqliteConnection) -> QueryResult<T> + Send + 'static,
     ) -> Running<T> {
         let work = self.connection.spawn_blocking(move |connection| {
-            // diesel-async would report a panic in the application's `FromSql` as a lost connection.
+            // diesel-async would report a panic in the application's `FromSql` as a lost
+            // connection.
             catch_unwind(AssertUnwindSafe(|| work(connection))).unwrap_or_else(|_| {
                 Err(Error::DeserializationError("reading a row panicked".into()))
             })
@@ -94,17 +99,19 @@ impl Wrapped<'_> {
         }
     }
 
+    /// Starts the rollback. Returns `None` if our transaction is not open.
     fn roll_back(&mut self) -> Option<Running<()>> {
-        let timer = self
-            .timer
-            .take()
-            .filter(|_| self.is_open.swap(false, SeqCst))?;
+        let timer = self.timer.take()?;
+        let was_open = self.is_open.swap(false, SeqCst);
+        if !was_open {
+            return None;
+        }
         Some(self.spawn(move |connection| blocking::end(connection, &timer)))
     }
 }
 
 impl AnyConnection for Wrapped<'_> {
-    fn begin(&mut self, timer: Timer) -> Pending<'_, Begun> {
+    fn begin(&mut self, timer: Timer) -> QueryFuture<'_, Begun> {
         self.timer = Some(timer.clone());
         let is_open = self.is_open.clone();
         let begin = self.spawn(move |connection| {
@@ -113,21 +120,21 @@ impl AnyConnection for Wrapped<'_> {
         Box::pin(begin.finish())
     }
 
-    fn end(&mut self) -> Pending<'_, ()> {
+    fn end(&mut self) -> QueryFuture<'_, ()> {
         match self.roll_back() {
             Some(rollback) => Box::pin(rollback.finish()),
             None => Box::pin(async { Ok(()) }),
         }
     }
 
-    fn values(&mut self, statement: Statement) -> Pending<'_, TextRows> {
+    fn values(&mut self, statement: Statement) -> QueryFuture<'_, TextRows> {
         Box::pin(
             self.spawn(|connection| blocking::values(connection, statement))
                 .finish(),
         )
     }
 
-    fn rows(&mut self, statement: Statement) -> Pending<'_, Vec<LoadedRow>> {
+    fn rows(&mut self, statement: Statement) -> QueryFuture<'_, Vec<LoadedRow>> {
         let load = self.load;
         Box::pin(
             self.spawn(move |connection| blocking::rows(connection, load, statement))
@@ -135,19 +142,25 @@ impl AnyConnection for Wrapped<'_> {
         )
     }
 
-    fn stream<'s>(&'s mut self, statement: Statement, take: &'s mut Take<'_>) -> Pending<'s, ()> {
+    fn stream<'s>(
+        &'s mut self,
+        statement: Statement,
+        consume: &'s mut RowConsumer<'_>,
+    ) -> QueryFuture<'s, ()> {
         Box::pin(async move {
             let (load, timer) = (self.load, self.timer.clone());
             let (sender, receiver) = async_channel::bounded(ROWS_AHEAD);
             let reading = self.spawn(move |connection| {
                 blocking::stream(connection, load, statement, &mut |row| {
                     let is_wanted = sender.send_blocking(row).is_ok();
-                    timer.iter().for_each(Timer::restart);
+                    if let Some(timer) = &timer {
+                        timer.restart();
+                    }
                     is_wanted
                 })
             });
             // The receiver must be dropped before `reading`, which waits for the sender to stop.
-            let receiving = async move { while receiver.recv().await.is_ok_and(&mut *take) {} };
+            let receiving = async move { while receiver.recv().await.is_ok_and(&mut *consume) {} };
             receiving.await;
             reading.finish().await
         })
@@ -156,6 +169,7 @@ impl AnyConnection for Wrapped<'_> {
 
 impl Drop for Wrapped<'_> {
     fn drop(&mut self) {
+        // Dropping a `Running` waits for it, so the rollback is complete when this returns.
         drop(self.roll_back());
     }
 }

@@ -1,4 +1,4 @@
-//! Diesel's own connections.
+//! Implements [`AnyConnection`] for Diesel's blocking connections.
 
 use std::future::ready;
 
@@ -11,7 +11,7 @@ use diesel::{
 };
 
 use super::{
-    AnyConnection, Begun, Database, LoadedRow, Pending, Take, TextRows, Timer,
+    AnyConnection, Begun, Database, LoadedRow, QueryFuture, RowConsumer, TextRows, Timer,
     decode::{Loadable, RowOf, Values},
 };
 use crate::sql::{Backend, model::Model, statement::Statement};
@@ -19,9 +19,13 @@ use crate::sql::{Backend, model::Model, statement::Statement};
 /// A Diesel connection, bare or from an r2d2 pool, that the grid `R` can be read from.
 #[diagnostic::on_unimplemented(
     message = "the grid `{R}` cannot be read from a `{Self}`",
-    note = "turn on datagrid's feature for this database: `sqlite`, `postgres`, `mysql` or `mariadb`",
-    note = "`{R}` needs `#[derive(HasQuery, DataGrid)]` and `#[diesel(table_name = ...)]`, and fields that Diesel can load from this database"
+    note = "turn on datagrid's feature for this database: `sqlite`, `postgres`, `mysql` or \
+        `mariadb`",
+    note = "`{R}` needs `#[derive(HasQuery, DataGrid)]` and `#[diesel(table_name = ...)]`, and \
+        fields that Diesel can load from this database"
 )]
+/// A Diesel connection that the grid `R` can be read from. It may be a plain connection, or one
+/// from an r2d2 pool.
 pub trait GridConnection<R> {
     /// The connection's Diesel backend.
     type Backend: Backend;
@@ -55,6 +59,7 @@ where
     }
 }
 
+/// A Diesel connection itself, as opposed to a pool's guard around one.
 pub trait DirectConnection:
     LoadConnection<TransactionManager = AnsiTransactionManager> + 'static
 {
@@ -65,8 +70,10 @@ impl<C: LoadConnection<TransactionManager = AnsiTransactionManager> + 'static> D
 {
 }
 
-/// Reaches the connection inside a pool's guard. It goes by the transaction manager because a
-/// blanket impl for connections would overlap one for the guard.
+/// Gets the connection out of a pool's guard, or returns a plain connection as it is.
+///
+/// It is implemented on the transaction manager, because a blanket impl for all connections would
+/// overlap the impl for the guard.
 pub trait Unpool<C> {
     type Inner;
     fn inner(connection: &mut C) -> &mut Self::Inner;
@@ -91,13 +98,14 @@ impl<M: diesel::r2d2::ManageConnection, T> Unpool<diesel::r2d2::PooledConnection
     }
 }
 
-/// What a backend does on the connection itself rather than in SQL.
+/// The steps that a backend takes on the connection itself instead of in SQL. Only SQLite has any.
 pub trait Hooks<C> {
-    fn watch(_connection: &mut C, _timer: &Timer) {}
+    /// Makes the connection interrupt any statement that exceeds the time limit.
+    fn install_timer(_connection: &mut C, _timer: &Timer) {}
 
-    fn unwatch(_connection: &mut C) {}
+    fn remove_timer(_connection: &mut C) {}
 
-    /// Whether the statement that failed is now worth running again.
+    /// Tries to remove the cause of `error`, and returns whether to run the statement again.
     fn recover(_connection: &mut C, _error: &Error) -> bool {
         false
     }
@@ -114,7 +122,7 @@ impl<C> Hooks<C> for diesel::mariadb::Mariadb {}
 
 #[cfg(feature = "sqlite")]
 impl Hooks<diesel::SqliteConnection> for diesel::sqlite::Sqlite {
-    fn watch(connection: &mut diesel::SqliteConnection, timer: &Timer) {
+    fn install_timer(connection: &mut diesel::SqliteConnection, timer: &Timer) {
         use std::{num::NonZeroU32, sync::atomic::Ordering::Relaxed, time::Instant};
 
         use diesel::sqlite::ProgressDecision;
@@ -134,12 +142,15 @@ impl Hooks<diesel::SqliteConnection> for diesel::sqlite::Sqlite {
         });
     }
 
-    fn unwatch(connection: &mut diesel::SqliteConnection) {
+    fn remove_timer(connection: &mut diesel::SqliteConnection) {
         connection.remove_progress_handler();
     }
 
     fn recover(connection: &mut diesel::SqliteConnection, error: &Error) -> bool {
-        matches!(error, Error::DatabaseError(_, info) if info.message().starts_with("no such function: datagrid_"))
+        let Error::DatabaseError(_, info) = error else {
+            return false;
+        };
+        info.message().starts_with("no such function: datagrid_")
             && crate::sql::dialect::sqlite_functions::register(connection).is_ok()
     }
 }
@@ -152,22 +163,24 @@ pub(super) trait Usable:
 
 impl<C: DirectConnection<Backend: Backend + QueryMetadata<Untyped> + Hooks<C>>> Usable for C {}
 
-/// The only part that is compiled for each grid.
-pub(super) type Load<C> = fn(&mut C, Statement, &mut Take<'_>) -> QueryResult<()>;
+/// A function that runs a statement and loads a grid's rows. It is the only part of this module
+/// that is compiled for each grid.
+pub(super) type Load<C> = fn(&mut C, Statement, &mut RowConsumer<'_>) -> QueryResult<()>;
 
 pub(super) fn load<R: Loadable<C::Backend>, C: Usable>(
     connection: &mut C,
     statement: Statement,
-    take: &mut Take<'_>,
+    consume: &mut RowConsumer<'_>,
 ) -> QueryResult<()> {
     for row in statement.load_iter::<RowOf<R>, DefaultLoadingMode>(connection)? {
-        if !take(row?.0) {
+        if !consume(row?.0) {
             break;
         }
     }
     Ok(())
 }
 
+/// Opens the request's transaction, or a savepoint if a transaction is already open.
 pub(super) fn begin<C: Usable>(connection: &mut C, timer: &Timer) -> QueryResult<Begun> {
     let transaction = C::Backend::__DIALECT.0.transaction(timer.limit);
     let begun = match AnsiTransactionManager::begin_transaction_sql(connection, &transaction.begin)
@@ -185,17 +198,19 @@ pub(super) fn begin<C: Usable>(connection: &mut C, timer: &Timer) -> QueryResult
         }
         begun => begun.map(|()| Begun::Transaction)?,
     };
-    C::Backend::watch(connection, timer);
+    C::Backend::install_timer(connection, timer);
     Ok(begun)
 }
 
+/// Rolls back and restores the session's settings. It tries the second even if the first fails.
 pub(super) fn end<C: Usable>(connection: &mut C, timer: &Timer) -> QueryResult<()> {
-    C::Backend::unwatch(connection);
+    C::Backend::remove_timer(connection);
     let rolled_back = AnsiTransactionManager::rollback_transaction(connection);
     let reset = C::Backend::__DIALECT.0.transaction(timer.limit).reset;
     rolled_back.and(reset.map_or(Ok(()), |reset| connection.batch_execute(reset)))
 }
 
+/// Runs a statement, and runs it once more if it failed in a way that [`Hooks::recover`] fixed.
 fn with_recovery<C: Usable, T>(
     connection: &mut C,
     statement: Statement,
@@ -220,11 +235,11 @@ pub(super) fn rows<C: Usable>(
     statement: Statement,
 ) -> QueryResult<Vec<LoadedRow>> {
     let mut rows = Vec::new();
-    let mut take = |row| {
+    let mut consume = |row| {
         rows.push(row);
         true
     };
-    stream(connection, load, statement, &mut take)?;
+    stream(connection, load, statement, &mut consume)?;
     Ok(rows)
 }
 
@@ -232,10 +247,10 @@ pub(super) fn stream<C: Usable>(
     connection: &mut C,
     load: Load<C>,
     statement: Statement,
-    take: &mut Take<'_>,
+    consume: &mut RowConsumer<'_>,
 ) -> QueryResult<()> {
     with_recovery(connection, statement, |connection, statement| {
-        load(connection, statement, take)
+        load(connection, statement, consume)
     })
 }
 
@@ -247,13 +262,15 @@ struct Blocking<'c, C: Usable> {
 }
 
 impl<C: Usable> AnyConnection for Blocking<'_, C> {
-    fn begin(&mut self, timer: Timer) -> Pending<'_, Begun> {
-        Box::pin(ready(
-            begin(self.connection, &timer).inspect(|_| self.timer = Some(timer)),
-        ))
+    fn begin(&mut self, timer: Timer) -> QueryFuture<'_, Begun> {
+        let begun = begin(self.connection, &timer);
+        if begun.is_ok() {
+            self.timer = Some(timer);
+        }
+        Box::pin(ready(begun))
     }
 
-    fn end(&mut self) -> Pending<'_, ()> {
+    fn end(&mut self) -> QueryFuture<'_, ()> {
         Box::pin(ready(
             self.timer
                 .take()
@@ -261,16 +278,25 @@ impl<C: Usable> AnyConnection for Blocking<'_, C> {
         ))
     }
 
-    fn values(&mut self, statement: Statement) -> Pending<'_, TextRows> {
+    fn values(&mut self, statement: Statement) -> QueryFuture<'_, TextRows> {
         Box::pin(ready(values(self.connection, statement)))
     }
 
-    fn rows(&mut self, statement: Statement) -> Pending<'_, Vec<LoadedRow>> {
+    fn rows(&mut self, statement: Statement) -> QueryFuture<'_, Vec<LoadedRow>> {
         Box::pin(ready(rows(self.connection, self.load, statement)))
     }
 
-    fn stream<'s>(&'s mut self, statement: Statement, take: &'s mut Take<'_>) -> Pending<'s, ()> {
-        Box::pin(ready(stream(self.connection, self.load, statement, take)))
+    fn stream<'s>(
+        &'s mut self,
+        statement: Statement,
+        consume: &'s mut RowConsumer<'_>,
+    ) -> QueryFuture<'s, ()> {
+        Box::pin(ready(stream(
+            self.connection,
+            self.load,
+            statement,
+            consume,
+        )))
     }
 }
 

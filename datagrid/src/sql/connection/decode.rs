@@ -12,13 +12,15 @@ use diesel::{
 use super::LoadedRow;
 use crate::sql::{Backend, model::erase::OwnsQuery};
 
-/// A grid that can be read from the backend `DB`. Every [`DataGrid`](crate::DataGrid) that Diesel can
-/// load from it is one.
+/// A grid that can be read from the backend `DB`. Every [`DataGrid`](crate::DataGrid) that Diesel
+/// can load from it is one.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be read from a `{DB}` database as a grid",
     note = "it needs `#[derive(HasQuery, DataGrid)]` and `#[diesel(table_name = ...)]`",
     note = "Diesel must be able to load each of its fields from this database"
 )]
+/// A grid that can be read from the backend `DB`. It is implemented for every
+/// [`DataGrid`](crate::DataGrid) that Diesel can load from that backend.
 pub trait Loadable<DB: Backend>: OwnsQuery<DB> {
     #[doc(hidden)]
     fn __load<'a>(row: &impl Row<'a, DB>) -> deserialize::Result<Self>;
@@ -34,8 +36,10 @@ where
     }
 }
 
+/// A row whose values are all read as text.
 pub(super) struct Values(pub(super) Vec<Option<String>>);
 
+/// A row that starts with the fields of `R`. Any further values are read as text.
 pub(super) struct RowOf<R>(pub(super) LoadedRow, PhantomData<fn() -> R>);
 
 impl<DB: Backend> QueryableByName<DB> for Values {
@@ -56,6 +60,7 @@ impl<DB: Backend, R: Loadable<DB>> QueryableByName<DB> for RowOf<R> {
     }
 }
 
+/// Reads the values of `row` as text, starting at position `first`.
 fn texts<'a, DB: Backend>(
     row: &impl Row<'a, DB>,
     first: usize,

@@ -31,10 +31,11 @@ use crate::column::row::AnyRow;
 /// Rows of values, as text.
 pub(super) type TextRows = Vec<Vec<Option<String>>>;
 
-pub(super) type Pending<'a, T> = Pin<Box<dyn Future<Output = QueryResult<T>> + Send + 'a>>;
+/// The boxed future that the methods of [`AnyConnection`] return.
+pub(super) type QueryFuture<'a, T> = Pin<Box<dyn Future<Output = QueryResult<T>> + Send + 'a>>;
 
-/// Takes a row, and says whether it wants another.
-type Take<'a> = dyn FnMut(LoadedRow) -> bool + Send + 'a;
+/// A callback that receives a row, and returns whether it wants another.
+type RowConsumer<'a> = dyn FnMut(LoadedRow) -> bool + Send + 'a;
 
 /// A model's row and whatever the statement selected after its fields.
 pub(super) struct LoadedRow {
@@ -48,7 +49,10 @@ pub struct Database<'c> {
     pub(super) connection: Box<dyn AnyConnection + 'c>,
 }
 
-/// A statement's time limit. Only SQLite reads its flags, since the servers keep time themselves.
+/// The time limit for each statement.
+///
+/// Database servers enforce the limit themselves. SQLite runs in our process, so a progress handler
+/// reads these flags and interrupts the statement.
 #[derive(Clone)]
 pub struct Timer {
     pub(super) limit: Duration,
@@ -65,6 +69,7 @@ impl Timer {
         }
     }
 
+    /// Gives the next statement, or the next row of a stream, the full time limit.
     pub(super) fn restart(&self) {
         self.restarted.store(true, Relaxed);
     }
@@ -79,21 +84,34 @@ pub(super) enum Begun {
     Savepoint,
 }
 
+/// What the engine needs from a connection.
 pub(super) trait AnyConnection: Send {
-    fn begin(&mut self, timer: Timer) -> Pending<'_, Begun>;
+    /// Opens the request's transaction, or a savepoint if a transaction is already open.
+    fn begin(&mut self, timer: Timer) -> QueryFuture<'_, Begun>;
 
-    /// Leaves the connection as [`begin`](Self::begin) found it.
-    fn end(&mut self) -> Pending<'_, ()>;
+    /// Rolls back, and leaves the connection as [`begin`](Self::begin) found it.
+    fn end(&mut self) -> QueryFuture<'_, ()>;
 
-    fn values(&mut self, statement: Statement) -> Pending<'_, TextRows>;
+    /// Runs a statement and reads every value as text.
+    fn values(&mut self, statement: Statement) -> QueryFuture<'_, TextRows>;
 
-    fn rows(&mut self, statement: Statement) -> Pending<'_, Vec<LoadedRow>>;
+    /// Runs a statement and loads each row into the model's struct.
+    fn rows(&mut self, statement: Statement) -> QueryFuture<'_, Vec<LoadedRow>>;
 
-    /// Hands the rows to `take` one at a time. Unless a link can do better, it loads them all first.
-    fn stream<'s>(&'s mut self, statement: Statement, take: &'s mut Take<'_>) -> Pending<'s, ()> {
+    /// Passes the rows to `consume` one at a time, until it returns `false`. The default
+    /// implementation loads them all first.
+    fn stream<'s>(
+        &'s mut self,
+        statement: Statement,
+        consume: &'s mut RowConsumer<'_>,
+    ) -> QueryFuture<'s, ()> {
         let rows = self.rows(statement);
         Box::pin(async move {
-            let _ = rows.await?.into_iter().all(take);
+            for row in rows.await? {
+                if !consume(row) {
+                    break;
+                }
+            }
             Ok(())
         })
     }

@@ -1,4 +1,4 @@
-//! What differs between databases, one file for each.
+//! The SQL that differs between databases. Each database implements [`Dialect`] in its own file.
 
 #[cfg(any(feature = "mysql", feature = "mariadb"))]
 mod mysql;
@@ -35,18 +35,24 @@ use crate::{
     message = "datagrid is built without support for `{Self}`",
     note = "turn on its feature: `sqlite`, `postgres`, `mysql` or `mariadb`"
 )]
+/// A Diesel backend that grids can run on: `Sqlite`, `Pg`, `Mysql` or `Mariadb`.
+///
+/// Each needs its Cargo feature: `sqlite`, `postgres`, `mysql` or `mariadb`. The trait cannot be
+/// implemented outside this crate.
 pub trait Backend: diesel::backend::Backend + Send + Sync + 'static {
     #[doc(hidden)]
     const __DIALECT: DialectOf;
     #[doc(hidden)]
     fn __bind<'b>(bind: &'b Bind, out: AstPass<'_, 'b, Self>) -> QueryResult<()>;
-    /// A value selected through [`Dialect::as_text`].
+    /// Reads a value that was selected through [`Dialect::as_text`].
     #[doc(hidden)]
     fn __read(value: Self::RawValue<'_>) -> deserialize::Result<String>;
 }
 
+/// Lets the public [`Backend`] trait carry the private [`Dialect`].
 pub struct DialectOf(pub(super) &'static dyn Dialect);
 
+/// Implements [`Backend`] from a dialect and, optionally, a function that reads a value as text.
 macro_rules! backend {
     ($backend:ty, $dialect:expr) => {
         backend!(
@@ -81,6 +87,7 @@ macro_rules! backend {
 #[allow(unused_imports, reason = "unused when no backend is enabled")]
 use backend;
 
+/// The kind of database. MariaDB and MySQL are one family.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Family {
     Sqlite,
@@ -88,7 +95,7 @@ pub(super) enum Family {
     Mysql,
 }
 
-/// The differences that are plain facts.
+/// The differences between databases that can be stated as constants.
 pub(super) struct Capabilities {
     pub(super) family: Family,
     /// Whether NULL sorts lowest unless told otherwise.
@@ -97,52 +104,61 @@ pub(super) struct Capabilities {
     pub(super) nulls_clause: bool,
     /// Whether an ordinary index serves either placement of NULL.
     pub(super) indexes_any_nulls: bool,
-    /// Whether `(a, b) > (?, ?)` seeks in an index better than the same spelt out.
+    /// Whether `(a, b) > (?, ?)` uses an index better than the equivalent with AND and OR.
     pub(super) seeks_row_values: bool,
+    /// Whether decimals are stored as binary floats, and so are not exact.
     pub(super) binary_decimals: bool,
     /// Ends a subquery so that the outer ORDER BY cannot be pushed into it.
     pub(super) fence: &'static str,
+    /// The prefix that makes a statement return its query plan.
     pub(super) explain: &'static str,
-    /// Around and between two copies of the item, for [`list`](crate::list()).
+    /// The SQL before, between and after the two copies of the item in [`list`](crate::list()). The
+    /// first copy is aggregated, and the second is sorted by.
     pub(super) list: [&'static str; 3],
 }
 
+/// A statement's SQL text, and Diesel's debug text for its bound values.
 #[derive(PartialEq)]
 pub(super) struct Rendered {
     pub(super) text: String,
     pub(super) binds: String,
 }
 
-/// The SQL around a request, which reads one snapshot and is always rolled back.
+/// The SQL that starts and ends a request's transaction, which is always rolled back.
 pub(super) struct Transaction {
     pub(super) begin: String,
-    /// Run instead, in a savepoint, when the caller has a transaction open.
+    /// What to run in place of `begin`, inside a savepoint, if the application has a transaction
+    /// open.
     pub(super) nested: Option<String>,
-    /// Undoes what the rollback does not.
+    /// Restores the session settings that a rollback does not.
     pub(super) reset: Option<&'static str>,
 }
 
-/// What to favour in a search for text. All find the same rows.
+/// How to write a text search. All methods find the same rows, and only Postgres tells them apart.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Approach {
+pub(super) enum SearchMethod {
+    /// Use whatever is fastest when every row is tested.
     Scan,
     /// Use the expression that version 1 of the Postgres search index is built on.
     IndexV1,
     /// Use the expression that version 2 of the Postgres search index is built on.
     IndexV2,
-    /// There are so many needles that a pattern for each would be compiled again at every row.
+    /// Avoid regular expressions. There are more search terms than Postgres caches patterns for, so
+    /// each would be compiled again for every row.
     NoPatterns,
 }
 
-pub(super) enum Fault {
+/// What a database error means for the request.
+pub(super) enum ErrorClass {
     Timeout,
     /// The database's regex engine found a pattern too large.
     Pattern,
-    /// Worth trying again.
+    /// The failure is temporary, such as a lost connection, so the request may be tried again.
     Transient,
     Other,
 }
 
+/// Writes the SQL that differs between databases.
 pub(super) trait Dialect: Sync {
     fn capabilities(&self) -> &'static Capabilities;
 
@@ -152,16 +168,18 @@ pub(super) trait Dialect: Sync {
     /// them cannot be serialised. Their own `Debug` text would not do, since it may hide them.
     fn bound_values(&self, sql: &Sql) -> Option<String>;
 
+    /// The SQL for a request's transaction, in which each statement may take `timeout`.
     fn transaction(&self, timeout: Duration) -> Transaction;
 
-    /// `statement` with its time limit, where that is set for each statement.
+    /// Adds the time limit to `statement`, on databases that set it for each statement.
     fn limited(&self, statement: Sql, _timeout: Duration) -> Sql {
         statement
     }
 
-    fn fault(&self, error: &dyn DatabaseErrorInformation) -> Fault;
+    fn classify_error(&self, error: &dyn DatabaseErrorInformation) -> ErrorClass;
 
-    /// Binds text from [`Storage::write`] or [`as_text`](Self::as_text) as a value of the column's type.
+    /// Binds text from [`Storage::write`] or [`as_text`](Self::as_text) as a value of the column's
+    /// type.
     fn value(&self, text: &str, storage: Storage) -> Sql;
 
     /// A value to compare with [`comparable`](Self::comparable) of `column`. The comparison must
@@ -183,7 +201,8 @@ pub(super) trait Dialect: Sync {
         ]
     }
 
-    /// The value as Diesel reads it, where the column's real type can hold more than the declared one.
+    /// The value as Diesel reads it, where the column's real type can hold more than the declared
+    /// one.
     fn as_loaded(&self, expression: Sql, _storage: Storage) -> Sql {
         expression
     }
@@ -193,18 +212,19 @@ pub(super) trait Dialect: Sync {
     /// that compares exactly as the original sorts.
     fn round_trips(&self, expression: &Sql, storage: Storage) -> Sql;
 
-    /// For reading any value back, without loss.
+    /// Converts a value so that it can be read as text without losing precision.
     fn as_text(&self, expression: Sql, storage: Storage) -> Sql;
 
-    /// For comparing by value, where one value can be stored in several ways.
+    /// Normalises a value for comparison, on databases that can store one value in several ways.
     fn comparable(&self, expression: Sql, _storage: Storage) -> Sql {
         expression
     }
 
-    /// For telling texts apart that the column's collation holds equal.
+    /// Makes `text` compare byte by byte, even if its collation ignores case or accents.
     fn exact(&self, text: Sql) -> Sql;
 
-    /// A looser form of [`is_one_of`](Self::is_one_of) that an index on the column can serve.
+    /// A looser form of [`is_one_of`](Self::is_one_of) that an index on the column can serve. It is
+    /// `None` if no such form is sure to pass every matching row.
     fn may_be_one_of(&self, text: &Sql, values: &[&str]) -> Option<Sql>;
 
     /// Whether `text` is exactly one of `values`, whatever the column's collation.
@@ -216,10 +236,10 @@ pub(super) trait Dialect: Sync {
             ", ",
         );
         let is_exact = sql![self.exact(text.clone()), " IN (", list, ")"];
-        match (values.len() <= MAX_REPEATED)
-            .then(|| self.may_be_one_of(text, values))
-            .flatten()
-        {
+        if values.len() > MAX_REPEATED {
+            return is_exact;
+        }
+        match self.may_be_one_of(text, values) {
             Some(is_candidate) => sql![is_candidate, " AND ", recheck(is_exact)],
             None => is_exact,
         }
@@ -228,12 +248,20 @@ pub(super) trait Dialect: Sync {
     /// The folded text that the table shows for a number, a date, a time or a UUID.
     fn shown(&self, expression: Sql, storage: Storage, scale: Option<u8>) -> Sql;
 
+    /// Removes HTML tags from `markup`, and decodes the common entities.
     fn without_markup(&self, markup: Sql) -> Sql;
 
-    /// Whether `text`, once folded, holds the folded `needle`.
-    fn holds(&self, text: Sql, anchor: MatchPosition, needle: &str, approach: Approach) -> Sql;
+    /// A condition that `text`, once folded, contains `needle` at `anchor`. The needle is already
+    /// folded.
+    fn contains_folded(
+        &self,
+        text: Sql,
+        anchor: MatchPosition,
+        needle: &str,
+        method: SearchMethod,
+    ) -> Sql;
 
-    /// Whether `text`, once folded, matches.
+    /// A condition that `text`, once folded, matches `pattern`.
     #[cfg(feature = "regex")]
     fn matches(&self, text: Sql, pattern: &crate::query::pattern::Pattern) -> Sql;
 }
@@ -265,7 +293,8 @@ fn recheck(condition: Sql) -> Sql {
     sql!["CASE WHEN ", condition, " THEN 1 END IS NOT NULL"]
 }
 
-/// `!` is the escape character because it needs no escaping in any dialect's string literal.
+/// A LIKE condition that `text` contains `needle` at `anchor`. The escape character is `!`, because
+/// it needs no escaping in any database's string literals.
 pub(super) fn like(text: Sql, anchor: MatchPosition, needle: &str) -> Sql {
     let escaped = needle
         .replace('!', "!!")
@@ -276,6 +305,7 @@ pub(super) fn like(text: Sql, anchor: MatchPosition, needle: &str) -> Sql {
     sql![text, " LIKE ", Bind::Text(pattern), " ESCAPE '!'"]
 }
 
+/// Replaces the HTML entities in `text` by the characters that they stand for.
 fn decode_entities(text: Sql) -> Sql {
     ENTITIES.iter().fold(text, |text, (entity, plain)| {
         sql![
@@ -290,7 +320,8 @@ fn decode_entities(text: Sql) -> Sql {
     })
 }
 
-/// Zero would mean no limit, and no database takes more than 31 bits.
+/// The timeout in milliseconds, within the range that databases accept. Zero would mean no limit,
+/// and none takes more than 31 bits.
 fn milliseconds(timeout: Duration) -> u128 {
     timeout.as_millis().clamp(1, i32::MAX as u128)
 }

@@ -1,4 +1,5 @@
-//! Postgres 13 or later, in a UTF-8 database of any locale, with no extension.
+//! The dialect of Postgres 13 or later. It needs a UTF-8 database, but works in any locale and
+//! without extensions.
 
 use std::time::Duration;
 
@@ -9,7 +10,8 @@ use diesel::{
 use jiff::{SignedDuration, civil, tz::Offset};
 
 use super::{
-    Approach, Capabilities, Dialect, Family, Fault, Rendered, Transaction, backend, postgres_text,
+    Capabilities, Dialect, ErrorClass, Family, Rendered, SearchMethod, Transaction, backend,
+    postgres_text,
 };
 use crate::{
     column::{Cell, row::MatchPosition},
@@ -23,7 +25,8 @@ struct Postgres;
 
 backend!(Pg, Postgres);
 
-/// Gives every custom type the same id, since only the values' bytes are wanted.
+/// A type lookup that gives every custom type the same id. We serialise bound values only to use
+/// their bytes in a cache key, so the real ids are not needed.
 struct AnyType;
 
 impl PgMetadataLookup for AnyType {
@@ -37,8 +40,8 @@ fn real_type(expression: &Sql) -> Sql {
     sql!["pg_typeof(COALESCE(", expression, ", NULL))"]
 }
 
-/// Diesel reads `timestamp` and `timestamptz` alike, so a column may be declared as the other one.
-/// This is the text of what Diesel reads from either, whatever the session's time zone.
+/// The text of a timestamp as Diesel would read it, whatever the session's time zone. Diesel reads
+/// `timestamp` and `timestamptz` alike, so a column of either type may be declared as the other.
 fn timestamp_text(expression: &Sql) -> Sql {
     sql![
         "CASE WHEN ",
@@ -51,8 +54,11 @@ fn timestamp_text(expression: &Sql) -> Sql {
     ]
 }
 
-/// `at`, as a value of the column's real type. Postgres gives an untyped literal the type of the
-/// other CASE branch, and hours are the longest unit that no time zone stretches.
+/// Writes `at` as a value of the column's real type, which may be `timestamp` or `timestamptz`.
+///
+/// Postgres gives an untyped literal the type of the other CASE branch, so we start from a literal
+/// date and add an interval. The interval is in hours, because the length of a day depends on the
+/// time zone.
 fn timestamp_like(column: &Sql, at: civil::DateTime) -> Sql {
     let elapsed = at.duration_since(civil::date(2000, 1, 1).into());
     let (hours, rest) = (
@@ -95,9 +101,11 @@ impl Dialect for Postgres {
         super::bound_values::<Pg>(sql, &mut AnyType)
     }
 
-    /// Only `SET LOCAL`, so nothing outlives the rollback, even behind a transaction pooler.
+    /// We use only `SET LOCAL`, so no setting outlives the rollback, even behind a transaction
+    /// pooler.
     fn transaction(&self, timeout: Duration) -> Transaction {
-        // With fewer float digits a float's text is rounded, and with a fuzzy limit an index loses rows.
+        // `extra_float_digits` keeps a float's text from being rounded, and a
+        // `gin_fuzzy_search_limit` other than zero would let an index drop matches.
         let settings = format!(
             "SET LOCAL statement_timeout = {}; SET LOCAL datestyle = ISO; SET LOCAL jit = off; \
              SET LOCAL extra_float_digits = 3; SET LOCAL gin_fuzzy_search_limit = 0",
@@ -111,23 +119,26 @@ impl Dialect for Postgres {
         }
     }
 
-    fn fault(&self, error: &dyn DatabaseErrorInformation) -> Fault {
+    fn classify_error(&self, error: &dyn DatabaseErrorInformation) -> ErrorClass {
         let Some(state) = error.sqlstate() else {
             // The server gives every error a state, so this one is from a broken connection.
-            return Fault::Transient;
+            return ErrorClass::Transient;
         };
         match state.as_str() {
-            "57014" | "55P03" => Fault::Timeout,
-            "2201B" => Fault::Pattern,
-            // A lost connection, a shutdown, too many connections, a conflict with a standby's replay.
+            // The statement was cancelled, or gave up waiting for a lock.
+            "57014" | "55P03" => ErrorClass::Timeout,
+            // The regular expression is invalid or too complex.
+            "2201B" => ErrorClass::Pattern,
+            // A lost connection, a shutdown, too many connections, a conflict with a standby's
+            // replay.
             state
                 if state.starts_with("08")
                     || state.starts_with("57P")
                     || matches!(state, "53300" | "40001") =>
             {
-                Fault::Transient
+                ErrorClass::Transient
             }
-            _ => Fault::Other,
+            _ => ErrorClass::Other,
         }
     }
 
@@ -158,7 +169,18 @@ impl Dialect for Postgres {
         match value {
             Cell::DateTime(at) => timestamp_like(column, *at),
             Cell::Instant(instant) => timestamp_like(column, Offset::UTC.to_datetime(*instant)),
-            _ => self.value(&storage.write(value), storage),
+            Cell::Null
+            | Cell::Absent
+            | Cell::Bool(_)
+            | Cell::Int(_)
+            | Cell::Float(_)
+            | Cell::Decimal(_)
+            | Cell::Text(_)
+            | Cell::Date(_)
+            | Cell::Time(_)
+            | Cell::List(_)
+            | Cell::Json(_)
+            | Cell::Bytes(_) => self.value(&storage.write(value), storage),
         }
     }
 
@@ -183,7 +205,17 @@ impl Dialect for Postgres {
     fn as_text(&self, expression: Sql, storage: Storage) -> Sql {
         match storage {
             Storage::Timestamp | Storage::Timestamptz => timestamp_text(&expression),
-            _ => sql!["CAST(", expression, " AS text)"],
+            Storage::Bool
+            | Storage::Integer
+            | Storage::Float4
+            | Storage::Float8
+            | Storage::Decimal
+            | Storage::Text
+            | Storage::Uuid
+            | Storage::Date
+            | Storage::Time
+            | Storage::Array
+            | Storage::Other => sql!["CAST(", expression, " AS text)"],
         }
     }
 
@@ -214,7 +246,14 @@ impl Dialect for Postgres {
             Storage::Timestamp | Storage::Timestamptz => {
                 sql!["replace(", text(expression), ", ' ', 't')"]
             }
-            _ => self.exact(expression),
+            Storage::Bool
+            | Storage::Integer
+            | Storage::Text
+            | Storage::Uuid
+            | Storage::Date
+            | Storage::Time
+            | Storage::Array
+            | Storage::Other => self.exact(expression),
         }
     }
 
@@ -226,8 +265,14 @@ impl Dialect for Postgres {
         ])
     }
 
-    fn holds(&self, text: Sql, anchor: MatchPosition, needle: &str, approach: Approach) -> Sql {
-        postgres_text::holds(&text, anchor, needle, approach)
+    fn contains_folded(
+        &self,
+        text: Sql,
+        anchor: MatchPosition,
+        needle: &str,
+        method: SearchMethod,
+    ) -> Sql {
+        postgres_text::contains_folded(&text, anchor, needle, method)
     }
 
     #[cfg(feature = "regex")]

@@ -1,8 +1,9 @@
-//! Text search on Postgres. Every form here finds the same rows, and differs only in speed.
+//! Writes text searches for Postgres. All the forms here find the same rows, and differ only in
+//! speed and in which index can serve them.
 
 use std::collections::BTreeSet;
 
-use super::{Approach, like, recheck, regex, unfolded};
+use super::{SearchMethod, like, recheck, regex, unfolded};
 use crate::{
     column::row::MatchPosition,
     sql::statement::{Bind, Sql, sql},
@@ -69,7 +70,8 @@ pub(in crate::sql) fn folded_for_index(text: &Sql) -> Sql {
     ]
 }
 
-/// The SQL before and after normalised text that drops its marks and respells its letters.
+/// The SQL that goes before and after normalised text, to drop its marks and respell letters such
+/// as `ø`. It is part of [`folded_for_index`], so it must not change.
 static INDEX_FOLD: std::sync::LazyLock<(String, String)> = std::sync::LazyLock::new(|| {
     let code = |c: &char| format!("\\\\u{:04x}", u32::from(*c));
     // NFKD writes `ŀ` as `l` and a middle dot.
@@ -102,28 +104,34 @@ static INDEX_FOLD: std::sync::LazyLock<(String, String)> = std::sync::LazyLock::
     )
 });
 
-/// Whether `text`, once folded, holds the folded `needle`.
-pub(super) fn holds(text: &Sql, anchor: MatchPosition, needle: &str, approach: Approach) -> Sql {
-    /// Longer patterns cost more to compile than they save.
+/// A condition that `text`, once folded, contains the folded `needle` at `anchor`.
+pub(super) fn contains_folded(
+    text: &Sql,
+    anchor: MatchPosition,
+    needle: &str,
+    method: SearchMethod,
+) -> Sql {
+    /// The longest needle for [`scans_for`]. A longer pattern costs more to compile than it saves.
     const MAX_SCANNED: usize = 32;
-    match approach {
-        Approach::IndexV2 => through_index(text, anchor, needle),
-        Approach::Scan if needle.is_ascii() && needle.len() <= MAX_SCANNED => {
+    match method {
+        SearchMethod::IndexV2 => through_index(text, anchor, needle),
+        SearchMethod::Scan if needle.is_ascii() && needle.len() <= MAX_SCANNED => {
             scans_for(text, anchor, needle)
         }
-        Approach::NoPatterns if has_other_cases(needle) => {
+        SearchMethod::NoPatterns if has_other_cases(needle) => {
             like(in_lower_case(folded(text), needle), anchor, needle)
         }
-        Approach::Scan | Approach::IndexV1 | Approach::NoPatterns => {
+        SearchMethod::Scan | SearchMethod::IndexV1 | SearchMethod::NoPatterns => {
             in_any_case(folded(text), anchor, needle)
         }
     }
 }
 
-/// The index shortlists the cells that hold the needle's longest runs, and the exact test decides.
+/// A search that uses the version 2 index. The index finds the cells that contain the longest
+/// indexable parts of the needle, and the exact test then checks those cells.
 fn through_index(text: &Sql, anchor: MatchPosition, needle: &str) -> Sql {
     const MAX_RUNS: usize = 2;
-    let exact = holds(text, anchor, needle, Approach::Scan);
+    let exact = contains_folded(text, anchor, needle, SearchMethod::Scan);
     let mut runs = index_runs(needle);
     if runs == [needle] {
         // For an ASCII cell, the index's test is already exact.
@@ -145,8 +153,10 @@ fn through_index(text: &Sql, anchor: MatchPosition, needle: &str) -> Sql {
     sql![Sql::join(lookups, " AND "), " AND ", recheck(exact)]
 }
 
-/// This is quicker to scan with than [`folded`], but no index serves it. Comparing with 1 tells the
-/// planner to expect few rows. For a bare CASE it expects half, and then does not scan in parallel.
+/// A search for an ASCII needle that is faster than using [`folded`], but that no index can serve.
+///
+/// Comparing the result with 1 makes the planner expect few rows. For a bare CASE it expects half
+/// of them, and then does not scan in parallel.
 fn scans_for(text: &Sql, anchor: MatchPosition, ascii_needle: &str) -> Sql {
     let text = bytewise(text);
     let if_ascii = like(sql!["lower(", &text, ")"], anchor, ascii_needle);

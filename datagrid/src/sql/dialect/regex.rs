@@ -1,14 +1,15 @@
-//! Regular expressions in the syntax that Postgres, PCRE and ICU share.
+//! Writes regular expressions in the syntax that Postgres, PCRE and ICU share.
 
+/// Appends `c`, escaped if it could have a special meaning.
 fn push_char(out: &mut String, c: char) {
     if c.is_ascii() && !c.is_ascii_alphanumeric() {
         out.push('\\');
     }
-    // Postgres takes no NUL in a pattern, and has none in its text.
+    // Postgres does not accept NUL in a pattern, and its text cannot contain one.
     out.push(c.max('\u{1}'));
 }
 
-/// A bracket expression for sorted ranges. With none it matches nothing.
+/// A pattern for one character in any of the sorted `ranges`. It matches nothing if there are none.
 pub(super) fn class(ranges: &[(char, char)]) -> String {
     let mut out = String::new();
     match ranges {
@@ -29,6 +30,7 @@ pub(super) fn class(ranges: &[(char, char)]) -> String {
     out
 }
 
+/// Groups `chars` into sorted ranges of consecutive characters.
 pub(super) fn ranges_of(chars: impl IntoIterator<Item = char>) -> Vec<(char, char)> {
     let mut chars: Vec<char> = chars.into_iter().collect();
     chars.sort_unstable();
@@ -46,14 +48,16 @@ pub(super) use tree::{Syntax, write, write_for_backtracking};
 mod tree {
     use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Dot, Hir, HirKind, Look};
 
-    /// The parts that depend on the engine, and on whether its subject is folded.
+    /// The parts of a pattern that depend on the regex engine, and on whether the searched text is
+    /// folded.
     pub(in crate::sql::dialect) trait Syntax {
         const START: &'static str;
         const END: &'static str;
         fn literal(text: &str) -> String;
-        /// One character of `class`.
+        /// A pattern for one character of `class`.
         fn class(class: &ClassUnicode) -> String;
-        /// An accent that may trail a character without being one, if the subject still has them.
+        /// A pattern for one combining accent, if the searched text still has them. Any number of
+        /// them may follow a character.
         const MARK: Option<&'static str> = None;
     }
 
@@ -109,6 +113,7 @@ mod tree {
         }
     }
 
+    /// Writes a parsed regular expression in the syntax `S`.
     pub(in crate::sql::dialect) fn write<S: Syntax>(tree: &Hir) -> String {
         let all = |parts: &[Hir], separator| {
             parts
@@ -128,6 +133,8 @@ mod tree {
             HirKind::Look(Look::Start) => S::START.to_owned(),
             HirKind::Look(Look::End) => S::END.to_owned(),
             HirKind::Look(boundary) => {
+                // Engines disagree on what a word character is, so `\b` and `\B` are spelt out with
+                // lookarounds.
                 let ascii = [('0', '9'), ('A', 'Z'), ('_', '_'), ('a', 'z')];
                 let word = S::class(&ClassUnicode::new(
                     ascii.map(|(first, last)| ClassUnicodeRange::new(first, last)),

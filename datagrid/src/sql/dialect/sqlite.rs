@@ -1,4 +1,5 @@
-//! SQLite. What it cannot do in SQL, [functions](super::sqlite_functions) written in Rust do.
+//! The SQLite dialect. For what SQLite cannot do in SQL, it calls
+//! [functions](super::sqlite_functions) that are written in Rust.
 
 use std::time::Duration;
 
@@ -8,7 +9,9 @@ use diesel::{
     sqlite::{Sqlite, SqliteType, SqliteValue},
 };
 
-use super::{Approach, Capabilities, Dialect, Family, Fault, Rendered, Transaction, backend, like};
+use super::{
+    Capabilities, Dialect, ErrorClass, Family, Rendered, SearchMethod, Transaction, backend, like,
+};
 use crate::{
     column::{Cell, row::MatchPosition},
     sql::{
@@ -17,11 +20,12 @@ use crate::{
     },
 };
 
-struct Lite;
+struct SqliteDialect;
 
-backend!(Sqlite, Lite, read);
+backend!(Sqlite, SqliteDialect, read);
 
-/// SQLite's own text for a float can lose digits.
+/// Reads a value as text. We format floats ourselves, because SQLite's text for them can lose
+/// digits.
 fn read(mut value: SqliteValue<'_, '_, '_>) -> deserialize::Result<String> {
     Ok(match value.value_type() {
         Some(SqliteType::Double) => float_text(value.read_double()),
@@ -29,7 +33,8 @@ fn read(mut value: SqliteValue<'_, '_, '_>) -> deserialize::Result<String> {
     })
 }
 
-/// From 2^53 on, a float's shortest digits would read back as a different whole number.
+/// Formats a float so that it binds back as the same value. From 2^53 on, its plain digits would be
+/// parsed as a slightly different integer, so we use an exponent.
 fn float_text(value: f64) -> String {
     const EXACT_INTEGERS: f64 = (1_u64 << 53) as f64;
     if value.abs() < EXACT_INTEGERS {
@@ -39,7 +44,7 @@ fn float_text(value: f64) -> String {
     }
 }
 
-/// ASCII text, which is most text, does not pay for a call into Rust.
+/// Folds `text`. Most text is ASCII, and for that we use `if_ascii` to avoid a call into Rust.
 fn folded(text: &Sql, if_ascii: Sql) -> Sql {
     let is_ascii = sql!["length(", text, ") = length(CAST(", text, " AS BLOB))"];
     sql![
@@ -53,7 +58,7 @@ fn folded(text: &Sql, if_ascii: Sql) -> Sql {
     ]
 }
 
-impl Dialect for Lite {
+impl Dialect for SqliteDialect {
     fn capabilities(&self) -> &'static Capabilities {
         &Capabilities {
             family: Family::Sqlite,
@@ -84,27 +89,26 @@ impl Dialect for Lite {
         }
     }
 
-    fn fault(&self, error: &dyn DatabaseErrorInformation) -> Fault {
+    fn classify_error(&self, error: &dyn DatabaseErrorInformation) -> ErrorClass {
         match error.message() {
-            "interrupted" => Fault::Timeout,
+            "interrupted" => ErrorClass::Timeout,
             message if message.starts_with("database") && message.contains("is locked") => {
-                Fault::Transient
+                ErrorClass::Transient
             }
-            _ => Fault::Other,
+            _ => ErrorClass::Other,
         }
     }
 
     fn value(&self, text: &str, storage: Storage) -> Sql {
-        let number = text
-            .parse()
-            .map(Bind::Int)
-            .or_else(|_| text.parse().map(Bind::Float));
-        sql![
-            number
-                .ok()
-                .filter(|_| storage.is_numeric())
-                .unwrap_or_else(|| Bind::text(text))
-        ]
+        if storage.is_numeric() {
+            if let Ok(whole) = text.parse() {
+                return sql![Bind::Int(whole)];
+            }
+            if let Ok(float) = text.parse() {
+                return sql![Bind::Float(float)];
+            }
+        }
+        sql![Bind::text(text)]
     }
 
     /// The cast makes SQLite compare as numbers, also in a column that stores them as text.
@@ -144,11 +148,18 @@ impl Dialect for Lite {
             Storage::Float4 | Storage::Float8 | Storage::Decimal => {
                 sql!["CAST(", expression, " AS REAL)"]
             }
-            _ => expression,
+            Storage::Text
+            | Storage::Uuid
+            | Storage::Date
+            | Storage::Time
+            | Storage::Timestamp
+            | Storage::Timestamptz
+            | Storage::Array
+            | Storage::Other => expression,
         }
     }
 
-    /// Any column can hold any type here, so each value answers for itself.
+    /// In SQLite any column can hold any type, so we check the type of each value.
     fn round_trips(&self, expression: &Sql, storage: Storage) -> Sql {
         let types = if storage.is_numeric() {
             "'integer', 'real'"
@@ -162,7 +173,8 @@ impl Dialect for Lite {
         expression
     }
 
-    /// A time is text here, with a `T` or a space and any number of trailing zeros.
+    /// SQLite stores times as text, with a `T` or a space and any number of trailing zeros, so they
+    /// must be normalised.
     fn comparable(&self, expression: Sql, storage: Storage) -> Sql {
         if storage.has_time() {
             self.shown(expression, storage, None)
@@ -175,7 +187,8 @@ impl Dialect for Lite {
         sql!["CAST(", text, " AS TEXT) COLLATE BINARY"]
     }
 
-    /// Diesel also reads a stored number or blob as text, so each value is looked for in those forms too.
+    /// Diesel also reads a stored number or blob as text, so each value is looked for in those
+    /// forms too.
     fn may_be_one_of(&self, text: &Sql, values: &[&str]) -> Option<Sql> {
         let mut forms = Vec::new();
         for value in values {
@@ -203,7 +216,13 @@ impl Dialect for Lite {
             Storage::Time => sql!["datagrid_time(", expression, ")"],
             Storage::Timestamp => sql!["datagrid_datetime(", expression, ", 0)"],
             Storage::Timestamptz => sql!["datagrid_datetime(", expression, ", 1)"],
-            _ => sql!["CAST(", self.as_loaded(expression, storage), " AS TEXT)"],
+            Storage::Bool
+            | Storage::Integer
+            | Storage::Text
+            | Storage::Uuid
+            | Storage::Date
+            | Storage::Array
+            | Storage::Other => sql!["CAST(", self.as_loaded(expression, storage), " AS TEXT)"],
         }
     }
 
@@ -211,8 +230,15 @@ impl Dialect for Lite {
         sql!["datagrid_plain(", markup, ")"]
     }
 
-    fn holds(&self, text: Sql, anchor: MatchPosition, needle: &str, _: Approach) -> Sql {
-        // `lower` would double a scan's cost, and LIKE needs it only under `PRAGMA case_sensitive_like`.
+    fn contains_folded(
+        &self,
+        text: Sql,
+        anchor: MatchPosition,
+        needle: &str,
+        _: SearchMethod,
+    ) -> Sql {
+        // Calling `lower` would double the cost of a scan. LIKE already ignores ASCII case unless
+        // `PRAGMA case_sensitive_like` is on, so we call it only then.
         let if_ascii = sql![
             "CASE WHEN 'a' LIKE 'A' THEN CAST(",
             &text,

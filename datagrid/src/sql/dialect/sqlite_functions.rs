@@ -1,4 +1,5 @@
-//! The SQL functions that SQLite gets from us. They run the code that searches rows in memory.
+//! The SQL functions that we register on SQLite connections. They call the same code that searches
+//! rows in memory, so both give the same results.
 
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 
@@ -28,8 +29,10 @@ extern "SQL" {
     fn datagrid_regexp(pattern: Text, text: Nullable<Text>) -> Bool;
 }
 
-/// Registering makes SQLite prepare the application's cached statements again, so it is done once
-/// for each connection, when a statement first misses a function.
+/// Registers all of our functions on `connection`.
+///
+/// This makes SQLite prepare the application's cached statements again. We therefore do it only
+/// once for each connection, when a statement first fails for lack of a function.
 pub(in crate::sql) fn register(connection: &mut SqliteConnection) -> QueryResult<()> {
     datagrid_fold_utils::register_impl(connection, |text: Option<String>| {
         text.map(|text| fold(&text).into_owned())
@@ -59,7 +62,8 @@ pub(in crate::sql) fn register(connection: &mut SqliteConnection) -> QueryResult
         };
         Some(shown(&storage.read(Kind::DateTime, &datetime?), None))
     })?;
-    // A database in memory has no file name to tell it from others, so its connection gets a number.
+    // A database in memory has no file name to tell it from others, so its connection gets a
+    // number.
     static CONNECTIONS: AtomicI64 = AtomicI64::new(0);
     let number = CONNECTIONS.fetch_add(1, Relaxed);
     datagrid_connection_utils::register_impl(connection, move || number)?;
@@ -68,13 +72,14 @@ pub(in crate::sql) fn register(connection: &mut SqliteConnection) -> QueryResult
     Ok(())
 }
 
+/// The text that the grid displays for `cell`, in lower case for searching.
 fn shown(cell: &Cell<'_>, scale: Option<u8>) -> String {
     Style::default().show(cell, scale).to_ascii_lowercase()
 }
 
 #[cfg(feature = "regex")]
 fn register_regexp(connection: &mut SqliteConnection) -> QueryResult<()> {
-    /// More than one request can hold, so no pattern is compiled for every row.
+    /// This is more patterns than one request can hold, so none is compiled again for every row.
     const MAX_KEPT: usize = 256;
     let mut compiled = std::collections::HashMap::new();
     datagrid_regexp_utils::register_nondeterministic_impl(

@@ -1,20 +1,26 @@
-//! Patterns that find folded text in text that is not folded: each character becomes the class of
-//! those that fold to it. MariaDB and MySQL cannot normalise, and Postgres does it slowly.
+//! Writes regular expressions that find a folded search term in text that has not been folded.
+//!
+//! Each character of the term becomes a class of all the characters that fold to it, so `e` also
+//! matches `E` and `é`. We need this because MariaDB and MySQL cannot normalise text, and Postgres
+//! does it slowly.
 
 use super::regex::{class, ranges_of};
 use crate::{column::row::MatchPosition, text::unfold};
 
-/// The accents that folding drops.
+/// Matches any number of combining accents, which folding drops.
 const MARKS: &str = "[\u{300}-\u{36f}]*";
+/// Matches the start of the text, and any accents there.
 const START: &str = "\\A[\u{300}-\u{36f}]*";
-/// In PCRE and ICU, `$` also matches before a final line break.
+/// Matches the end of the text. In PCRE and ICU, `$` would also match before a final line break.
 pub(super) const PCRE_END: &str = "\\z";
-/// PCRE compiles a pattern into 64 KiB at most, so a longer needle is matched in overlapping pieces.
+/// The most characters of a needle that go into one pattern. PCRE limits a compiled pattern to 64
+/// KiB, so a longer needle is matched in overlapping pieces.
 const PIECE: usize = 200;
 /// The most characters that one character folds to, with room to spare.
 const LONGEST_CLUSTER: usize = 4;
 
-/// Text holds `needle` when it matches all of these. `end` is the engine's end of text.
+/// The patterns that a text must all match to contain `needle`. There is only one unless the needle
+/// is longer than [`PIECE`]. `end` is the engine's syntax for the end of the text.
 pub(super) fn patterns(anchor: MatchPosition, needle: &str, end: &str) -> Vec<String> {
     let chars: Vec<char> = needle.chars().collect();
     let last_start = chars.len().saturating_sub(PIECE);
@@ -46,8 +52,11 @@ struct Needle<'a> {
 }
 
 impl Needle<'_> {
-    /// One character can fold to several, as a Hangul syllable does. The needle is cut where no
-    /// such character spans the cut, and each cluster lists its spellings.
+    /// Writes the pattern for this needle.
+    ///
+    /// One character can fold to several, as a Hangul syllable does. We therefore cut the needle
+    /// into clusters, at places that no such character can span, and match each cluster by any of
+    /// its spellings.
     fn pattern(&self) -> String {
         let mut pattern = String::new();
         let mut start = 0;
@@ -63,6 +72,7 @@ impl Needle<'_> {
         pattern
     }
 
+    /// A pattern for every sequence of characters that folds to `chars[start..end]`.
     fn cluster(&self, start: usize, end: usize) -> String {
         let spellings: Vec<String> = (start + 1..=end)
             .filter_map(|split| {
@@ -82,7 +92,8 @@ impl Needle<'_> {
         }
     }
 
-    /// The characters that fold to this run. At an open end of the needle they may fold to more.
+    /// The characters that fold to `chars[start..end]`. At an end of the needle that is not
+    /// anchored, this includes characters whose folded form continues beyond it.
     fn sources(&self, start: usize, end: usize) -> impl Iterator<Item = char> {
         let run = &self.chars[start..end];
         let open_start = start == 0 && !self.anchor.at_start();
@@ -99,6 +110,7 @@ impl Needle<'_> {
     }
 }
 
+/// The syntax for matching a client's regular expression against text that has not been folded.
 #[cfg(feature = "regex")]
 pub(super) struct Unfolded;
 
@@ -137,6 +149,7 @@ impl super::regex::Syntax for Unfolded {
                     .map(|(first, last)| ClassUnicodeRange::new(first, last)),
             )
         };
+        // A character belongs in the class if everything that it folds to is in the folded class.
         let mut raw = folded.clone();
         raw.difference(&those(false));
         raw.union(&those(true));

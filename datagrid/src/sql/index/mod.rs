@@ -1,4 +1,5 @@
-//! The indexes that a grid advises, and the SQL that finds and uses them. Nothing here runs a statement.
+//! Writes the index advice, and the SQL that finds and uses the advised indexes. Nothing here runs
+//! a statement.
 
 mod mysql;
 pub(super) mod postgres;
@@ -67,6 +68,7 @@ impl IndexAdvice {
 const SORT_NOTE: &str =
     "One index for each sortable column. Leave out those that you have or that nobody sorts by.";
 
+/// Writes the index advice for a grid on the model's database.
 pub(crate) fn advise(model: &Model, schema: &Schema) -> IndexAdvice {
     let mut advice = IndexAdvice::default();
     let family = model.dialect.capabilities().family;
@@ -75,7 +77,10 @@ pub(crate) fn advise(model: &Model, schema: &Schema) -> IndexAdvice {
         (Some(table), Family::Postgres) => postgres::advise(&mut advice, &table, model),
         (Some(table), Family::Mysql) => mysql::advise(&mut advice, &table),
         (None, _) => {
-            advice.note("This grid is not keyed by plain columns of one table, so it has no indexes to advise.");
+            advice.note(
+                "This grid is not keyed by plain columns of one table, so it has no \
+                indexes to advise.",
+            );
         }
     }
     if advice.down.is_empty() {

@@ -1,7 +1,8 @@
-//! The advice for MariaDB and MySQL.
+//! The index advice for MariaDB and MySQL.
 //!
-//! Whether a column can be indexed depends on its real type, which only the server knows. So each
-//! statement is chosen by a look at the catalog, and then run as a prepared statement.
+//! Whether a column can be indexed depends on its real type, which only the server knows. The
+//! advice therefore checks the catalog when it runs, and executes each statement only if it
+//! applies.
 
 use super::{
     IndexAdvice, SORT_NOTE, comma_separated, literal,
@@ -46,7 +47,8 @@ pub(super) fn advise(advice: &mut IndexAdvice, table: &IndexedTable<'_>) {
             ),
         ));
 
-        // The server drops a foreign key's own index once ours can serve it, and then holds on to ours.
+        // The server drops a foreign key's own index once ours can serve it, and then refuses to
+        // drop ours. So `down` first gives such a column another index.
         let leads_with = format!(
             "column_name = {} AND seq_in_index = 1",
             literal(&column.name.plain)
@@ -67,6 +69,8 @@ pub(super) fn advise(advice: &mut IndexAdvice, table: &IndexedTable<'_>) {
     }
 }
 
+/// Writes SQL that runs `statement` only if `condition` is true. It uses a prepared statement,
+/// because MySQL allows IF blocks only in stored programs.
 fn run_if(condition: &str, statement: &str) -> String {
     let run = "PREPARE datagrid FROM @datagrid; EXECUTE datagrid; DEALLOCATE PREPARE datagrid";
     format!(
@@ -101,8 +105,9 @@ impl Catalog {
         self.has("key_column_usage", &condition)
     }
 
-    /// Whether an index on `columns` is within the server's limits. A table takes 64 indexes, and
-    /// we leave a few of them to the application. A view has no engine, and so no room.
+    /// A condition that an index on `columns` is within the server's limits. A table can have 64
+    /// indexes, and we leave a few of them to the application. A view has no engine, and always
+    /// fails it.
     fn has_room_for(&self, columns: &[TableColumn<'_>]) -> String {
         let names = comma_separated(columns.iter().map(|column| literal(&column.name.plain)));
         let is_unfit = "data_type REGEXP 'text|blob|json' OR extra LIKE '%VIRTUAL%'";

@@ -25,8 +25,22 @@ const MAX_BYTES: usize = 2_000;
 const FITS: &str = " <> 1";
 const IS_LONG: &str = " = 1";
 
+/// Whether the column's values can be of any length.
 fn is_unbounded(column: &TableColumn<'_>) -> bool {
-    matches!(column.storage, Storage::Text | Storage::Other)
+    match column.storage {
+        Storage::Text | Storage::Other => true,
+        Storage::Bool
+        | Storage::Integer
+        | Storage::Float4
+        | Storage::Float8
+        | Storage::Decimal
+        | Storage::Uuid
+        | Storage::Date
+        | Storage::Time
+        | Storage::Timestamp
+        | Storage::Timestamptz
+        | Storage::Array => false,
+    }
 }
 
 /// An expression that is 1 for a long row and 0 for any other. It is `None` if none of the index's
@@ -140,15 +154,15 @@ pub(super) fn advise(advice: &mut IndexAdvice, table: &IndexedTable<'_>, model: 
         "Those on text come in pairs, and leave out values of more than {MAX_BYTES} bytes, which Postgres could not
          otherwise store. While a column holds such a value, a sort by it reads the table."
     ));
-    sort_indexes
-        .iter()
-        .for_each(|index| create(advice, table, index));
+    for index in &sort_indexes {
+        create(advice, table, index);
+    }
     if !search_indexes.is_empty() {
         advice.note("The search index. It makes writes to these columns slower.");
         run_both(advice, "CREATE EXTENSION IF NOT EXISTS pg_trgm");
-        search_indexes
-            .iter()
-            .for_each(|index| create(advice, table, index));
+        for index in &search_indexes {
+            create(advice, table, index);
+        }
     }
     // The planner has no statistics on the indexed expressions until then.
     run_both(advice, &format!("ANALYZE {target}"));
@@ -184,7 +198,8 @@ fn create(advice: &mut IndexAdvice, table: &IndexedTable<'_>, Index { name, defi
     // The table may really be a view, and a column declared as text may really be an enum or JSON.
     let unfit = "wrong_object_type OR invalid_object_definition OR undefined_object";
     advice.run(&format!(
-        "DO $datagrid$ BEGIN CREATE INDEX {index}; EXCEPTION WHEN {unfit} THEN RAISE WARNING '{name}: %', SQLERRM; END $datagrid$"
+        "DO $datagrid$ BEGIN CREATE INDEX {index}; EXCEPTION WHEN {unfit} THEN RAISE WARNING \
+         '{name}: %', SQLERRM; END $datagrid$"
     ));
     advice
         .concurrently
@@ -200,8 +215,9 @@ fn drop_where<'n>(names: impl Iterator<Item = &'n String>, oid: &str, condition:
     let names = comma_separated(names.map(|name| literal(name)));
     let schema = format!("(SELECT relnamespace FROM pg_class WHERE oid = {oid})");
     format!(
-        "DO $datagrid$ DECLARE old regclass; BEGIN FOR old IN\n  SELECT oid FROM pg_class JOIN pg_index ON indexrelid = oid\n  \
-         WHERE relnamespace = {schema} AND {condition}\n  AND relname IN ({names})\n\
+        "DO $datagrid$ DECLARE old regclass; BEGIN FOR old IN\n  SELECT oid FROM pg_class JOIN \
+         pg_index ON indexrelid = oid\n  WHERE relnamespace = {schema} AND {condition}\n  AND \
+         relname IN ({names})\n\
          LOOP EXECUTE format('DROP INDEX %s', old); END LOOP; END $datagrid$"
     )
 }
@@ -209,7 +225,8 @@ fn drop_where<'n>(names: impl Iterator<Item = &'n String>, oid: &str, condition:
 /// Selects the names of the table's indexes that are ready for use.
 pub(in crate::sql) fn valid_indexes(table: &IndexedTable<'_>) -> Sql {
     sql![
-        "SELECT CAST(relname AS text) FROM pg_class JOIN pg_index ON indexrelid = oid WHERE indisvalid AND indrelid = to_regclass(",
+        "SELECT CAST(relname AS text) FROM pg_class JOIN pg_index ON indexrelid = oid WHERE \
+         indisvalid AND indrelid = to_regclass(",
         Bind::Text(table.name.qualified()),
         ")"
     ]
@@ -272,8 +289,8 @@ pub(in crate::sql) fn partial_sort_index(
     })
 }
 
-/// A condition that lets a pick of `values` use the column's partial sort index. Every row that
-/// holds one of them passes it. It is empty where it would not help.
+/// A condition that lets a filter for exactly these `values` use the column's partial sort index.
+/// Every row that has one of them passes it. It is empty where it would not help.
 pub(in crate::sql) fn fits_sort_index(builder: &Builder<'_>, index: usize, values: &[&str]) -> Sql {
     let flag = || {
         let table = IndexedTable::of(builder.model, builder.view.schema)?;
@@ -285,9 +302,8 @@ pub(in crate::sql) fn fits_sort_index(builder: &Builder<'_>, index: usize, value
             && !table.key.iter().any(is_unbounded);
         length_flag(&[*column], |column| builder.expression(column.selected)).filter(|_| fits)
     };
-    let is_postgres = builder.model.dialect.capabilities().family == Family::Postgres;
-    is_postgres
-        .then(flag)
-        .flatten()
-        .map_or(sql![], |flag| sql![flag, FITS])
+    if builder.model.dialect.capabilities().family != Family::Postgres {
+        return sql![];
+    }
+    flag().map_or(sql![], |flag| sql![flag, FITS])
 }

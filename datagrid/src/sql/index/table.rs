@@ -36,6 +36,8 @@ impl<'m> IndexedTable<'m> {
             return None;
         }
         let (table, _) = model.layout.source_of(*model.key.first()?)?;
+        // This gives the table's column for a selected expression, if the expression is just that
+        // column.
         let own = |selected: usize| {
             let (owner, column) = model.layout.source_of(selected)?;
             let is_own = owner == table && model.layout.guards[selected].is_empty();
@@ -47,11 +49,8 @@ impl<'m> IndexedTable<'m> {
         };
         let key: Vec<_> = model.key.iter().map(|at| own(*at)).collect::<Option<_>>()?;
         let columns = || grid.columns.iter().enumerate();
-        // An enum sorts by its labels, which no index on the column holds.
         let sorted = columns()
-            .filter(|(_, column)| {
-                column.orderable && !matches!(column.kind, Kind::Enum | Kind::List)
-            })
+            .filter(|(_, column)| column.orderable && sorts_by_stored_value(column.kind))
             .filter_map(|(index, _)| own(model.columns[index]))
             .filter(|column| column.name != key[0].name)
             .collect();
@@ -79,8 +78,8 @@ impl<'m> IndexedTable<'m> {
         [column].into_iter().chain(rest_of_key).collect()
     }
 
-    /// The name of one of our objects on this table. It needs no quotes, and fits every database's
-    /// limit on length.
+    /// The name of one of our indexes or tables for this table. It needs no quotes, and fits every
+    /// database's limit on length. If it had to be shortened or simplified, a hash keeps it unique.
     pub(super) fn object(&self, purpose: &str) -> String {
         const MAX_LENGTH: usize = 56;
         let wanted = format!("datagrid_{}_{purpose}", self.name.name.plain);
@@ -98,12 +97,32 @@ impl<'m> IndexedTable<'m> {
     }
 }
 
+/// Whether an index on a column of this kind is in the order that the grid sorts by. An enum sorts
+/// by its labels and a list by its joined text, and an index on the column holds neither.
+fn sorts_by_stored_value(kind: Kind) -> bool {
+    match kind {
+        Kind::Enum | Kind::List => false,
+        Kind::Text
+        | Kind::Integer
+        | Kind::Float
+        | Kind::Decimal
+        | Kind::Boolean
+        | Kind::Date
+        | Kind::Time
+        | Kind::DateTime
+        | Kind::Timestamp
+        | Kind::Uuid
+        | Kind::Json
+        | Kind::Binary => true,
+    }
+}
+
 /// The quoted names of `columns`, separated by commas.
 pub(super) fn column_list(columns: &[TableColumn<'_>]) -> String {
     super::comma_separated(columns.iter().map(|column| &column.name.quoted))
 }
 
-/// FNV-1a. It ends up in names in users' databases, so it must never change.
+/// The FNV-1a hash of `text`. It is part of names in users' databases, so it must never change.
 pub(super) fn fingerprint(text: &str) -> u32 {
     text.bytes().fold(0x811c_9dc5, |hash, byte| {
         (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193)

@@ -14,7 +14,8 @@ pub(in crate::sql) const CONDITION_MARK: &str = "\u{2}";
 #[derive(Debug, Default, PartialEq)]
 pub(in crate::sql) struct Clauses {
     pub(in crate::sql) has_join: bool,
-    /// Whether it has DISTINCT or GROUP BY, so that selecting one more column would change its rows.
+    /// Whether it has DISTINCT or GROUP BY, so that selecting one more column would change its
+    /// rows.
     pub(in crate::sql) is_grouped: bool,
     /// Whether anything follows WHERE, such as ORDER BY or LIMIT. We cannot then append our own.
     pub(in crate::sql) continues_after_where: bool,

@@ -15,7 +15,10 @@ pub(in crate::sql) enum Token<'a> {
 impl Token<'_> {
     /// Whether this is one of `words`, in any case.
     pub(in crate::sql) fn is_one_of(self, words: &[&str]) -> bool {
-        matches!(self, Self::Word(word) if words.iter().any(|known| word.eq_ignore_ascii_case(known)))
+        let Self::Word(word) = self else {
+            return false;
+        };
+        words.iter().any(|known| word.eq_ignore_ascii_case(known))
     }
 }
 

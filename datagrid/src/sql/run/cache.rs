@@ -1,4 +1,4 @@
-//! Keeps the results of counting statements, keyed by everything that they depend on.
+//! Stores the results of counts and similar statements, keyed by everything that they depend on.
 
 use std::{
     collections::VecDeque,
@@ -37,14 +37,17 @@ use crate::{
 #[derive(Clone)]
 pub struct Cache {
     entries: moka::future::Cache<Key, Arc<TextRows>>,
-    /// Part of every key, so that a result computed across an invalidation is never found.
+    /// The number of invalidations so far. It is part of every key, so a result that was being
+    /// computed during an invalidation is never found afterwards.
     generation: Arc<AtomicU64>,
     max_bytes: u64,
 }
 
+/// Everything that a cached result depends on.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Key {
     generation: u64,
+    /// The cache keys that the application put in the scope.
     partition: Vec<String>,
     /// The database and session that the statement reads from.
     inputs: String,
@@ -53,14 +56,15 @@ pub(super) struct Key {
 }
 
 impl Cache {
-    /// A cache of 32 MiB at most, whose entries are dropped at `max_age`.
+    /// Creates a cache of at most 32 MiB, whose entries expire after `max_age`.
     pub fn new(max_age: Duration) -> Self {
         Self::with_capacity(max_age, 32 << 20)
     }
 
-    /// A cache of about `bytes` at most. The entries used longest ago make room.
+    /// Creates a cache of at most about `bytes`, whose entries expire after `max_age`. When it is
+    /// full, the least recently used entries are evicted.
     pub fn with_capacity(max_age: Duration, bytes: u64) -> Self {
-        // moka panics at a thousand years.
+        // moka panics if the time to live exceeds a thousand years.
         const LONGEST: Duration = Duration::from_secs(100 * 365 * 86_400);
         let entries = moka::future::Cache::builder()
             .time_to_live(max_age.min(LONGEST))
@@ -75,13 +79,14 @@ impl Cache {
         }
     }
 
-    /// Forgets everything. Call it after a write has committed.
+    /// Removes every entry. Call it after a write has committed.
     pub fn invalidate(&self) {
         self.generation.fetch_add(1, SeqCst);
         self.entries.invalidate_all();
     }
 
-    /// Call it before the request's snapshot begins.
+    /// Gives one request access to the cache. Call it before the request's transaction begins, so
+    /// that results from an old snapshot cannot be stored under a newer generation.
     pub(crate) fn access<'a>(
         &'a self,
         partition: &'a [String],
@@ -104,9 +109,10 @@ impl std::fmt::Debug for Cache {
     }
 }
 
+/// Estimates the memory that an entry takes, in bytes.
 fn weight(key: &Key, table: &TextRows) -> u64 {
     const ENTRY: usize = 400;
-    // A `Vec` or a `String`, and the allocator's own share.
+    // The overhead of one `Vec` or `String`, including the allocator's.
     const ALLOCATION: usize = 48;
     let value = |value: &Option<String>| ALLOCATION + value.as_ref().map_or(0, String::len);
     let values: usize = table
@@ -120,7 +126,7 @@ fn weight(key: &Key, table: &TextRows) -> u64 {
         + values) as u64
 }
 
-/// One request's way into a cache.
+/// A cache as one request sees it, with the generation that was current when the request began.
 pub(crate) struct Access<'a> {
     cache: &'a Cache,
     generation: u64,
@@ -142,7 +148,9 @@ impl Access<'_> {
         self.cache.entries.get(key).await
     }
 
-    pub(super) async fn get_or(
+    /// Returns the entry, computing it if it is missing. Concurrent requests for the same key wait
+    /// for one computation.
+    pub(super) async fn get_or_compute(
         &self,
         key: Key,
         compute: impl Future<Output = Result<TextRows>>,
@@ -154,7 +162,8 @@ impl Access<'_> {
         computed.await.map_err(Arc::unwrap_or_clone)
     }
 
-    pub(super) fn defer(&self, key: Key, dialect: &'static dyn Dialect, statement: Sql) {
+    /// Queues a job to run `statement` later, and to store its anchors under `key`.
+    pub(super) fn queue_anchors(&self, key: Key, dialect: &'static dyn Dialect, statement: Sql) {
         self.backlog.push(AnchorJob {
             cache: self.cache.clone(),
             key,
@@ -165,21 +174,23 @@ impl Access<'_> {
     }
 }
 
-/// Anchors that requests wanted and did not wait for.
+/// The queue of seek anchors that requests found missing, newest first.
 #[derive(Default)]
 pub(crate) struct Backlog(Mutex<VecDeque<AnchorJob>>);
 
+/// A statement that selects seek anchors, and the place to store its result.
 pub(super) struct AnchorJob {
     cache: Cache,
     key: Key,
     dialect: &'static dyn Dialect,
     pub(super) statement: Sql,
-    /// How many connections have turned out to read other data than this job needs.
+    /// The number of connections that were offered this job but read a different database or had
+    /// different settings.
     passed_over: usize,
 }
 
 impl Backlog {
-    /// Clients choose the orders and filters, so only the latest few are worth the work.
+    /// Clients can ask for any number of orders and filters, so we keep only the latest few jobs.
     const MAX_JOBS: usize = 4;
 
     fn jobs(&self) -> MutexGuard<'_, VecDeque<AnchorJob>> {
@@ -193,7 +204,8 @@ impl Backlog {
         jobs.truncate(Self::MAX_JOBS);
     }
 
-    /// Removes and returns the jobs that were left under the same cache keys.
+    /// Removes and returns the jobs for this kind of database and these scope cache keys. Jobs from
+    /// before the last invalidation are discarded.
     pub(super) fn take(&self, dialect: &dyn Dialect, partition: &[String]) -> VecDeque<AnchorJob> {
         let mut jobs = self.jobs();
         jobs.retain(|job| job.key.generation == job.cache.generation.load(SeqCst));
@@ -206,7 +218,8 @@ impl Backlog {
         ours
     }
 
-    /// Keeps a job for a connection to its own database, but not for ever, since none may come.
+    /// Queues a job again that this connection could not run. After a few tries it is dropped,
+    /// because a suitable connection may never come.
     pub(super) fn put_back(&self, mut job: AnchorJob) {
         job.passed_over += 1;
         if job.passed_over <= Self::MAX_JOBS {
@@ -220,12 +233,13 @@ impl Backlog {
 }
 
 impl AnchorJob {
+    /// Whether the job was queued for the database and session that `inputs` identifies.
     pub(super) fn reads(&self, inputs: &str) -> bool {
         self.key.inputs == inputs
     }
 
-    /// Anchors that take too long or too much room are stored as none, so they are not tried again
-    /// at every request.
+    /// Runs the job and stores its anchors. If they time out or would fill more than half of the
+    /// cache, it stores an empty list, so that later requests do not try again.
     pub(super) async fn build<F: Future<Output = Result<TextRows>>>(
         self,
         run: impl FnOnce(Sql) -> F,
@@ -240,9 +254,10 @@ impl AnchorJob {
             match run(statement).await {
                 Ok(table) if weight(&key, &table) <= cache.max_bytes / 2 => Ok(Arc::new(table)),
                 Err(error) if error.kind() != ErrorKind::TimedOut => Err(error),
-                _ => {
+                Ok(_) | Err(_) => {
                     tracing::warn!(
-                        "seek anchors took too long or too much of the cache, so deep pages skip rows instead"
+                        "seek anchors took too long to build or were too large for the cache, so \
+                         deep pages will use an offset instead"
                     );
                     Ok(Arc::default())
                 }

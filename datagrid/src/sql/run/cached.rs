@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::execute::{Executor, count_in};
+use super::execute::{Executor, parse_count};
 #[cfg(feature = "cache")]
 use super::{
     cache::{Access, AnchorJob, Key},
@@ -14,29 +14,31 @@ use crate::{
 };
 
 impl Executor<'_> {
+    /// Runs a statement that selects one count, through the cache where that is safe.
     pub(super) async fn cached_count(
         &mut self,
         purpose: &'static str,
         statement: Sql,
     ) -> Result<u64> {
-        count_in(self.cached(purpose, statement).await?.first())
+        parse_count(self.cached(purpose, statement).await?.first())
     }
 }
 
 #[cfg(feature = "cache")]
 impl<'a> Executor<'a> {
-    /// Whether counts may be older than the snapshot.
-    pub(super) fn caches(&self) -> bool {
-        self.settings.cache.is_some() && !self.is_in_callers_transaction
+    /// Whether this request uses a cache, so that its counts may be older than its snapshot.
+    pub(super) fn uses_cache(&self) -> bool {
+        self.options.cache.is_some() && !self.is_in_callers_transaction
     }
 
-    /// Returns `None` if the grid has no cache, or if we cannot tell what the result depends on.
+    /// The cache key of `statement`. It is `None` if the grid has no cache, or if we cannot tell
+    /// what the result depends on.
     async fn key(
         &mut self,
         purpose: &str,
         statement: &Sql,
     ) -> Result<Option<(&'a Access<'a>, Key)>> {
-        let Some(cache) = &self.settings.cache else {
+        let Some(cache) = &self.options.cache else {
             return Ok(None);
         };
         let reason = match (
@@ -74,7 +76,7 @@ impl<'a> Executor<'a> {
             was_cached = false;
             self.values(purpose, statement).await
         };
-        let table = cache.get_or(key, compute).await?;
+        let table = cache.get_or_compute(key, compute).await?;
         if was_cached {
             self.explain(purpose, "cached");
         }
@@ -89,10 +91,11 @@ impl<'a> Executor<'a> {
         Ok(cache.get(&key).await)
     }
 
-    /// Leaves the anchors for [`build_anchors`](Self::build_anchors), so that no request waits for them.
-    pub(super) async fn order_anchors(&mut self, statement: Sql) -> Result<()> {
+    /// Queues `statement` for [`build_anchors`](Self::build_anchors), so that no request waits for
+    /// it.
+    pub(super) async fn queue_anchors(&mut self, statement: Sql) -> Result<()> {
         if let Some((cache, key)) = self.key("anchors", &statement).await? {
-            cache.defer(key, self.dialect, statement);
+            cache.queue_anchors(key, self.dialect, statement);
         }
         Ok(())
     }
@@ -101,6 +104,8 @@ impl<'a> Executor<'a> {
     pub(super) async fn build_anchors(&mut self, job: AnchorJob) -> Result<Option<AnchorJob>> {
         match inspect::inputs(self, &job.statement).await? {
             Inputs::Known(inputs) if job.reads(&inputs) => {
+                // The job does not record whether its filter has a regular expression, so we assume
+                // that it does.
                 self.has_pattern = true;
                 job.build(|statement| self.values("anchors", statement))
                     .await?;
@@ -113,7 +118,7 @@ impl<'a> Executor<'a> {
 
 #[cfg(not(feature = "cache"))]
 impl Executor<'_> {
-    pub(super) fn caches(&self) -> bool {
+    pub(super) fn uses_cache(&self) -> bool {
         false
     }
 
@@ -129,7 +134,7 @@ impl Executor<'_> {
         Ok(None)
     }
 
-    pub(super) async fn order_anchors(&mut self, _: Sql) -> Result<()> {
+    pub(super) async fn queue_anchors(&mut self, _: Sql) -> Result<()> {
         Ok(())
     }
 }

@@ -1,4 +1,5 @@
-//! Runs statements inside the request's transaction: timed, traced, and with their faults sorted.
+//! Runs statements inside the request's transaction. It applies the time limit, traces each
+//! statement, and turns database errors into ours.
 
 use std::{
     sync::Arc,
@@ -7,42 +8,44 @@ use std::{
 
 use diesel::result::{DatabaseErrorKind, Error as DieselError};
 
-use super::{Explanation, Settings};
+use super::{Explanation, RunOptions};
 use crate::{
     error::{Error, Result},
     query::fetch::Sink,
     sql::{
-        connection::{AnyConnection, Begun, LoadedRow, Pending, TextRows, Timer},
-        dialect::{Dialect, Family, Fault, Rendered},
+        connection::{AnyConnection, Begun, LoadedRow, QueryFuture, TextRows, Timer},
+        dialect::{Dialect, ErrorClass, Family, Rendered},
         statement::{Sql, Statement, sql},
     },
 };
 
+/// A connection with the request's transaction open on it.
 pub(super) struct Executor<'a> {
     connection: &'a mut dyn AnyConnection,
     pub(super) dialect: &'static dyn Dialect,
-    pub(super) settings: &'a Settings<'a>,
+    pub(super) options: &'a RunOptions<'a>,
     timer: Timer,
     explanation: Option<&'a mut Explanation>,
-    /// The strategies that read rows.
+    /// The names of the strategies that have read rows so far, for the request's trace.
     strategies: Vec<&'static str>,
     pub(super) rows_read: usize,
     /// Whether the request runs in a savepoint of a transaction that the application opened.
     pub(super) is_in_callers_transaction: bool,
-    /// Whether the statements may hold a regular expression of the client's.
+    /// Whether the statements may contain a regular expression that the client sent.
     pub(super) has_pattern: bool,
     /// The results of this request's [probes](Self::probe), by their SQL and values.
     probed: Vec<(Rendered, Arc<TextRows>)>,
 }
 
 impl<'a> Executor<'a> {
+    /// Opens the transaction, or a savepoint if the application already has a transaction open.
     pub(super) async fn begin(
         connection: &'a mut dyn AnyConnection,
         dialect: &'static dyn Dialect,
-        settings: &'a Settings<'a>,
+        options: &'a RunOptions<'a>,
         explanation: Option<&'a mut Explanation>,
     ) -> Result<Self> {
-        let timer = Timer::new(settings.timeout);
+        let timer = Timer::new(options.timeout);
         let begun = connection
             .begin(timer.clone())
             .await
@@ -50,7 +53,7 @@ impl<'a> Executor<'a> {
         Ok(Self {
             connection,
             dialect,
-            settings,
+            options,
             timer,
             explanation,
             strategies: Vec::new(),
@@ -61,6 +64,7 @@ impl<'a> Executor<'a> {
         })
     }
 
+    /// Rolls back and returns `result`. If both failed, the error in `result` is the one returned.
     pub(super) async fn end<T>(self, result: Result<T>) -> Result<T> {
         let strategy = if self.strategies.is_empty() {
             "count only".to_owned()
@@ -76,6 +80,7 @@ impl<'a> Executor<'a> {
         result.and_then(|value| ended.map(|()| value))
     }
 
+    /// Restarts the timer, and adds the time limit to `statement` if the database needs it there.
     fn start(&self, statement: Sql) -> Statement {
         self.timer.restart();
         Statement(Arc::new(self.dialect.limited(statement, self.timer.limit)))
@@ -86,12 +91,10 @@ impl<'a> Executor<'a> {
         &mut self,
         purpose: &'static str,
         statement: Sql,
-        load: impl for<'l> FnOnce(&'l mut dyn AnyConnection, Statement) -> Pending<'l, Vec<T>>,
+        load: impl for<'l> FnOnce(&'l mut dyn AnyConnection, Statement) -> QueryFuture<'l, Vec<T>>,
     ) -> Result<Vec<T>> {
-        let (kept, started) = (
-            self.explanation.is_some().then(|| statement.clone()),
-            Instant::now(),
-        );
+        let to_explain = self.explanation.is_some().then(|| statement.clone());
+        let started = Instant::now();
         let statement = self.start(statement);
         let rows = load(self.connection, statement)
             .await
@@ -99,9 +102,9 @@ impl<'a> Executor<'a> {
         let elapsed = started.elapsed();
         trace(purpose, rows.len(), elapsed);
         self.check_warnings().await?;
-        if let Some(statement) = kept {
+        if let Some(statement) = to_explain {
             let plan = self
-                .ask(sql![self.dialect.capabilities().explain, &statement])
+                .run_untraced(sql![self.dialect.capabilities().explain, &statement])
                 .await?;
             if let Some(explanation) = &mut self.explanation {
                 explanation.ran(purpose, &self.dialect.render(&statement), elapsed, &plan);
@@ -110,8 +113,8 @@ impl<'a> Executor<'a> {
         Ok(rows)
     }
 
-    /// Runs a statement of our own that is neither traced nor explained.
-    async fn ask(&mut self, statement: Sql) -> Result<TextRows> {
+    /// Runs a housekeeping statement, which appears in neither the trace nor the explanation.
+    async fn run_untraced(&mut self, statement: Sql) -> Result<TextRows> {
         let statement = self.start(statement);
         self.connection
             .values(statement)
@@ -119,13 +122,14 @@ impl<'a> Executor<'a> {
             .map_err(|error| classify(error, self.dialect))
     }
 
-    /// When a pattern is too costly for a cell, MariaDB only warns, and treats the cell as no match.
+    /// Fails if the last statement gave up on a regular expression. When a pattern is too costly
+    /// for a cell, MariaDB only warns, and treats the cell as not matching.
     async fn check_warnings(&mut self) -> Result<()> {
         if !self.has_pattern || self.dialect.capabilities().family != Family::Mysql {
             return Ok(());
         }
-        let count = count_in(
-            self.ask(sql!["SELECT CAST(0 /*M! + @@warning_count */ AS CHAR)"])
+        let count = parse_count(
+            self.run_untraced(sql!["SELECT CAST(0 /*M! + @@warning_count */ AS CHAR)"])
                 .await?
                 .first(),
         )?;
@@ -133,7 +137,7 @@ impl<'a> Executor<'a> {
             return Ok(());
         }
         // The server keeps only so many warnings, and one that it has dropped may be ours.
-        let warnings = self.ask(sql!["SHOW WARNINGS"]).await?;
+        let warnings = self.run_untraced(sql!["SHOW WARNINGS"]).await?;
         let is_ours =
             |row: &Vec<Option<String>>| row.iter().flatten().any(|text| text.contains("Regex"));
         if (warnings.len() as u64) < count || warnings.iter().any(is_ours) {
@@ -143,13 +147,14 @@ impl<'a> Executor<'a> {
         }
     }
 
-    /// Asks the database about itself. Each question is asked only once in a request.
+    /// Runs a query about the database itself, such as a catalog lookup. The result is remembered
+    /// for the rest of the request.
     pub(super) async fn probe(&mut self, statement: Sql) -> Result<Arc<TextRows>> {
         let rendered = self.dialect.render(&statement);
         if let Some((_, rows)) = self.probed.iter().find(|(known, _)| *known == rendered) {
             return Ok(rows.clone());
         }
-        let rows = Arc::new(self.ask(statement).await?);
+        let rows = Arc::new(self.run_untraced(statement).await?);
         self.probed.push((rendered, rows.clone()));
         Ok(rows)
     }
@@ -161,6 +166,7 @@ impl<'a> Executor<'a> {
         }
     }
 
+    /// Runs a statement and returns its values as text. `purpose` names it in traces.
     pub(super) async fn values(
         &mut self,
         purpose: &'static str,
@@ -172,10 +178,12 @@ impl<'a> Executor<'a> {
         .await
     }
 
+    /// Runs a statement that selects one count, without the cache.
     pub(super) async fn count(&mut self, purpose: &'static str, statement: Sql) -> Result<u64> {
-        count_in(self.values(purpose, statement).await?.first())
+        parse_count(self.values(purpose, statement).await?.first())
     }
 
+    /// Runs a statement that selects the model's rows, and records `strategy` as used.
     pub(super) async fn rows(
         &mut self,
         strategy: &'static str,
@@ -193,17 +201,18 @@ impl<'a> Executor<'a> {
         Ok(rows)
     }
 
-    /// Passes rows to `sink` as they are read. On SQLite the time limit is on the wait for each row.
+    /// Passes rows to `sink` as they are read. On SQLite the time limit applies to the wait for
+    /// each row, not to the whole statement.
     pub(super) async fn stream(&mut self, statement: Sql, sink: &mut dyn Sink) -> Result<()> {
         let (statement, started) = (self.start(statement), Instant::now());
         let (mut pushed, mut rows) = (Ok(()), 0);
-        let mut take = |loaded: LoadedRow| {
+        let mut consume = |loaded: LoadedRow| {
             rows += 1;
             pushed = sink.push(&*loaded.row);
             self.timer.restart();
             pushed.is_ok()
         };
-        let read = self.connection.stream(statement, &mut take).await;
+        let read = self.connection.stream(statement, &mut consume).await;
         self.strategies.push("stream");
         self.rows_read += rows;
         trace("stream", rows, started.elapsed());
@@ -226,31 +235,36 @@ fn trace(purpose: &'static str, rows: usize, elapsed: Duration) {
     );
 }
 
-pub(super) fn count_in(values: Option<&Vec<Option<String>>>) -> Result<u64> {
+/// Reads a count from the first value of a row.
+pub(super) fn parse_count(values: Option<&Vec<Option<String>>>) -> Result<u64> {
     let count = values.and_then(|values| values.first()?.as_ref()?.parse().ok());
-    count.ok_or_else(|| Error::internal("a count gave no number"))
+    count.ok_or_else(|| Error::internal("a count statement did not return a number"))
 }
 
+/// Converts a Diesel error into ours, whose kind decides the HTTP status.
 fn classify(error: DieselError, dialect: &dyn Dialect) -> Error {
-    let fault = match &error {
+    let class = match &error {
         DieselError::DatabaseError(
             DatabaseErrorKind::ClosedConnection | DatabaseErrorKind::UnableToSendCommand,
             _,
         )
-        | DieselError::BrokenTransactionManager => Fault::Transient,
-        DieselError::DatabaseError(_, info) if is_broken_socket(info.message()) => Fault::Transient,
-        DieselError::DatabaseError(_, info) => dialect.fault(&**info),
-        _ => Fault::Other,
+        | DieselError::BrokenTransactionManager => ErrorClass::Transient,
+        DieselError::DatabaseError(_, info) if is_broken_socket(info.message()) => {
+            ErrorClass::Transient
+        }
+        DieselError::DatabaseError(_, info) => dialect.classify_error(&**info),
+        _ => ErrorClass::Other,
     };
-    match fault {
-        Fault::Timeout => Error::timed_out().caused_by(error),
-        Fault::Pattern => too_costly(),
-        Fault::Transient => Error::unavailable(error),
-        Fault::Other => Error::internal(error),
+    match class {
+        ErrorClass::Timeout => Error::timed_out().caused_by(error),
+        ErrorClass::Pattern => too_costly(),
+        ErrorClass::Transient => Error::unavailable(error),
+        ErrorClass::Other => Error::internal(error),
     }
 }
 
-/// diesel-async's MySQL and MariaDB connections tell this in words only.
+/// Whether `message` reports a lost connection. diesel-async's MySQL and MariaDB connections give
+/// no error kind for that, so we have to match the text.
 fn is_broken_socket(message: &str) -> bool {
     message.starts_with("Input/output error")
         || message.contains("Connection to the server is closed")

@@ -1,17 +1,20 @@
-//! What a request ran.
+//! A record of the statements that a request ran.
 
 use std::{fmt, time::Duration};
 
 use crate::sql::{connection::TextRows, dialect::Rendered};
 
-/// The statements that a request ran, each with its strategy, time, SQL, bound values and plan.
+/// The statements that a request ran, each with its strategy, time, SQL, bound values and query
+/// plan.
 ///
-/// Print it to read it. It names skipped columns and holds the scope's values, so it is for
-/// developers only. The layout may change.
+/// [`Reader::explain`](crate::Reader::explain) returns it, and you read it by printing it. Show it
+/// only to developers, because it names skipped columns and contains the scope's values. Its layout
+/// may change between versions.
 #[derive(Clone, Debug, Default)]
 pub struct Explanation(String);
 
 impl Explanation {
+    /// Records a statement. `plan` holds the rows that EXPLAIN returned for it.
     pub(super) fn ran(
         &mut self,
         purpose: &str,
@@ -31,6 +34,7 @@ impl Explanation {
         self.0.push('\n');
     }
 
+    /// Records a remark, unless it repeats the last one.
     pub(super) fn note(&mut self, subject: &str, note: &str) {
         let line = format!("== {subject}: {note}\n\n");
         if !self.0.ends_with(&line) {

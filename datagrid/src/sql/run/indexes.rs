@@ -19,20 +19,21 @@ use crate::{
 };
 
 /// A request's filter as SQL, in two forms that pass the same rows.
-pub(super) struct Conditions {
+pub(super) struct FilterSql {
     /// The form for testing rows one by one, as they come in sort order.
     pub(super) plain: Sql,
     /// The form for finding all matches. On SQLite it starts from the search index's shortlist.
     pub(super) indexed: Sql,
 }
 
-impl Conditions {
+impl FilterSql {
+    /// Writes `filter` as SQL. If the filter searches text, this first checks for a search index.
     pub(super) async fn new(
         executor: &mut Executor<'_>,
         builder: &Builder<'_>,
         filter: &Node,
     ) -> Result<Self> {
-        let wants_index = executor.settings.search_index && filter.reads_text();
+        let wants_index = executor.options.search_index && filter.reads_text();
         let table = wants_index
             .then(|| IndexedTable::of(builder.model, builder.view.schema))
             .flatten();
@@ -59,7 +60,11 @@ impl Conditions {
     }
 }
 
-/// The index is checked in each request's own snapshot, since any program may have altered the table.
+/// A condition that narrows the rows down through SQLite's search index. It is `None` if the index
+/// cannot help with this filter or cannot be trusted.
+///
+/// The index is checked in each request's own snapshot, because any program may have altered the
+/// table since the last request.
 async fn sqlite_shortlist(
     executor: &mut Executor<'_>,
     builder: &Builder<'_>,
@@ -79,7 +84,9 @@ async fn sqlite_shortlist(
     let problem = match catalog::current_version(table, &executor.probe(entries).await?) {
         Ok(version) => match executor.probe(version.is_sound(table)).await?.first() {
             Some(row) => {
-                return Ok(Lookup::new(table, version, row[0].as_deref()).shortlist(builder, filter));
+                return Ok(
+                    Lookup::new(table, version, row[0].as_deref()).shortlist(builder, filter)
+                );
             }
             None => "it is incomplete, or does not suit the table's key or columns",
         },

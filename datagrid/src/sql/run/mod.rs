@@ -1,4 +1,57 @@
-//! Answers a question from a database, in one read-only snapshot.
+//! Runs the statements that answer one request.
+//!
+//! The input is a [`Fetch`]: a checked query, with the scope, facets and totals that go with it.
+//! [`Builder`] writes each statement and puts the scope into it. This module decides which
+//! statements to run, runs them, and collects the results. It has three entry points:
+//! [`Database::read`] for a page, [`Database::scan`] for an export, and `Database::warm` for
+//! building seek anchors between requests.
+//!
+//! # The statements of a page request
+//!
+//! 1. Begin the transaction.
+//! 2. If the filter searches text and the grid uses a search index, look in the catalog to see
+//!    whether that index exists and can be trusted.
+//! 3. Count all rows in the scope.
+//! 4. Count the rows that pass the filter, and read the page. This takes from no statement to
+//!    several, depending on the paging strategy. [`plan`] explains each one.
+//! 5. If the key may repeat, check that it does not. On a small table this is one more count.
+//! 6. Run one statement for each facet, and one for all the totals.
+//! 7. Roll back.
+//!
+//! An export has the same steps 1, 2 and 7, and between them reads every matching row.
+//!
+//! # The transaction
+//!
+//! All statements of a request run in one transaction, so they see the same snapshot and the counts
+//! agree with the rows. It only reads, and is always rolled back, also after an error. If the
+//! application already has a transaction open on the connection, we use a savepoint inside it, and
+//! its isolation level applies. The time limit applies to each statement separately.
+//!
+//! # The cache
+//!
+//! A grid may have a cache. It holds counts, facet options, totals and seek anchors, but never
+//! rows. A cached count can therefore be older than the rows that are read with it, and the paging
+//! code allows for that. An entry's key is the SQL, its bound values, the scope's cache keys, and
+//! the identity of the database and session. Finding that identity takes a few catalog queries,
+//! which we call probes. If a result may depend on anything else, such as the clock, it is not
+//! cached.
+//!
+//! Seek anchors take a pass over all matching rows, so no request waits for them. A request that
+//! misses them queues a job and pages without them. `Database::warm` runs those jobs later.
+//!
+//! # The files
+//!
+//! | Module | Job |
+//! |---|---|
+//! | [`plan`] | Chooses the paging strategy. It has only pure functions, and runs nothing. |
+//! | [`page`] | Carries out that strategy, and checks for repeated keys. |
+//! | [`scan`] | Reads all rows for an export. |
+//! | [`indexes`] | Finds which advised indexes are usable, and writes conditions that use them. |
+//! | [`execute`] | Holds the transaction, runs and traces statements, and classifies errors. |
+//! | [`cached`] | Runs a statement through the cache, where that is safe. |
+//! | `cache` | Stores the entries, and the queue of anchor jobs. |
+//! | [`inspect`] | Works out what a statement's result depends on. |
+//! | [`explain`] | Records the statements for `Reader::explain`. |
 
 #[cfg(feature = "cache")]
 pub(crate) mod cache;
@@ -21,74 +74,79 @@ use crate::{
     query::fetch::{Facet, Fetch, Fetched, Sink},
 };
 
-/// What a request brings beside its question.
-pub(crate) struct Settings<'a> {
+/// What the grid and the scope contribute to a request, besides the query.
+pub(crate) struct RunOptions<'a> {
+    /// The time limit for each statement.
     pub(crate) timeout: Duration,
     /// The scope's Diesel conditions.
     pub(crate) restrictions: &'a [ErasedSql],
+    /// Whether the grid is configured to use a search index.
     pub(crate) search_index: bool,
     #[cfg(feature = "cache")]
     pub(crate) cache: Option<cache::Access<'a>>,
 }
 
 impl Database<'_> {
+    /// Reads a page with its counts, facets and totals. If `explanation` is given, each statement
+    /// is recorded in it.
     pub(crate) async fn read(
         &mut self,
         fetch: &Fetch<'_>,
-        settings: &Settings<'_>,
+        options: &RunOptions<'_>,
         explanation: Option<&mut Explanation>,
     ) -> Result<Fetched<'static>> {
         let builder = Builder::new(
             &self.model,
             fetch.view,
-            settings.restrictions,
+            options.restrictions,
             &fetch.scope,
-            settings.search_index,
+            options.search_index,
         )?;
         let mut executor = Executor::begin(
             &mut *self.connection,
             self.model.dialect,
-            settings,
+            options,
             explanation,
         )
         .await?;
         executor.has_pattern = fetch.has_pattern();
-        let fetched = fetched(&mut executor, &builder, fetch).await;
+        let fetched = read_page_and_summaries(&mut executor, &builder, fetch).await;
         executor.end(fetched).await
     }
 
+    /// Passes every matching row to `sink`, in order.
     pub(crate) async fn scan(
         &mut self,
         fetch: &Fetch<'_>,
-        settings: &Settings<'_>,
+        options: &RunOptions<'_>,
         sink: &mut dyn Sink,
     ) -> Result<()> {
         let builder = Builder::new(
             &self.model,
             fetch.view,
-            settings.restrictions,
+            options.restrictions,
             &fetch.scope,
-            settings.search_index,
+            options.search_index,
         )?;
         let mut executor =
-            Executor::begin(&mut *self.connection, self.model.dialect, settings, None).await?;
+            Executor::begin(&mut *self.connection, self.model.dialect, options, None).await?;
         executor.has_pattern = fetch.has_pattern();
         let scanned = scan::scan(&mut executor, &builder, fetch, sink).await;
         tracing::Span::current().record("rows", executor.rows_read);
         executor.end(scanned).await
     }
 
-    /// Builds the anchors that earlier requests found missing.
+    /// Builds the seek anchors that earlier requests found missing, each in its own transaction.
     #[cfg(feature = "cache")]
     pub(crate) async fn warm(
         &mut self,
         backlog: &cache::Backlog,
         partition: &[String],
-        settings: &Settings<'_>,
+        options: &RunOptions<'_>,
     ) -> Result<()> {
         for job in backlog.take(self.model.dialect, partition) {
             let mut executor =
-                Executor::begin(&mut *self.connection, self.model.dialect, settings, None).await?;
+                Executor::begin(&mut *self.connection, self.model.dialect, options, None).await?;
             let built = executor.build_anchors(job).await;
             if let Some(job) = executor.end(built).await? {
                 backlog.put_back(job);
@@ -98,14 +156,16 @@ impl Database<'_> {
     }
 }
 
-async fn fetched(
+/// Runs everything that a page request needs between the start and the end of its transaction.
+async fn read_page_and_summaries(
     executor: &mut Executor<'_>,
     builder: &Builder<'_>,
     fetch: &Fetch<'_>,
 ) -> Result<Fetched<'static>> {
-    let filter = indexes::Conditions::new(executor, builder, &fetch.query.filter).await?;
+    let filter = indexes::FilterSql::new(executor, builder, &fetch.query.filter).await?;
     let mut fetched = page::read(executor, builder, fetch, &filter).await?;
     for facet in &fetch.facets {
+        // We ask for one option more than the limit, to learn whether the list was cut short.
         let statement = builder.facet(
             facet.column,
             &builder.condition(&facet.filter),

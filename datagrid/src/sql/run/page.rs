@@ -1,12 +1,13 @@
-//! Reads both counts and the page, by the strategy that [`plan`] chooses.
+//! Reads the counts and the rows of a page. Every choice of strategy is made in [`plan`], and this
+//! module only runs the statements.
 
 use std::{collections::HashSet, sync::Arc};
 
 use super::{
-    execute::{Executor, count_in},
-    indexes::{self, Conditions},
+    execute::{Executor, parse_count},
+    indexes::{self, FilterSql},
     inspect::mysql,
-    plan::{self, Extent, MANY, Method},
+    plan::{self, Density, Extent, KeyTraits, Method, Planner},
 };
 use crate::{
     error::{Error, Result},
@@ -15,43 +16,41 @@ use crate::{
         fetch::{Fetch, Fetched, Row},
     },
     sql::{
-        build::{Builder, Ordering, Window},
+        build::{Builder, NullSplit, Ordering, Window},
         connection::{LoadedRow, TextRows},
         dialect::Family,
         statement::{Sql, sql},
     },
 };
 
+/// Reads the total count, the filtered count and the rows of the page.
 pub(super) async fn read(
     executor: &mut Executor<'_>,
     builder: &Builder<'_>,
     fetch: &Fetch<'_>,
-    filter: &Conditions,
+    filter: &FilterSql,
 ) -> Result<Fetched<'static>> {
+    let total = executor
+        .cached_count("total", builder.count(&sql![]))
+        .await?;
+    let planner = Planner {
+        total,
+        is_subquery: builder.model.is_subquery,
+        uses_cache: executor.uses_cache(),
+    };
     let mut pager = Pager {
         executor,
         builder,
-        ordering: builder.ordering(&fetch.query.order),
+        planner,
+        filter,
+        ordering: &builder.ordering(&fetch.query.order),
     };
-    let total = pager.count("total", &sql![]).await?;
-    let (filtered, rows) = pager.read(fetch, filter, total).await?;
+    let (filtered, rows) = pager.read(fetch).await?;
     let rows: Vec<Row<'_>> = rows
         .into_iter()
         .map(|loaded| Row::Loaded(loaded.row))
         .collect();
-    if !builder.model.key_is_certain {
-        let is_counted = builder.model.may_repeat_rows()
-            && (2..=plan::KEYS_COUNTED).contains(&total)
-            && !executor.caches();
-        let has_fewer_keys = is_counted
-            && executor
-                .cached_count("count keys", builder.count_keys(&sql![]))
-                .await?
-                < total;
-        if has_fewer_keys || !keys_differ(&rows, fetch.view) {
-            return Err(repeated_key(fetch.view.schema.name));
-        }
-    }
+    pager.check_keys(&rows, fetch.view).await?;
     Ok(Fetched {
         total,
         filtered,
@@ -60,227 +59,208 @@ pub(super) async fn read(
     })
 }
 
+/// Runs the statements for one page.
 struct Pager<'p, 'a> {
     executor: &'p mut Executor<'a>,
     builder: &'p Builder<'p>,
-    ordering: Ordering,
+    planner: Planner,
+    filter: &'p FilterSql,
+    ordering: &'p Ordering,
 }
 
-/// Rows that are read in one order, and how many there are.
-struct Run<'r> {
+/// Consecutive rows of the result that one statement can page through. This is all of the matches,
+/// unless NULL rows are read apart.
+struct Segment<'s> {
     condition: Sql,
-    ordering: &'r Ordering,
+    ordering: &'s Ordering,
     rows: u64,
 }
 
 impl Pager<'_, '_> {
+    /// Returns the number of rows that pass the filter, and the rows of the page.
+    async fn read(&mut self, fetch: &Fetch<'_>) -> Result<(u64, Vec<LoadedRow>)> {
+        let query = &fetch.query;
+        if query.filter.is_nothing() {
+            return Ok((0, Vec::new()));
+        }
+        let density = self.density(query.filter.reads_text()).await?;
+        let requested = Window {
+            offset: query.offset,
+            limit: query.limit.unwrap_or(u64::MAX).min(fetch.max_rows),
+        };
+        if self.planner.starts_with_one_scan(density, requested) {
+            let rows = self.one_scan(requested).await?;
+            // Each row carries the count. An empty page has none, and may just be past the end.
+            let filtered = match rows.first() {
+                Some(row) => parse_count(Some(&row.extra))?,
+                None if query.offset == 0 => 0,
+                None => self.count("count", &self.filter.indexed).await?,
+            };
+            // This refuses a request for more rows than the limit allows.
+            fetch.length(filtered)?;
+            return Ok((filtered, rows));
+        }
+
+        let filtered = if query.filter.is_everything() {
+            self.planner.total
+        } else {
+            self.count("count", &self.filter.indexed).await?
+        };
+        let window = Window {
+            offset: query.offset,
+            limit: fetch.length(filtered)?,
+        };
+        if self.planner.is_count_only(filtered, window) {
+            return Ok((filtered, Vec::new()));
+        }
+        let rows = self.read_counted(filtered, window, density).await?;
+        Ok((filtered, rows))
+    }
+
     async fn count(&mut self, purpose: &'static str, condition: &Sql) -> Result<u64> {
         self.executor
             .cached_count(purpose, self.builder.count(condition))
             .await
     }
 
-    async fn read(
-        &mut self,
-        fetch: &Fetch<'_>,
-        filter: &Conditions,
-        total: u64,
-    ) -> Result<(u64, Vec<LoadedRow>)> {
-        let (node, offset) = (&fetch.query.filter, fetch.query.offset);
-        let longest = fetch.query.limit.unwrap_or(u64::MAX).min(fetch.max_rows);
-        if node.is_nothing() {
-            return Ok((0, Vec::new()));
+    /// Finds out how common the filter's matches are, by a sample if the planner needs one.
+    async fn density(&mut self, searches_text: bool) -> Result<Density> {
+        if let Some(density) = self.planner.density(searches_text) {
+            return Ok(density);
         }
-        let is_sparse = node.reads_text() && self.is_sparse(&filter.plain, total).await?;
-        if is_sparse && longest > 0 && !(self.executor.caches() && offset >= MANY) {
-            let rows = self
-                .sort_matches(
-                    &filter.indexed,
-                    Window {
-                        offset,
-                        limit: longest,
-                    },
-                )
-                .await?;
-            let filtered = match rows.first() {
-                Some(row) => count_in(Some(&row.extra))?,
-                None if offset == 0 => 0,
-                None => self.count("count", &filter.indexed).await?,
-            };
-            fetch.length(filtered)?;
-            return Ok((filtered, rows));
-        }
-
-        let filtered = if node.is_everything() {
-            total
-        } else {
-            self.count("count", &filter.indexed).await?
-        };
-        let window = Window {
-            offset,
-            limit: fetch.length(filtered)?,
-        };
-        // A cached count may be old, and rows are always read live.
-        if window.limit == 0 || (offset >= filtered && !self.executor.caches()) {
-            return Ok((filtered, Vec::new()));
-        }
-        let sorted_instead = is_sparse.then_some(&filter.indexed);
-        let mut condition = filter.plain.clone();
-        if total > 2 * MANY {
-            condition = condition.and(
-                &indexes::sort_index_condition(self.executor, self.builder, &self.ordering).await?,
-            );
-        }
-        Ok((
-            filtered,
-            self.walk(&condition, filtered, window, sorted_instead)
-                .await?,
-        ))
+        let sample = self.builder.sample(&self.filter.plain, plan::SAMPLE_ROWS);
+        let matches = self.executor.cached_count("sample", sample).await?;
+        Ok(Density::of_sample(matches))
     }
 
-    async fn is_sparse(&mut self, condition: &Sql, total: u64) -> Result<bool> {
-        // A subquery runs whole however few rows are taken from it, so it should run once.
-        if total <= 2 * MANY || self.builder.model.is_subquery {
-            return Ok(true);
-        }
-        self.executor
-            .cached_count("sample", self.builder.sample(condition, plan::SAMPLE))
-            .await
-            .map(plan::is_sparse)
-    }
-
-    async fn sort_matches(&mut self, condition: &Sql, window: Window) -> Result<Vec<LoadedRow>> {
-        self.executor
-            .rows(
-                "one scan",
-                self.builder.counted_page(condition, &self.ordering, window),
-            )
-            .await
-    }
-
-    /// Reads in index order. Where no ordinary index has NULL in the right place, or a seek would
-    /// step over it, the rows with and without NULL are read apart.
-    async fn walk(
-        &mut self,
-        condition: &Sql,
-        rows: u64,
-        mut window: Window,
-        sorted_instead: Option<&Sql>,
-    ) -> Result<Vec<LoadedRow>> {
-        let ordering = self.ordering.clone();
-        let may_seek = self.executor.caches() && self.extent(rows, window).is_remote();
-        let worth_dividing =
-            rows > MANY && !self.builder.model.is_subquery && sorted_instead.is_none();
-        let halves = self
+    async fn one_scan(&mut self, window: Window) -> Result<Vec<LoadedRow>> {
+        let statement = self
             .builder
-            .halves(&ordering)
-            .filter(|halves| worth_dividing && (may_seek || !halves.is_indexable_whole));
-        let Some(halves) = halves else {
-            return self
-                .read_run(
-                    &Run {
-                        condition: condition.clone(),
-                        ordering: &ordering,
-                        rows,
-                    },
-                    window,
-                    sorted_instead,
-                )
-                .await;
-        };
+            .counted_page(&self.filter.indexed, self.ordering, window);
+        self.executor.rows("one scan", statement).await
+    }
 
-        let with_null = condition.and(&halves.nulls.condition);
-        let nulls = self.count("count nulls", &with_null).await?;
-        let mut runs = [
-            Run {
-                condition: with_null,
-                ordering: &halves.nulls.ordering,
-                rows: nulls,
-            },
-            Run {
-                condition: condition.and(&halves.values.condition),
-                ordering: &halves.values.ordering,
-                rows: rows.saturating_sub(nulls),
-            },
-        ];
-        if !halves.nulls_first {
-            runs.reverse();
+    /// Reads the page once it is known that `rows` rows match.
+    async fn read_counted(
+        &mut self,
+        rows: u64,
+        window: Window,
+        density: Density,
+    ) -> Result<Vec<LoadedRow>> {
+        let mut condition = self.filter.plain.clone();
+        if self.planner.looks_for_sort_index() {
+            let fits_index =
+                indexes::sort_index_condition(self.executor, self.builder, self.ordering).await?;
+            condition = condition.and(&fits_index);
         }
+        let matches = Segment {
+            condition,
+            ordering: self.ordering,
+            rows,
+        };
+        let extent = self.extent(rows, window);
+        match self.builder.split_at_null(self.ordering) {
+            Some(split)
+                if self
+                    .planner
+                    .reads_nulls_apart(density, extent, split.is_indexable_whole) =>
+            {
+                self.read_nulls_apart(&matches, &split, window, density)
+                    .await
+            }
+            Some(_) | None => self.read_segment(&matches, window, density).await,
+        }
+    }
+
+    /// Reads the NULL rows and the other rows as two segments. The page may span both.
+    async fn read_nulls_apart(
+        &mut self,
+        matches: &Segment<'_>,
+        split: &NullSplit,
+        mut window: Window,
+        density: Density,
+    ) -> Result<Vec<LoadedRow>> {
+        let is_null = matches.condition.and(&split.nulls.condition);
+        let nulls = Segment {
+            rows: self.count("count nulls", &is_null).await?,
+            condition: is_null,
+            ordering: &split.nulls.ordering,
+        };
+        let values = Segment {
+            rows: matches.rows.saturating_sub(nulls.rows),
+            condition: matches.condition.and(&split.values.condition),
+            ordering: &split.values.ordering,
+        };
+        let segments = if split.nulls_first {
+            [nulls, values]
+        } else {
+            [values, nulls]
+        };
         let mut page = Vec::new();
-        for run in &runs {
-            let may_have_grown = self.executor.caches() && window.offset == 0;
-            if window.limit > 0 && (window.offset < run.rows || may_have_grown) {
-                let found = self.read_run(run, window, None).await?;
+        for segment in &segments {
+            if self.planner.reads_segment(segment.rows, window) {
+                let found = self.read_segment(segment, window, density).await?;
                 window.limit -= found.len() as u64;
                 page.extend(found);
             }
-            window.offset = window.offset.saturating_sub(run.rows);
+            // What remains of the window is counted from the start of the next segment.
+            window.offset = window.offset.saturating_sub(segment.rows);
         }
         Ok(page)
     }
 
     fn extent(&self, rows: u64, window: Window) -> Extent {
         let model = self.builder.model;
-        // IN finds no NULL, and a repeated key would bring back extra rows unnoticed.
-        let is_sound = model.key.iter().all(|at| !model.selected[*at].nullable)
-            && (model.key_is_certain || !self.builder.view.key.is_empty());
-        let can_defer = is_sound && !model.is_subquery;
+        let key = KeyTraits {
+            is_nullable: model.key.iter().any(|at| model.selected[*at].nullable),
+            is_unique_or_checked: model.key_is_certain || !self.builder.view.key.is_empty(),
+        };
         Extent {
             rows,
             window,
-            can_defer,
+            can_defer: plan::can_defer(key, model.is_subquery),
         }
     }
 
-    async fn read_run(
+    /// Reads `window`, which is counted from the start of `segment`.
+    async fn read_segment(
         &mut self,
-        run: &Run<'_>,
+        segment: &Segment<'_>,
         window: Window,
-        sorted_instead: Option<&Sql>,
+        density: Density,
     ) -> Result<Vec<LoadedRow>> {
-        let (builder, extent) = (self.builder, self.extent(run.rows, window));
-        let anchors = if extent.is_remote() {
-            self.anchors(run).await?
+        let extent = self.extent(segment.rows, window);
+        let anchors = if self.planner.wants_anchors(extent) {
+            self.anchors(segment).await?
         } else {
             None
         };
         let anchors = anchors.as_deref().map_or(&[][..], Vec::as_slice);
-        // A seek starts from the last anchor before the window whose values can be trusted.
-        let before_window = &anchors[..extent.anchors_passed().min(anchors.len())];
-        let last_sound = before_window
-            .iter()
-            .rposition(|anchor| run.ordering.continues_from(anchor));
-        let anchors = &anchors[..last_sound.map_or(0, |last| last + 1)];
-        if let Some(condition) = sorted_instead.filter(|_| anchors.is_empty()) {
-            return self.sort_matches(condition, window).await;
+        let usable =
+            extent.usable_anchors(anchors, |anchor| segment.ordering.continues_from(anchor));
+        if plan::falls_back_to_one_scan(density, usable) {
+            return self.one_scan(window).await;
         }
 
-        let plan = extent.plan(anchors.len());
+        let plan = extent.plan(usable);
+        let (builder, condition) = (self.builder, &segment.condition);
         let ordering = if plan.reversed {
-            &run.ordering.reversed()
+            &segment.ordering.reversed()
         } else {
-            run.ordering
+            segment.ordering
         };
         let statement = match plan.method {
-            Method::Offset => builder.page(&run.condition, ordering, plan.window),
-            Method::Deferred => builder.deferred_page(&run.condition, ordering, plan.window),
-            Method::Seek(anchor) => builder.page(
-                &run.condition
-                    .and(&builder.after(ordering, &anchors[anchor])),
-                ordering,
-                plan.window,
-            ),
+            Method::Offset => builder.page(condition, ordering, plan.window),
+            Method::Deferred => builder.deferred_page(condition, ordering, plan.window),
+            Method::Seek(anchor) => {
+                let after_anchor = builder.after(ordering, &anchors[anchor]);
+                builder.page(&condition.and(&after_anchor), ordering, plan.window)
+            }
         };
         let mut rows = self.executor.rows(plan.name(), statement).await?;
-        if plan.method == Method::Deferred && rows.len() as u64 != plan.window.limit {
-            // The keys did not find one row each. The column's collation may hold two of them equal.
-            rows = self
-                .executor
-                .rows(
-                    "offset",
-                    builder.page(&run.condition, ordering, plan.window),
-                )
-                .await?;
+        if plan.needs_offset_retry(rows.len()) {
+            let statement = builder.page(condition, ordering, plan.window);
+            rows = self.executor.rows("offset", statement).await?;
         }
         if plan.reversed {
             rows.reverse();
@@ -288,44 +268,77 @@ impl Pager<'_, '_> {
         Ok(rows)
     }
 
-    /// The run's seek anchors, if the cache has them. If it could have, they are built later.
-    async fn anchors(&mut self, run: &Run<'_>) -> Result<Option<Arc<TextRows>>> {
-        if !self.executor.caches() || !run.ordering.can_seek() {
+    /// Fails if two rows are found to have the same key. The page is always checked, and the whole
+    /// table if that is cheap.
+    async fn check_keys(&mut self, page: &[Row<'_>], view: &View<'_>) -> Result<()> {
+        let model = self.builder.model;
+        if model.key_is_certain {
+            return Ok(());
+        }
+        if model.may_repeat_rows() && self.planner.counts_keys() {
+            let statement = self.builder.count_keys(&sql![]);
+            let keys = self.executor.cached_count("count keys", statement).await?;
+            if keys < self.planner.total {
+                return Err(repeated_key(view.schema.name));
+            }
+        }
+        if has_repeated_key(page, view) {
+            return Err(repeated_key(view.schema.name));
+        }
+        Ok(())
+    }
+
+    /// Returns the segment's seek anchors if they are cached. Otherwise it queues a job to build
+    /// them, provided that the ordering allows a seek.
+    async fn anchors(&mut self, segment: &Segment<'_>) -> Result<Option<Arc<TextRows>>> {
+        if !segment.ordering.can_seek() {
             return Ok(None);
         }
-        let statement = self
-            .builder
-            .anchors(&run.condition, run.ordering, plan::stride(run.rows));
+        let statement = self.builder.anchors(
+            &segment.condition,
+            segment.ordering,
+            plan::stride(segment.rows),
+        );
         let anchors = self.executor.anchors(&statement).await?;
         if anchors.is_some() {
             return Ok(anchors);
         }
-        // The other databases vouch for each anchor as they select it.
+        // SQLite and Postgres check each anchor's type in the statement that selects it. MariaDB
+        // and MySQL cannot, so we look the column types up first.
         let is_mysql = self.executor.dialect.capabilities().family == Family::Mysql;
-        if !is_mysql || mysql::can_seek(self.executor, self.builder, run.ordering).await? {
-            self.executor.order_anchors(statement).await?;
+        if !is_mysql || mysql::can_seek(self.executor, self.builder, segment.ordering).await? {
+            self.executor.queue_anchors(statement).await?;
         }
         Ok(None)
     }
 }
 
-fn keys_differ(rows: &[Row<'_>], view: &View<'_>) -> bool {
+/// Whether two of `rows` have the same key. A key that is not among the grid's columns cannot be
+/// read from the rows, and passes.
+fn has_repeated_key(rows: &[Row<'_>], view: &View<'_>) -> bool {
+    if view.key.is_empty() {
+        return false;
+    }
     let (mut seen, mut cells) = (HashSet::new(), Vec::new());
-    view.key.is_empty()
-        || rows.iter().all(|row| {
-            row.get().read(&mut cells);
-            let part = |index: &usize| {
-                (!cells[*index].is_null())
-                    .then(|| view.style.show(&cells[*index], None).into_owned())
-            };
-            seen.insert(view.key.iter().map(part).collect::<Vec<_>>())
-        })
+    for row in rows {
+        row.get().read(&mut cells);
+        let text_of = |index: &usize| {
+            let cell = &cells[*index];
+            (!cell.is_null()).then(|| view.style.show(cell, None).into_owned())
+        };
+        let key: Vec<_> = view.key.iter().map(text_of).collect();
+        if !seen.insert(key) {
+            return true;
+        }
+    }
+    false
 }
 
-/// A to-many join repeats rows and inflates both counts. That must not pass for an answer.
+/// A to-many join repeats rows and inflates both counts, so we fail instead of returning them.
 fn repeated_key(grid: &str) -> Error {
     Error::internal(format!(
-        "two rows of `{grid}` have the same key: select to-many data with a subquery or `datagrid::list`, \
-         or mark every field that identifies a row with `#[datagrid(key)]`"
+        "two rows of `{grid}` have the same key: select to-many data with a subquery or \
+         `datagrid::list`, or mark every field that identifies a row with \
+         `#[datagrid(key)]`"
     ))
 }

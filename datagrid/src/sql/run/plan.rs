@@ -1,56 +1,232 @@
-//! Chooses how to read a page. No choice here may change the rows.
+//! Chooses how to read a page. [`page`](super::page) carries the choices out.
+//!
+//! Every ordering ends with the key, so each row has exactly one place in it. All strategies
+//! therefore return the same rows, and differ only in cost. Their names appear in traces and in
+//! `Reader::explain`. They are listed here in the order in which they are considered.
+//!
+//! # One scan
+//!
+//! One statement finds all matches, sorts them, and returns the page with their count. We choose it
+//! for a text search with few matches. The alternative is to count the matches and then walk the
+//! sort index until the page is full, which for rare matches reads the table twice. For common
+//! matches the walk ends early, and sorting them all would cost more. To tell which case applies,
+//! we test a sample of [`SAMPLE_ROWS`] rows. A misleading sample costs time but changes no rows.
+//! See [`Planner::density`], [`Planner::starts_with_one_scan`] and [`falls_back_to_one_scan`].
+//!
+//! # Count only
+//!
+//! No rows are read, because the page is known to be empty: the filter can match nothing, the
+//! request wants no rows, or the window starts past the last match. Only a count from the request's
+//! own snapshot can prove the last of these. See [`Planner::is_count_only`].
+//!
+//! # Reading NULL rows apart
+//!
+//! The rows whose first sort column is NULL and the other rows are read as two segments, each by
+//! one of the strategies below. We do this for a large result when no ordinary index has NULL at
+//! the requested end, or before a seek, whose `OR ... IS NULL` would keep an index from being used.
+//! It is sound because every row is in exactly one segment, and one segment sorts wholly before
+//! the other. See [`Planner::reads_nulls_apart`] and [`Planner::reads_segment`].
+//!
+//! # Seek
+//!
+//! The cache holds the sort values of every [`stride`]th row, called seek anchors. The statement
+//! selects the rows after the last anchor before the window, and skips only the remainder. We
+//! choose it for a window far from both ends, if the anchors are already cached. It is sound only
+//! from an anchor whose values compare as they sort, so other anchors are passed over. Like cached
+//! counts, anchors describe the table as it was, so later writes shift the page until they expire.
+//! See [`Planner::wants_anchors`] and [`Extent::usable_anchors`].
+//!
+//! # Reversed
+//!
+//! A window nearer to the end is read in the opposite order, and its rows are then turned round.
+//! This skips fewer rows, and combines with either strategy below. It is sound because reversing
+//! every sort term, and the place of NULL, gives exactly the opposite order. It relies on the
+//! count to say where the end is. See [`Extent::plan`].
+//!
+//! # Deferred join
+//!
+//! A subquery skips over keys only, which an index can supply, and whole rows are fetched just for
+//! the page's keys. We choose it when at least [`MANY_ROWS`] rows must be skipped. It is sound if
+//! each key finds exactly one row. [`can_defer`] rules out the models where that is doubtful, and
+//! [`Plan::needs_offset_retry`] catches the remaining cases afterwards.
+//!
+//! # Offset
+//!
+//! Plain `LIMIT` and `OFFSET`. It defines which rows are right, and is used when nothing above is.
 
 use crate::sql::build::Window;
 
-/// Fewer rows than this are cheaper to skip, or to sort, than to be clever about.
-pub(super) const MANY: u64 = 1_000;
+/// Below this number of rows, skipping or sorting them is cheaper than any optimisation.
+const MANY_ROWS: u64 = 1_000;
 
-/// Up to this many rows, a join's keys are counted to see that none repeats. That catches the
-/// mistake on a developer's data, and would double the cost of a count on a large table.
-pub(super) const KEYS_COUNTED: u64 = 10_000;
+/// A table up to this size is read so quickly that an extra statement to plan for it is a loss.
+const SMALL_TABLE_ROWS: u64 = 2 * MANY_ROWS;
+
+/// Smaller offsets are too cheap to be worth reading in reverse.
+const MIN_REVERSED_OFFSET: u64 = MANY_ROWS / 4;
+
+/// The largest table whose keys are all checked for duplicates. That catches the mistake on a
+/// developer's data. On a large table it would double the cost of counting.
+const MAX_KEYS_COUNTED: u64 = 10_000;
 
 /// The number of rows that are tested to learn how common a search's matches are.
-pub(super) const SAMPLE: usize = 200;
+pub(super) const SAMPLE_ROWS: usize = 200;
 
-/// Whether to find all matches in one scan and sort them, rather than count them and then walk
-/// the sort index. A walk tests rows until the page is full, which for rare matches is a second
-/// scan. For common ones it ends early, and sorting them all would be the greater cost.
-pub(super) fn is_sparse(sampled_matches: u64) -> bool {
-    sampled_matches * 4 < SAMPLE as u64
+/// Which way of finding a filter's matches is expected to be cheaper.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Density {
+    /// There are few enough matches to find them all and sort them.
+    Sparse,
+    /// Matches are common or cheap to test, so it is better to read rows in sort order.
+    Dense,
 }
 
-/// The distance between seek anchors. It grows with the table, to keep their memory bounded.
+impl Density {
+    /// Judges by the number of matches among [`SAMPLE_ROWS`] rows. Under a quarter is sparse.
+    pub(super) fn of_sample(matches: u64) -> Self {
+        if matches * 4 < SAMPLE_ROWS as u64 {
+            Self::Sparse
+        } else {
+            Self::Dense
+        }
+    }
+}
+
+/// What is known about a request once its rows have been counted, and the choices that follow.
+#[derive(Clone, Copy)]
+pub(super) struct Planner {
+    /// The number of rows in the scope, before filtering.
+    pub(super) total: u64,
+    /// Whether the model's query runs as a subquery. It then runs in full for every statement,
+    /// however few rows are taken from it.
+    pub(super) is_subquery: bool,
+    /// Whether the request uses a cache. If so, counts may be out of date and anchors may exist.
+    pub(super) uses_cache: bool,
+}
+
+impl Planner {
+    /// The density of a filter's matches, or `None` if it takes a sample to tell.
+    pub(super) fn density(self, searches_text: bool) -> Option<Density> {
+        if !searches_text {
+            Some(Density::Dense)
+        } else if self.total <= SMALL_TABLE_ROWS || self.is_subquery {
+            Some(Density::Sparse)
+        } else {
+            None
+        }
+    }
+
+    /// Whether to get the count and the page from one scan, without counting first.
+    ///
+    /// A page of no rows could not carry the count. With a cache, a deep page is counted first,
+    /// because the count is probably cached and a seek may then avoid the scan.
+    pub(super) fn starts_with_one_scan(self, density: Density, window: Window) -> bool {
+        let may_seek = self.uses_cache && window.offset >= MANY_ROWS;
+        density == Density::Sparse && window.limit > 0 && !may_seek
+    }
+
+    /// Whether the page is known to be empty, given that `filtered` rows match. A cached count
+    /// cannot show that, because rows may have been added since.
+    pub(super) fn is_count_only(self, filtered: u64, window: Window) -> bool {
+        window.limit == 0 || (window.offset >= filtered && !self.uses_cache)
+    }
+
+    /// Whether it is worth a catalog query to find out if a partial sort index can be used.
+    pub(super) fn looks_for_sort_index(self) -> bool {
+        self.total > SMALL_TABLE_ROWS
+    }
+
+    /// Whether to read NULL rows apart, given that the first sort column is nullable.
+    /// `is_indexable_whole` says whether an ordinary index serves the order without that.
+    pub(super) fn reads_nulls_apart(
+        self,
+        density: Density,
+        extent: Extent,
+        is_indexable_whole: bool,
+    ) -> bool {
+        let index_matters =
+            extent.rows > MANY_ROWS && !self.is_subquery && density == Density::Dense;
+        index_matters && (self.wants_anchors(extent) || !is_indexable_whole)
+    }
+
+    /// Whether a segment of `rows` rows may hold part of `window`, which is counted from the
+    /// segment's start. A segment with a cached count of zero may have gained rows since.
+    pub(super) fn reads_segment(self, rows: u64, window: Window) -> bool {
+        let may_have_grown = self.uses_cache && window.offset == 0;
+        window.limit > 0 && (window.offset < rows || may_have_grown)
+    }
+
+    /// Whether to look for seek anchors in the cache, and to have them built if they are missing.
+    pub(super) fn wants_anchors(self, extent: Extent) -> bool {
+        self.uses_cache && extent.is_far_from_both_ends()
+    }
+
+    /// Whether to check the whole table for repeated keys, given that its joins may repeat rows.
+    /// With a cache, the two counts could be from different times and so prove nothing.
+    pub(super) fn counts_keys(self) -> bool {
+        (2..=MAX_KEYS_COUNTED).contains(&self.total) && !self.uses_cache
+    }
+}
+
+/// Whether a page that was counted first is read by one scan after all, having no anchor to use.
+pub(super) fn falls_back_to_one_scan(density: Density, usable_anchors: usize) -> bool {
+    density == Density::Sparse && usable_anchors == 0
+}
+
+/// What is known about a model's key.
+#[derive(Clone, Copy)]
+pub(super) struct KeyTraits {
+    pub(super) is_nullable: bool,
+    /// Whether the key is known to be unique, or each page is checked for duplicates.
+    pub(super) is_unique_or_checked: bool,
+}
+
+/// Whether a deferred join is both sound and useful for a model.
+///
+/// `IN` never finds a NULL key, and a repeated key would bring back extra rows unnoticed. A
+/// subquery would run in full a second time to look the keys up.
+pub(super) fn can_defer(key: KeyTraits, is_subquery: bool) -> bool {
+    !key.is_nullable && key.is_unique_or_checked && !is_subquery
+}
+
+/// The number of rows between seek anchors. It grows with the table, to bound their memory.
 pub(super) fn stride(rows: u64) -> usize {
     (rows / 65_536).next_power_of_two().max(128) as usize
 }
 
+/// How a statement gets to the first row of its window.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Method {
+    /// Skip whole rows with OFFSET.
     Offset,
-    /// Skip keys only, then join the page's rows to them.
+    /// Skip keys only, and then fetch the rows for the page's keys.
     Deferred,
-    /// Continue from this anchor.
+    /// Continue from the seek anchor with this index.
     Seek(usize),
 }
 
+/// How to read a window with one statement.
 #[derive(Debug, PartialEq)]
 pub(super) struct Plan {
     pub(super) method: Method,
     /// Whether to read from the far end, in the opposite order.
     pub(super) reversed: bool,
+    /// The window for the statement, counted from the anchor or from the end that is read from.
     pub(super) window: Window,
 }
 
+/// A window within a segment of the result.
 #[derive(Clone, Copy)]
 pub(super) struct Extent {
+    /// The number of rows in the segment.
     pub(super) rows: u64,
     pub(super) window: Window,
-    /// Whether rows can be fetched by key more cheaply than by running the whole query.
+    /// Whether the model allows a deferred join. See [`can_defer`].
     pub(super) can_defer: bool,
 }
 
 impl Extent {
-    /// The same rows, counted from the far end. `None` if the window starts past it.
+    /// The same rows, counted from the end. It is `None` if the window starts past the end.
     fn mirrored(self) -> Option<Window> {
         let remaining = self
             .rows
@@ -63,20 +239,31 @@ impl Extent {
         })
     }
 
-    /// Whether the window is far from both ends, where only anchors make it cheap.
-    pub(super) fn is_remote(self) -> bool {
-        self.window.offset >= MANY
+    /// Whether the window is so far from both ends that only a seek reaches it cheaply.
+    fn is_far_from_both_ends(self) -> bool {
+        self.window.offset >= MANY_ROWS
             && self
                 .mirrored()
-                .is_some_and(|mirrored| mirrored.offset >= MANY)
+                .is_some_and(|mirrored| mirrored.offset >= MANY_ROWS)
     }
 
     /// The number of anchors that lie before the window.
-    pub(super) fn anchors_passed(self) -> usize {
+    fn anchors_passed(self) -> usize {
         usize::try_from(self.window.offset / stride(self.rows) as u64).unwrap_or(usize::MAX)
     }
 
-    /// `anchors` is the number of them at hand, one for every [`stride`] rows.
+    /// The number of `anchors` up to and including the one to seek from, which is the last sound
+    /// one before the window. It is zero if there is none.
+    pub(super) fn usable_anchors<A>(self, anchors: &[A], is_sound: impl Fn(&A) -> bool) -> usize {
+        let before_window = &anchors[..self.anchors_passed().min(anchors.len())];
+        before_window
+            .iter()
+            .rposition(is_sound)
+            .map_or(0, |last| last + 1)
+    }
+
+    /// Chooses between a seek, a deferred join and an offset, and the direction to read in.
+    /// `anchors` is the result of [`usable_anchors`](Self::usable_anchors).
     pub(super) fn plan(self, anchors: usize) -> Plan {
         let Window { offset, limit } = self.window;
         let stride = stride(self.rows) as u64;
@@ -94,9 +281,9 @@ impl Extent {
         }
         let nearer = self
             .mirrored()
-            .filter(|mirrored| offset >= MANY / 4 && mirrored.offset < offset);
+            .filter(|mirrored| offset >= MIN_REVERSED_OFFSET && mirrored.offset < offset);
         let window = nearer.unwrap_or(self.window);
-        let method = if self.can_defer && window.offset >= MANY {
+        let method = if self.can_defer && window.offset >= MANY_ROWS {
             Method::Deferred
         } else {
             Method::Offset
@@ -110,6 +297,15 @@ impl Extent {
 }
 
 impl Plan {
+    /// Whether the page must be read again by offset, given that the statement returned `rows`.
+    ///
+    /// A deferred join returns another number of rows than planned if its keys did not find one row
+    /// each. That happens when the key's collation treats two keys as equal.
+    pub(super) fn needs_offset_retry(&self, rows: usize) -> bool {
+        self.method == Method::Deferred && rows as u64 != self.window.limit
+    }
+
+    /// The strategy's name in traces and explanations.
     pub(super) fn name(&self) -> &'static str {
         match (self.method, self.reversed) {
             (Method::Offset, false) => "offset",
@@ -139,6 +335,129 @@ mod tests {
             reversed,
             window: Window { offset, limit },
         }
+    }
+
+    const LARGE: Planner = Planner {
+        total: 1_000_000,
+        is_subquery: false,
+        uses_cache: false,
+    };
+    const SMALL: Planner = Planner {
+        total: 2_000,
+        ..LARGE
+    };
+    const CACHED: Planner = Planner {
+        uses_cache: true,
+        ..LARGE
+    };
+    const SUBQUERY: Planner = Planner {
+        is_subquery: true,
+        ..LARGE
+    };
+    const NO_ROWS: Window = Window {
+        offset: 0,
+        limit: 0,
+    };
+
+    #[test]
+    fn samples_only_a_text_search_of_a_large_table() {
+        assert_eq!(LARGE.density(true), None);
+        assert_eq!(LARGE.density(false), Some(Density::Dense));
+        assert_eq!(SMALL.density(true), Some(Density::Sparse));
+        assert_eq!(SUBQUERY.density(true), Some(Density::Sparse));
+        assert_eq!(Density::of_sample(49), Density::Sparse);
+        assert_eq!(Density::of_sample(50), Density::Dense);
+    }
+
+    #[test]
+    fn scans_once_for_sparse_matches_unless_a_seek_is_possible() {
+        assert!(LARGE.starts_with_one_scan(Density::Sparse, at(1_000).window));
+        assert!(!LARGE.starts_with_one_scan(Density::Dense, at(0).window));
+        assert!(!LARGE.starts_with_one_scan(Density::Sparse, NO_ROWS));
+        assert!(CACHED.starts_with_one_scan(Density::Sparse, at(999).window));
+        assert!(!CACHED.starts_with_one_scan(Density::Sparse, at(1_000).window));
+        assert!(falls_back_to_one_scan(Density::Sparse, 0));
+        assert!(!falls_back_to_one_scan(Density::Sparse, 1));
+        assert!(!falls_back_to_one_scan(Density::Dense, 0));
+    }
+
+    #[test]
+    fn only_a_live_count_shows_that_a_page_is_empty() {
+        assert!(LARGE.is_count_only(50, at(50).window));
+        assert!(!LARGE.is_count_only(51, at(50).window));
+        assert!(!CACHED.is_count_only(50, at(50).window));
+        assert!(CACHED.is_count_only(50, NO_ROWS));
+    }
+
+    #[test]
+    fn reads_nulls_apart_only_to_use_an_index() {
+        let few = Extent {
+            rows: 1_000,
+            ..at(0)
+        };
+        assert!(LARGE.reads_nulls_apart(Density::Dense, at(0), false));
+        assert!(CACHED.reads_nulls_apart(Density::Dense, at(500_000), true));
+        assert!(!CACHED.reads_nulls_apart(Density::Dense, at(0), true));
+        assert!(!LARGE.reads_nulls_apart(Density::Dense, at(500_000), true));
+        assert!(!LARGE.reads_nulls_apart(Density::Sparse, at(0), false));
+        assert!(!LARGE.reads_nulls_apart(Density::Dense, few, false));
+        assert!(!SUBQUERY.reads_nulls_apart(Density::Dense, at(0), false));
+    }
+
+    #[test]
+    fn skips_a_segment_that_the_window_misses() {
+        assert!(LARGE.reads_segment(11, at(10).window));
+        assert!(!LARGE.reads_segment(10, at(10).window));
+        assert!(!LARGE.reads_segment(10, NO_ROWS));
+        assert!(!LARGE.reads_segment(0, at(0).window));
+        assert!(CACHED.reads_segment(0, at(0).window));
+    }
+
+    #[test]
+    fn extra_checks_depend_on_the_size_of_the_table() {
+        assert!(LARGE.looks_for_sort_index() && !SMALL.looks_for_sort_index());
+        assert!(SMALL.counts_keys() && !LARGE.counts_keys());
+        assert!(
+            !Planner {
+                uses_cache: true,
+                ..SMALL
+            }
+            .counts_keys()
+        );
+    }
+
+    #[test]
+    fn defers_only_where_each_key_finds_one_row() {
+        let key = KeyTraits {
+            is_nullable: false,
+            is_unique_or_checked: true,
+        };
+        assert!(can_defer(key, false));
+        assert!(!can_defer(key, true));
+        assert!(!can_defer(
+            KeyTraits {
+                is_nullable: true,
+                ..key
+            },
+            false
+        ));
+        assert!(!can_defer(
+            KeyTraits {
+                is_unique_or_checked: false,
+                ..key
+            },
+            false
+        ));
+        assert!(at(400_000).plan(0).needs_offset_retry(101));
+        assert!(!at(400_000).plan(0).needs_offset_retry(100));
+        assert!(!at(0).plan(0).needs_offset_retry(7));
+    }
+
+    #[test]
+    fn passes_over_unsound_anchors_and_those_after_the_window() {
+        let anchors = [true, true, false, true];
+        let usable = |offset| at(offset).usable_anchors(&anchors, |is_sound| *is_sound);
+        assert_eq!([127, 128, 384, 512, 9_000].map(usable), [0, 1, 2, 4, 4]);
     }
 
     #[test]
@@ -178,7 +497,7 @@ mod tests {
     #[test]
     fn wants_anchors_only_far_from_both_ends() {
         assert_eq!(
-            [0, 500_000, 999_900, 2_000_000].map(|offset| at(offset).is_remote()),
+            [0, 500_000, 999_900, 2_000_000].map(|offset| at(offset).is_far_from_both_ends()),
             [false, true, false, false]
         );
     }

@@ -6,7 +6,7 @@
 
 use super::{
     execute::Executor,
-    indexes::Conditions,
+    indexes::FilterSql,
     inspect::{self, Inputs, mysql},
 };
 use crate::{
@@ -20,17 +20,20 @@ use crate::{
     },
 };
 
+/// The number of rows that are fetched from a Postgres cursor at a time.
 const CURSOR_BATCH: usize = 2_000;
-/// This is larger, because without an index on the order each batch sorts the table again.
+/// The number of rows in a MariaDB or MySQL batch. It is large, because without an index on the
+/// order each batch sorts the table again.
 const BATCH: u64 = 25_000;
 
+/// Passes every row that matches the filter to `sink`, in the way that suits the database.
 pub(super) async fn scan(
     executor: &mut Executor<'_>,
     builder: &Builder<'_>,
     fetch: &Fetch<'_>,
     sink: &mut dyn Sink,
 ) -> Result<()> {
-    let condition = Conditions::new(executor, builder, &fetch.query.filter)
+    let condition = FilterSql::new(executor, builder, &fetch.query.filter)
         .await?
         .indexed;
     let ordering = builder.ordering(&fetch.query.order);
@@ -67,7 +70,7 @@ struct Export<'e> {
 /// How one batch continues from the one before.
 #[derive(Clone, Copy, PartialEq)]
 enum Batching {
-    /// Seek to the rows that follow its last.
+    /// Seek to the rows that follow the last row read.
     Seek,
     /// Skip the rows that have been read.
     Offset,
@@ -84,7 +87,8 @@ impl Export<'_> {
             .await
     }
 
-    /// Diesel's row-by-row mode would read the whole result even after the client has left.
+    /// Reads through a Postgres cursor. Diesel's row-by-row mode would go on reading the whole
+    /// result after the client has left.
     async fn by_cursor(&self, executor: &mut Executor<'_>, sink: &mut dyn Sink) -> Result<()> {
         let rows = self.builder.rows(self.condition, self.ordering);
         executor
@@ -191,6 +195,8 @@ impl Export<'_> {
             let Some(last) = batch.last().filter(|_| batch.len() as u64 == BATCH) else {
                 break;
             };
+            // If we cannot seek from this row, we keep the previous starting point and skip
+            // further.
             if ordering.continues_from(&last.extra) {
                 remaining = condition.and(&builder.after(ordering, &last.extra));
                 window.offset = 0;

@@ -7,6 +7,7 @@ use crate::sql::{
     statement::{Bind, Sql, sql},
 };
 
+/// A version of the search index's stored format.
 #[derive(Clone, Copy, PartialEq)]
 pub(in crate::sql) enum Version {
     One,
@@ -36,8 +37,10 @@ struct Entry<'r> {
     sql: &'r str,
 }
 
-/// Selects the name and SQL of the table, its triggers and our tables, oldest first. It selects
-/// nothing if a temporary table or view hides the grid's table, or this SQLite cannot read FTS5.
+/// Selects the name and SQL of the grid's table, its triggers and the index's tables, oldest first.
+///
+/// It selects nothing if a temporary table or view hides the grid's table, or if this SQLite lacks
+/// FTS5. Returns `None` if the table cannot have a search index.
 pub(in crate::sql) fn entries(table: &IndexedTable<'_>) -> Option<Sql> {
     let source = sql![Bind::text(&table.name.name.plain)];
     let ours = [v1::name(table), v2::name(table)]
@@ -59,8 +62,8 @@ pub(in crate::sql) fn entries(table: &IndexedTable<'_>) -> Option<Sql> {
     })
 }
 
-/// Finds the newest version of the index that still follows the table, among the `rows` that
-/// [`entries`] selected. Otherwise it says what is wrong.
+/// Finds the newest version of the index among the `rows` that [`entries`] selected, and checks
+/// that its triggers still keep it current. The error says why the index cannot be used.
 pub(in crate::sql) fn current_version(
     table: &IndexedTable<'_>,
     rows: &[Vec<Option<String>>],
@@ -74,21 +77,24 @@ pub(in crate::sql) fn current_version(
             })
         })
         .collect();
-    let age = |name: &str| {
+    let creation_order = |name: &str| {
         entries
             .iter()
             .position(|entry| entry.name.eq_ignore_ascii_case(name))
     };
-    let is_present = |version: &Version| age(&version.index_name(table)).is_some();
+    let is_present = |version: &Version| creation_order(&version.index_name(table)).is_some();
     let version = [Version::Two, Version::One]
         .into_iter()
         .find(is_present)
         .ok_or("it is missing")?;
 
-    // A table that is newer than its index has been rebuilt, and its rows were copied without our triggers.
-    let ages =
-        age(&table.name.name.plain).zip(age(&format!("{}_folds", version.index_name(table))));
-    if ages.is_none_or(|(source, index)| source > index) {
+    // A table that is newer than its index has been rebuilt, and its rows were copied without our
+    // triggers.
+    let created = creation_order(&table.name.name.plain).zip(creation_order(&format!(
+        "{}_folds",
+        version.index_name(table)
+    )));
+    if created.is_none_or(|(source, index)| source > index) {
         return Err("the table was replaced after the index was built");
     }
     // Renaming a table or a column rewrites the triggers that name it.
@@ -113,7 +119,8 @@ pub(in crate::sql) fn current_version(
 }
 
 impl Entry<'_> {
-    /// Compares tokens, because an editor or a checkout may have changed the migration's white space.
+    /// Whether this entry is `trigger`. It compares tokens, because an editor or a checkout may
+    /// have changed the migration's white space.
     fn is(&self, trigger: &Trigger) -> bool {
         self.name == trigger.name && tokens(self.sql).ends_with(&tokens(&trigger.definition))
     }

@@ -13,12 +13,14 @@ use crate::{
     text::index_fold::index_runs,
 };
 
-/// A trigram index finds nothing shorter.
+/// A trigram index cannot find text that is shorter than this.
 const MIN_CHARS: usize = 3;
-/// These two keep a query within the limits of FTS5, and worth its cost.
+/// The most terms in one AND or OR. With [`MAX_DEPTH`], this keeps a query cheap and within the
+/// limits of FTS5.
 const MAX_PARTS: usize = 8;
 const MAX_DEPTH: usize = 3;
 
+/// Writes queries for one table's search index.
 pub(in crate::sql) struct Lookup<'a> {
     table: &'a IndexedTable<'a>,
     version: Version,
@@ -28,7 +30,8 @@ pub(in crate::sql) struct Lookup<'a> {
 }
 
 impl<'a> Lookup<'a> {
-    /// `folds` is what [`Version::is_sound`] selected.
+    /// `folds` is the value that [`Version::is_sound`] selected. For version 2, that is the number
+    /// of characters that the stored index folds.
     pub(in crate::sql) fn new(
         table: &'a IndexedTable<'a>,
         version: Version,
@@ -42,10 +45,10 @@ impl<'a> Lookup<'a> {
         }
     }
 
-    /// A condition that at least the rows of `filter` pass.
+    /// A condition that every row matching `filter` passes, though others may pass too.
     ///
-    /// It is `None` where the index cannot narrow the filter: for short terms, negations, and
-    /// terms that are also looked for in a column that the index does not hold.
+    /// It is `None` where the index cannot narrow the filter: for short terms, negations, and terms
+    /// that are also looked for in a column that the index does not hold.
     pub(in crate::sql) fn shortlist(&self, builder: &Builder<'_>, filter: &Node) -> Option<Sql> {
         let query = Bind::Text(self.query(filter, 0)?);
         let index = self.version.index_name(self.table);
@@ -68,38 +71,35 @@ impl<'a> Lookup<'a> {
             return None;
         }
         match node {
-            Node::All(parts) => joined(
-                parts
-                    .iter()
-                    .filter_map(|part| self.query(part, depth + 1))
-                    .take(MAX_PARTS)
-                    .collect(),
-                " AND ",
-            ),
-            Node::Any(parts) => match parts
-                .iter()
-                .map(|part| self.text_test(part))
-                .collect::<Option<Vec<_>>>()
-            {
-                // One term over several columns is one lookup.
-                Some(tests) if tests.iter().all(|(_, needle)| *needle == tests[0].1) => {
-                    let fields: Vec<&str> = tests.iter().map(|(field, _)| field.as_str()).collect();
-                    self.phrases(&fields.join(" "), tests.first()?.1)
-                }
-                _ if parts.len() > MAX_PARTS => None,
-                _ => joined(
-                    parts
-                        .iter()
-                        .map(|part| self.query(part, depth + 1))
-                        .collect::<Option<_>>()?,
-                    " OR ",
-                ),
-            },
+            Node::All(parts) => {
+                // Leaving out a part of a conjunction only makes the shortlist longer.
+                let queries = parts.iter().filter_map(|part| self.query(part, depth + 1));
+                joined(queries.take(MAX_PARTS).collect(), " AND ")
+            }
+            Node::Any(parts) => self.any_of(parts, depth),
             Node::Not(_) => None,
             Node::Test(..) => self
                 .text_test(node)
                 .and_then(|(field, needle)| self.phrases(&field, needle)),
         }
+    }
+
+    /// An FTS5 query for at least the rows that pass one of `parts`. It needs a query for every
+    /// part.
+    fn any_of(&self, parts: &[Node], depth: usize) -> Option<String> {
+        let tests: Option<Vec<_>> = parts.iter().map(|part| self.text_test(part)).collect();
+        // One term that is searched for in several columns needs only one lookup.
+        let same_needle =
+            tests.filter(|tests| tests.iter().all(|(_, needle)| *needle == tests[0].1));
+        if let Some(tests) = same_needle {
+            let fields: Vec<&str> = tests.iter().map(|(field, _)| field.as_str()).collect();
+            return self.phrases(&fields.join(" "), tests.first()?.1);
+        }
+        if parts.len() > MAX_PARTS {
+            return None;
+        }
+        let queries = parts.iter().map(|part| self.query(part, depth + 1));
+        joined(queries.collect::<Option<_>>()?, " OR ")
     }
 
     /// The index's field and the needle, if `node` looks for text in an indexed column.
@@ -115,6 +115,8 @@ impl<'a> Lookup<'a> {
         Some((format!("c{number}"), needle))
     }
 
+    /// An FTS5 query for the parts of `needle` that the index can find in `fields`, if there are
+    /// any.
     fn phrases(&self, fields: &str, needle: &str) -> Option<String> {
         // The triggers neither decompose Hangul nor put marks in order, so those are not looked up.
         let is_indexed = |c: char| {

@@ -39,7 +39,8 @@ pub(super) fn advise(advice: &mut IndexAdvice, table: &IndexedTable<'_>, model: 
             .note("A search index needs a key of one integer column, so a search scans the table.");
     }
     advice.note(
-        "Without statistics, SQLite may start a join from the wrong table. Run these again once the tables have grown.",
+        "Without statistics, SQLite may start a join from the wrong table. Run these again once \
+         the tables have grown.",
     );
     let mut tables: Vec<String> = model
         .layout
@@ -50,14 +51,15 @@ pub(super) fn advise(advice: &mut IndexAdvice, table: &IndexedTable<'_>, model: 
         .collect();
     tables.sort();
     tables.dedup();
-    // The query may also name a subquery or a common table expression, which Diesel would not quote.
-    tables
-        .iter()
-        .filter(|table| table.ends_with('`'))
-        .for_each(|table| advice.run(&format!("ANALYZE {table}")));
+    // The query may also name a subquery or a common table expression, which Diesel would not
+    // quote.
+    for table in tables.iter().filter(|table| table.ends_with('`')) {
+        advice.run(&format!("ANALYZE {table}"));
+    }
 }
 
-/// The index is dropped first, because one of this name may belong to a table that has been renamed.
+/// Adds an index to the advice. Any index of that name is dropped first, because it may belong to a
+/// table that has since been renamed.
 fn create_index(advice: &mut IndexAdvice, table: &IndexedTable<'_>, name: &str, definition: &str) {
     let name = format!("{}{name}", table.name.schema_prefix());
     let drop = format!("DROP INDEX IF EXISTS {name}");
@@ -68,6 +70,7 @@ fn create_index(advice: &mut IndexAdvice, table: &IndexedTable<'_>, name: &str, 
     advice.undo(&drop);
 }
 
+/// Whether there is text to index, and a single integer key to serve as the FTS5 row id.
 fn can_have_search_index(table: &IndexedTable<'_>) -> bool {
     !table.searched.is_empty() && matches!(table.key[..], [key] if key.storage == Storage::Integer)
 }
@@ -86,7 +89,7 @@ fn search_index_name(table: &IndexedTable<'_>, version: &str) -> String {
     ))
 }
 
-/// Writes something for each searched column, from its number and its quoted name.
+/// Calls `write` with the number and quoted name of each searched column, and joins the results.
 fn each_column(
     table: &IndexedTable<'_>,
     separator: &str,
@@ -107,11 +110,15 @@ fn folded(text: &str, index: &str) -> String {
     format!(
         "\n  CASE WHEN length({text}) = length(CAST({text} AS BLOB)) THEN lower({text}) ELSE (\
          WITH RECURSIVE at(i, rest) AS (SELECT 1, substr({text}, 1, 256) UNION ALL \
-         SELECT i + 1, CASE WHEN i % 256 THEN substr(rest, 2) ELSE substr({text}, i + 1, 256) END FROM at WHERE rest <> '') \
-         SELECT group_concat(coalesce((SELECT f.folded FROM {index}_folds f WHERE f.source = substr(at.rest, 1, 1)), substr(at.rest, 1, 1)), '') FROM at) END"
+         SELECT i + 1, CASE WHEN i % 256 THEN substr(rest, 2) ELSE substr({text}, i + 1, 256) END \
+         FROM at WHERE rest <> '') SELECT group_concat(coalesce((SELECT f.folded FROM \
+         {index}_folds f WHERE f.source = substr(at.rest, 1, 1)), substr(at.rest, 1, 1)), '') \
+         FROM at) END"
     )
 }
 
+/// A trigger that keeps the search index current. Its text is compared with what users' databases
+/// hold, so it must not change.
 struct Trigger {
     name: String,
     /// Everything that follows the name in CREATE TRIGGER.

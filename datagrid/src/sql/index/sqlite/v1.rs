@@ -45,6 +45,7 @@ pub(super) fn triggers(table: &IndexedTable<'_>) -> Vec<Trigger> {
     ]
 }
 
+/// Adds the statements that drop a version 1 index.
 pub(super) fn remove(advice: &mut IndexAdvice, table: &IndexedTable<'_>) {
     let index = format!("{}{}", table.name.schema_prefix(), name(table));
     advice.note(
@@ -62,8 +63,8 @@ pub(super) fn remove(advice: &mut IndexAdvice, table: &IndexedTable<'_>) {
     ));
 }
 
-/// Selects a row if those triggers can keep up with this table. They need a unique key, and do not
-/// fire when a generated column changes.
+/// Selects a row if the version 1 triggers can keep the index current for this table. They need a
+/// unique key, and do not fire when a generated column changes.
 pub(super) fn is_sound(table: &IndexedTable<'_>) -> Sql {
     let (source, key) = (
         sql![Bind::text(&table.name.name.plain)],
@@ -83,7 +84,8 @@ pub(super) fn is_sound(table: &IndexedTable<'_>) -> Sql {
         ") WHERE pk > 0"
     ];
     let unique_keys = sql![
-        "SELECT (SELECT group_concat(coalesce(name, '')) FROM pragma_index_info(i.name)) FROM pragma_index_list(",
+        "SELECT (SELECT group_concat(coalesce(name, '')) FROM pragma_index_info(i.name)) FROM \
+         pragma_index_list(",
         &source,
         ") i WHERE i.`unique` AND NOT i.partial"
     ];

@@ -2,7 +2,8 @@
 //!
 //! It has one entry for each value of the key. After a write, a trigger rebuilds that entry from
 //! the table itself. The entry is therefore right even if the key repeats, a column is generated,
-//! or another trigger changes the row. The names start with `__`, which `diesel print-schema` skips.
+//! or another trigger changes the row. The names start with `__`, which `diesel print-schema`
+//! skips.
 
 use std::sync::LazyLock;
 
@@ -29,7 +30,8 @@ pub(super) fn name(table: &IndexedTable<'_>) -> String {
     format!("__{}", search_index_name(table, "v2"))
 }
 
-/// Selects the entries for the rows `t` that pass `condition`, after the list of their fields.
+/// The field list and SELECT of an INSERT that indexes the rows `t` of `source`. `condition`
+/// restricts those rows, and must be empty or end with `AND`.
 fn entries(table: &IndexedTable<'_>, source: &str, condition: &str) -> String {
     let (index, key) = (name(table), &table.key[0].name.quoted);
     let fields = each_column(table, ", ", |number, _| format!("c{number}"));
@@ -39,16 +41,20 @@ fn entries(table: &IndexedTable<'_>, source: &str, condition: &str) -> String {
             folded(&format!("r.c{number}"), &index)
         )
     });
-    // The columns get aliases here, because RENAME COLUMN cannot rewrite a name inside the folding query.
+    // The columns get aliases here, because RENAME COLUMN cannot rewrite a name inside the folding
+    // query.
     let aliased = each_column(table, ", ", |number, column| {
         format!("t.{column} AS c{number}")
     });
     let rows = format!(
-        "SELECT t.{key} AS id, {aliased} FROM {source} t WHERE {condition}typeof(t.{key}) = 'integer'"
+        "SELECT t.{key} AS id, {aliased} FROM {source} t WHERE {condition}typeof(t.{key}) = \
+         'integer'"
     );
     format!("(rowid, {fields}) SELECT r.id, {texts}\n  FROM ({rows}) r GROUP BY r.id")
 }
 
+/// The triggers that keep the index current. Users' databases hold this text, so it must not
+/// change.
 pub(super) fn triggers(table: &IndexedTable<'_>) -> Vec<Trigger> {
     let (index, source, key) = (
         name(table),
@@ -63,7 +69,8 @@ pub(super) fn triggers(table: &IndexedTable<'_>) -> Vec<Trigger> {
             &format!("{is_integer} AND t.{key} = {row}.{key} AND "),
         );
         format!(
-            "DELETE FROM {index} WHERE {is_integer} AND rowid = {row}.{key};\n  INSERT INTO {index} {entry};"
+            "DELETE FROM {index} WHERE {is_integer} AND rowid = {row}.{key};\n  INSERT INTO \
+             {index} {entry};"
         )
     };
     let key_changed = format!("quote(old.{key}) <> quote(new.{key})");
@@ -75,13 +82,15 @@ pub(super) fn triggers(table: &IndexedTable<'_>) -> Vec<Trigger> {
     // we note those rows before the write, and afterwards remove the entries of any that are gone.
     let clashes = each_column(table, " UNION ALL ", |number, column| {
         format!(
-            "\n  SELECT t.{key} FROM {index}_notes n CROSS JOIN {source} t WHERE n.name = 'unique c{number}' AND t.{column} = new.{column}"
+            "\n  SELECT t.{key} FROM {index}_notes n CROSS JOIN {source} t WHERE n.name = 'unique \
+             c{number}' AND t.{column} = new.{column}"
         )
     });
     let note_clashes =
         format!("DELETE FROM {index}_clashes; INSERT INTO {index}_clashes {clashes};");
     let remove_replaced = format!(
-        "DELETE FROM {index} WHERE rowid IN (SELECT c.id FROM {index}_clashes c WHERE NOT EXISTS (SELECT 1 FROM {source} t WHERE t.{key} = c.id));"
+        "DELETE FROM {index} WHERE rowid IN (SELECT c.id FROM {index}_clashes c WHERE NOT EXISTS \
+         (SELECT 1 FROM {source} t WHERE t.{key} = c.id));"
     );
     let add = format!("{remove_replaced}\n  {}", rebuild("new"));
 
@@ -116,6 +125,7 @@ pub(super) fn triggers(table: &IndexedTable<'_>) -> Vec<Trigger> {
     ]
 }
 
+/// Adds the statements that build the index, and those that drop it.
 pub(super) fn create(advice: &mut IndexAdvice, table: &IndexedTable<'_>) {
     advice.note(
         "The search index. It makes writes to these columns slower, and SQLite cannot give it without these limits:
@@ -143,7 +153,8 @@ pub(super) fn create(advice: &mut IndexAdvice, table: &IndexedTable<'_>) {
         .collect::<Vec<_>>()
         .join(";\n");
     advice.run(&drop_all);
-    // The triggers find rows by their key, and a search first looks for keys that have no entry.
+    // The triggers need an index on the key. The second index lets [`is_sound`] quickly find keys
+    // that are not integers, which cannot have an entry.
     create_index(
         advice,
         table,
@@ -175,7 +186,8 @@ pub(super) fn create(advice: &mut IndexAdvice, table: &IndexedTable<'_>) {
     advice.run(&note_unique_columns(table, &index));
     let fields = each_column(table, ", ", |number, _| format!("c{number}"));
     advice.run(&format!(
-        "CREATE VIRTUAL TABLE {index} USING fts5({fields}, tokenize = 'trigram case_sensitive 1', columnsize = 0)"
+        "CREATE VIRTUAL TABLE {index} USING fts5({fields}, tokenize = 'trigram case_sensitive 1', \
+         columnsize = 0)"
     ));
     // The triggers come before the rows, so that a write between two statements is not missed.
     for trigger in &triggers {
@@ -207,9 +219,10 @@ fn note_unique_columns(table: &IndexedTable<'_>, index: &str) -> String {
         format!("('unique c{number}', {})", literal(&column.name.plain))
     });
     format!(
-        "INSERT INTO {index}_notes SELECT column1, 1 FROM (VALUES {}) WHERE column2 COLLATE NOCASE IN (\n  \
-         SELECT (SELECT group_concat(coalesce(name, '')) FROM pragma_index_info(i.name, {schema}))\n  \
-         FROM pragma_index_list({}, {schema}) i WHERE i.`unique` AND NOT i.partial)",
+        "INSERT INTO {index}_notes SELECT column1, 1 FROM (VALUES {}) WHERE column2 COLLATE \
+         NOCASE IN (\n  SELECT (SELECT group_concat(coalesce(name, '')) FROM \
+         pragma_index_info(i.name, {schema}))\n  FROM pragma_index_list({}, {schema}) i WHERE \
+         i.`unique` AND NOT i.partial)",
         columns.collect::<Vec<_>>().join(", "),
         literal(&table.name.name.plain),
     )
@@ -219,7 +232,8 @@ fn note_unique_columns(table: &IndexedTable<'_>, index: &str) -> String {
 /// entry for every row.
 pub(super) fn is_sound(table: &IndexedTable<'_>) -> Sql {
     sql![Sql::trusted(format!(
-        "SELECT value FROM {}{}_notes WHERE name = 'folds' AND NOT EXISTS (SELECT 1 FROM {} WHERE typeof({}) <> 'integer')",
+        "SELECT value FROM {}{}_notes WHERE name = 'folds' AND NOT EXISTS (SELECT 1 FROM {} WHERE \
+         typeof({}) <> 'integer')",
         table.name.schema_prefix(),
         name(table),
         table.name.qualified(),

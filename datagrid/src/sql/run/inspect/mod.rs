@@ -19,6 +19,7 @@ use crate::{
     },
 };
 
+/// What a statement's result depends on, besides its text and its bound values.
 pub(super) enum Inputs {
     /// Names the server, the database and every setting that the result may depend on. Wherever
     /// this text is the same, the statement reads the same data.
@@ -27,6 +28,7 @@ pub(super) enum Inputs {
     Unknown(String),
 }
 
+/// Identifies the data that `statement` reads, or says why that is not possible.
 pub(super) async fn inputs(executor: &mut Executor<'_>, statement: &Sql) -> Result<Inputs> {
     if executor.is_in_callers_transaction {
         return Ok(Inputs::Unknown(
@@ -34,6 +36,7 @@ pub(super) async fn inputs(executor: &mut Executor<'_>, statement: &Sql) -> Resu
         ));
     }
     let rendered = executor.dialect.render(statement);
+    // Databases read the text `now` as the current time, also when it is a bound value.
     if rendered.binds.to_ascii_lowercase().contains("\"now\"") {
         return Ok(Inputs::Unknown("it may read the clock".to_owned()));
     }
@@ -50,15 +53,16 @@ pub(super) async fn inputs(executor: &mut Executor<'_>, statement: &Sql) -> Resu
 
 /// What the catalog says about a name in a FROM clause.
 enum Relation {
-    /// An ordinary table, with any SQL that its columns are computed by when they are read.
-    TextRows(String),
+    /// An ordinary table, with the SQL of any columns that are computed when they are read.
+    Table(String),
     /// A view, with its CREATE VIEW statement.
     View(String),
     /// A temporary or virtual table, or one that we may not look at.
     Unknown,
 }
 
-/// Reads a statement and every view below it, and describes the first thing that we cannot account for.
+/// Reads a statement and every view below it, and describes the first thing that we cannot account
+/// for.
 async fn find_unknown(executor: &mut Executor<'_>, statement: String) -> Result<Option<String>> {
     let family = executor.dialect.capabilities().family;
     let (mut unread, mut seen) = (vec![(statement, None)], Vec::new());
@@ -83,7 +87,7 @@ async fn find_unknown(executor: &mut Executor<'_>, statement: String) -> Result<
                 Family::Postgres | Family::Mysql => mysql::relation(executor, &table).await?,
             };
             match relation {
-                Relation::TextRows(text) | Relation::View(text) => {
+                Relation::Table(text) | Relation::View(text) => {
                     unread.push((text, table.schema.clone()))
                 }
                 Relation::Unknown => {
@@ -99,6 +103,7 @@ async fn find_unknown(executor: &mut Executor<'_>, statement: String) -> Result<
     Ok(None)
 }
 
+/// Skips `CREATE VIEW name (columns)`, which would otherwise look like a function call.
 fn without_view_heading<'t, 'a>(tokens: &'t [Token<'a>]) -> &'t [Token<'a>] {
     let is_view = tokens
         .first()
@@ -109,7 +114,7 @@ fn without_view_heading<'t, 'a>(tokens: &'t [Token<'a>]) -> &'t [Token<'a>] {
     &tokens[start.unwrap_or(0)..]
 }
 
-/// The tables that a statement names, without the one that it defines itself.
+/// The tables that a statement names, except for our own common table expression.
 fn stored_tables(tokens: &[Token<'_>]) -> Vec<TableName> {
     tables(tokens)
         .into_iter()

@@ -1,4 +1,4 @@
-//! What a statement depends on in MariaDB and MySQL, and what its columns really are.
+//! Finds out what a statement depends on in MariaDB and MySQL, and the real types of its columns.
 
 use std::sync::Arc;
 
@@ -15,15 +15,17 @@ use crate::{
     },
 };
 
-/// Names the server, the role, and the settings that change what built-in functions give.
+/// Identifies the server, the role, and the settings that affect built-in functions.
 ///
-/// Two containers can share a host name, a port and a directory. The end of a UUID is the server's
-/// network address, and the upper part of a short UUID is the time at which it started.
+/// Two containers can share a host name, a port and a directory. To tell them apart we add the end
+/// of a UUID, which is the server's network address, and the upper part of a short UUID, which is
+/// the time at which the server started.
 pub(super) async fn session(executor: &mut Executor<'_>) -> Result<String> {
     let session = sql![
-        "SELECT CAST(JSON_ARRAY(@@hostname, @@port, @@datadir, RIGHT(UUID(), 12), UUID_SHORT() >> 24, DATABASE(), \
-         USER(), CURRENT_USER(), CURRENT_ROLE(), @@time_zone, @@sql_mode, @@collation_connection, @@lc_time_names, \
-         @@div_precision_increment, @@max_sort_length /*M! , @@system_versioning_asof */) AS CHAR)"
+        "SELECT CAST(JSON_ARRAY(@@hostname, @@port, @@datadir, RIGHT(UUID(), 12), UUID_SHORT() >> \
+         24, DATABASE(), USER(), CURRENT_USER(), CURRENT_ROLE(), @@time_zone, @@sql_mode, \
+         @@collation_connection, @@lc_time_names, @@div_precision_increment, @@max_sort_length \
+         /*M! , @@system_versioning_asof */) AS CHAR)"
     ];
     Ok(format!("{:?}", executor.probe(session).await?))
 }
@@ -43,7 +45,8 @@ async fn show(
     }
 }
 
-/// This does not use `information_schema`, which leaves out temporary tables.
+/// The CREATE statement of a table or view, or an empty string if we may not see it. We do not use
+/// `information_schema`, because it leaves out temporary tables.
 async fn definition(executor: &mut Executor<'_>, table: &TableName) -> Result<String> {
     let rows = show(executor, "CREATE TABLE", table).await?;
     Ok(rows
@@ -52,6 +55,7 @@ async fn definition(executor: &mut Executor<'_>, table: &TableName) -> Result<St
         .unwrap_or_default())
 }
 
+/// Looks up what `table` is.
 pub(super) async fn relation(executor: &mut Executor<'_>, table: &TableName) -> Result<Relation> {
     let sql = definition(executor, table).await?;
     if sql.is_empty() || sql.starts_with("CREATE TEMPORARY") {
@@ -69,7 +73,7 @@ pub(super) async fn relation(executor: &mut Executor<'_>, table: &TableName) -> 
                 .0,
         )
     });
-    Ok(Relation::TextRows(computed.collect::<Vec<_>>().join(", ")))
+    Ok(Relation::Table(computed.collect::<Vec<_>>().join(", ")))
 }
 
 /// Whether every statement of a transaction sees the same rows in the model's tables. Engines such
@@ -111,6 +115,8 @@ pub(in crate::sql::run) async fn can_seek(
     Ok(true)
 }
 
+/// Whether a column of `real_type` compares with a bound value of the `declared` type in the same
+/// way as it sorts.
 fn is_seekable(declared: Storage, real_type: &str) -> bool {
     let name = real_type.split(['(', ' ']).next().unwrap_or_default();
     let is_text = matches!(
@@ -122,7 +128,7 @@ fn is_seekable(declared: Storage, real_type: &str) -> bool {
             name,
             "tinyint" | "smallint" | "mediumint" | "int" | "bigint"
         ),
-        // With a number of decimal places, floats compare only to that precision.
+        // A float type with a fixed number of decimal places compares only to that precision.
         Storage::Float4 | Storage::Float8 => matches!(real_type, "float" | "double"),
         Storage::Decimal => name == "decimal",
         Storage::Text => is_text,

@@ -15,12 +15,14 @@ use crate::{
     },
 };
 
-/// The server, the role, and the settings that change what built-in functions give.
-const SESSION: &str = "concat_ws(' ', pg_postmaster_start_time(), inet_server_addr(), inet_server_port(), \
-    ARRAY[current_database(), current_user, session_user], current_schemas(true), current_setting('TimeZone'), \
-    current_setting('DateStyle'), current_setting('IntervalStyle'), current_setting('lc_time'), \
-    current_setting('lc_numeric'), current_setting('lc_monetary'), current_setting('bytea_output'))";
+/// Identifies the server, the role, and the settings that affect built-in functions.
+const SESSION: &str = "concat_ws(' ', pg_postmaster_start_time(), inet_server_addr(), \
+    inet_server_port(), ARRAY[current_database(), current_user, session_user], \
+    current_schemas(true), current_setting('TimeZone'), current_setting('DateStyle'), \
+    current_setting('IntervalStyle'), current_setting('lc_time'), current_setting('lc_numeric'), \
+    current_setting('lc_monetary'), current_setting('bytea_output'))";
 
+/// Identifies the data that `statement` reads. `text` is its rendered SQL.
 pub(super) async fn inputs(
     executor: &mut Executor<'_>,
     statement: &Sql,
@@ -46,7 +48,8 @@ pub(super) async fn inputs(
     let ordinary_tables = sql![
         "ARRAY(SELECT oid FROM pg_class WHERE oid = ANY(CAST(ARRAY[",
         oids,
-        "] AS oid[])) AND relkind IN ('r', 'p', 'm') AND NOT relrowsecurity AND relpersistence <> 't')"
+        "] AS oid[])) AND relkind IN ('r', 'p', 'm') AND NOT relrowsecurity AND relpersistence <> \
+         't')"
     ];
     let rows = executor
         .probe(sql![
@@ -70,6 +73,8 @@ pub(super) async fn inputs(
     from_plan(executor, statement, session).await
 }
 
+/// Identifies the data that `statement` reads from its query plan.
+///
 /// The plan itself becomes part of the identity. It names each table's schema, and holds the value
 /// of any function that Postgres has already evaluated because it is declared immutable.
 async fn from_plan(executor: &mut Executor<'_>, statement: &Sql, session: &str) -> Result<Inputs> {
@@ -94,6 +99,8 @@ async fn from_plan(executor: &mut Executor<'_>, statement: &Sql, session: &str) 
         return Ok(Inputs::Unknown("it reads a temporary table".to_owned()));
     }
 
+    // Row-level security often reads a setting, so its value becomes part of the identity. Other
+    // unfamiliar functions are looked up in the catalog.
     let (mut settings, mut functions) = (Vec::new(), Vec::new());
     for call in calls(&tokens).filter(|call| !purity::is_pure(call)) {
         match call.arguments {

@@ -9,21 +9,24 @@ use crate::sql::{
 };
 
 /// Keywords and type names that can stand before a parenthesis.
-const SYNTAX: &str = "against all and any array as between binary bit both bpchar by case char character collate \
-    decimal distinct div double else escape except exists filter float for from glob group having ilike in intersect \
-    interval is join lateral leading like limit match materialized mod not numeric offset on or over regexp rlike row \
-    select some then to trailing union using values varchar varying when where xor zone";
+const SYNTAX: &str = "against all and any array as between binary bit both bpchar by case char \
+    character collate decimal distinct div double else escape except exists filter float for from \
+    glob group having ilike in intersect interval is join lateral leading like limit match \
+    materialized mod not numeric offset on or over regexp rlike row select some then to trailing \
+    union using values varchar varying when where xor zone";
 
 /// Built-in functions whose result depends only on their arguments and on the settings that are
 /// part of a session's identity.
-const FUNCTIONS: &str = "abs array_agg array_length array_to_string ascii avg bool_and bool_or btrim cardinality cast \
-    ceil ceiling char_length character_length chr coalesce concat concat_ws convert count cume_dist date_add \
-    date_format date_part date_sub date_trunc datediff day dayofmonth dayofweek dense_rank exp extract field \
-    find_in_set first_value floor format greatest group_concat hex hour if ifnull iif instr isnull json json_array_length \
-    json_each json_extract json_length json_unquote json_value lag last_value lcase lead least left length ln locate log \
-    lower lpad ltrim max md5 min minute month normalize nth_value ntile nullif octet_length percent_rank pg_typeof \
-    position pow power printf rank regexp_replace repeat replace reverse right round row_number rpad rtrim sign space \
-    split_part sqrt stddev string_agg strpos substr substring substring_index sum time_format timestampdiff timezone \
+const FUNCTIONS: &str = "abs array_agg array_length array_to_string ascii avg bool_and bool_or \
+    btrim cardinality cast ceil ceiling char_length character_length chr coalesce concat \
+    concat_ws convert count cume_dist date_add date_format date_part date_sub date_trunc datediff \
+    day dayofmonth dayofweek dense_rank exp extract field find_in_set first_value floor format \
+    greatest group_concat hex hour if ifnull iif instr isnull json json_array_length json_each \
+    json_extract json_length json_unquote json_value lag last_value lcase lead least left length \
+    ln locate log lower lpad ltrim max md5 min minute month normalize nth_value ntile nullif \
+    octet_length percent_rank pg_typeof position pow power printf rank regexp_replace repeat \
+    replace reverse right round row_number rpad rtrim sign space split_part sqrt stddev \
+    string_agg strpos substr substring substring_index sum time_format timestampdiff timezone \
     to_char total translate trim trunc truncate typeof ucase unnest upper variance year \
     datagrid_datetime datagrid_fold datagrid_number datagrid_plain datagrid_regexp datagrid_time";
 
@@ -90,7 +93,7 @@ pub(super) fn find_impurity(tokens: &[Token<'_>], family: Family) -> Option<Stri
     if let Some(call) = calls(tokens).find(|call| !is_pure(call)) {
         return Some(format!("it calls {}, whose result may change", call.name));
     }
-    let is_misread = |at: usize| match (family, &tokens[at..]) {
+    let could_be_misread = |at: usize| match (family, &tokens[at..]) {
         // A quote inside a comment, or after a backslash, would throw our reading off.
         (
             _,
@@ -105,15 +108,19 @@ pub(super) fn find_impurity(tokens: &[Token<'_>], family: Family) -> Option<Stri
         }
         _ => false,
     };
-    if (0..tokens.len()).any(is_misread) {
+    // The checks above rely on the tokens being right, so we refuse text that we may have split
+    // wrongly.
+    if (0..tokens.len()).any(could_be_misread) {
         return Some("it holds a comment or a quotation that is hard to read reliably".to_owned());
     }
-    // These two settings are part of the session's identity.
+    // Any `@name` or `@@name` is a variable. The two settings here are allowed, because they are
+    // part of the session's identity.
     let is_variable = |pair: &[Token<'_>]| {
         pair[0] == Token::Symbol('@')
             && pair[1] != Token::Symbol('@')
             && !pair[1].is_one_of(&["max_sort_length", "time_zone"])
     };
+    // With a single `@`, even those two names are user variables.
     let is_user_variable = |three: &[Token<'_>]| {
         three[0] != Token::Symbol('@') && three[1] == Token::Symbol('@') && three[2] != three[1]
     };
@@ -135,7 +142,8 @@ mod tests {
     #[test]
     fn built_in_functions_of_columns_are_pure() {
         assert!(is_known(
-            "SELECT count(*), date(`a`), strftime('%Y', b) FROM (t) WHERE c IN ('f()', 'a@b') OR @@time_zone"
+            "SELECT count(*), date(`a`), strftime('%Y', b) FROM (t) WHERE c IN ('f()', 'a@b') OR \
+             @@time_zone"
         ));
     }
 

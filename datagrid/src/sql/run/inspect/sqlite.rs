@@ -1,4 +1,4 @@
-//! What a statement depends on in SQLite.
+//! Finds out what a statement depends on in SQLite.
 
 use super::Relation;
 use crate::{
@@ -10,14 +10,17 @@ use crate::{
     },
 };
 
-/// Names the connection's database files. A database in memory goes by the connection's own number.
+/// Identifies the connection's database files, and whether its LIKE ignores case. An in-memory
+/// database has no file, so it is identified by a number that is unique to the connection.
 pub(super) async fn session(executor: &mut Executor<'_>) -> Result<String> {
     let databases = sql![
-        "SELECT name, coalesce(nullif(file, ''), datagrid_connection()), 'a' LIKE 'A' FROM pragma_database_list WHERE name <> 'temp'"
+        "SELECT name, coalesce(nullif(file, ''), datagrid_connection()), 'a' LIKE 'A' FROM \
+         pragma_database_list WHERE name <> 'temp'"
     ];
     Ok(format!("{:?}", executor.probe(databases).await?))
 }
 
+/// Looks up what `table` is. A full-text table counts as ordinary, but no other virtual table does.
 pub(super) async fn relation(executor: &mut Executor<'_>, table: &TableName) -> Result<Relation> {
     let named = sql![
         " WHERE type IN ('table', 'view') AND name = ",
@@ -40,10 +43,10 @@ pub(super) async fn relation(executor: &mut Executor<'_>, table: &TableName) -> 
         None
     };
     Ok(match definition {
-        Some(sql) if sql.starts_with("CREATE TABLE") => Relation::TextRows(String::new()),
+        Some(sql) if sql.starts_with("CREATE TABLE") => Relation::Table(String::new()),
         Some(sql) if sql.starts_with("CREATE VIEW") => Relation::View(sql.to_owned()),
         Some(sql) if sql.to_ascii_lowercase().contains("using fts") => {
-            Relation::TextRows(String::new())
+            Relation::Table(String::new())
         }
         _ => Relation::Unknown,
     })
