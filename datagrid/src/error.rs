@@ -1,70 +1,113 @@
-//! The one error type.
+//! The crate's error type.
 
-use std::{error::Error as StdError, fmt, sync::Arc};
+use std::{any::Any, error::Error as StdError, fmt, sync::Arc};
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// Why a request got no rows.
+/// The reason why a request failed.
 ///
-/// [`Display`](fmt::Display) gives a message for the client. It is plain text that may repeat the
-/// client's input, so escape it for HTML. The detail of a server fault is only in [`source`](StdError::source).
+/// [`Display`](fmt::Display) gives a message that is meant for the client. It is plain text and may
+/// repeat the client's input, so escape it before you put it in HTML. The details of a server fault
+/// are available only through [`source`](StdError::source).
+///
+/// ```
+/// let error = datagrid::Request::parse("draw=x", b"", &Default::default()).unwrap_err();
+/// assert_eq!(error.kind(), datagrid::ErrorKind::BadRequest);
+/// assert!(error.to_string().contains("draw"));
+/// ```
 #[derive(Clone, Debug)]
 pub struct Error {
     kind: ErrorKind,
     message: String,
     source: Option<Arc<dyn StdError + Send + Sync>>,
-    pub(crate) echo: Echo,
+    /// What `protocol` needs in order to write this error as the reply to a particular request. Its
+    /// type is erased so that this module, which all others use, does not depend on `protocol`.
+    pub(crate) reply_context: Option<Arc<dyn Any + Send + Sync>>,
 }
 
-/// Who can mend an [`Error`], which decides its HTTP status.
+/// The category of an [`Error`], which decides the HTTP status.
+///
+/// ```
+/// use datagrid::{ErrorKind, Limits, Request};
+///
+/// let error = Request::parse("draw=1", b"", &Limits::default().body_bytes(4)).unwrap_err();
+/// assert_eq!(error.kind(), ErrorKind::TooLarge);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {
-    /// The person at the table can mend it: too many words or rows, a bad pattern. Send it with
-    /// status 200, since the client shows no other message.
+    /// The user asked for something that they can correct, such as too many words or rows, or an
+    /// invalid pattern. Send it with status 200, because DataTables shows the message of no other
+    /// status.
     Refused,
-    /// A statement ran past [`Limits::timeout`](crate::Limits::timeout). Status 200, likewise.
+    /// A statement ran for longer than [`Limits::timeout`](crate::Limits::timeout). Send it with
+    /// status 200, so that the user sees the message.
     TimedOut,
-    /// A request that no client would send. Status 400.
+    /// The request is malformed, and no DataTables client would send it. The status is 400.
     BadRequest,
-    /// A request larger than [`Limits::body_bytes`](crate::Limits::body_bytes). Status 413.
+    /// The request is larger than [`Limits::body_bytes`](crate::Limits::body_bytes). The status is
+    /// 413.
     TooLarge,
-    /// No connection was to be had. Status 503.
+    /// No database connection was available. The status is 503.
     Unavailable,
-    /// A fault in the database or the application. Status 500.
+    /// The database or the application failed. The status is 500.
     Internal,
 }
 
-/// What a reply repeats from its request, so that the client can pair the two.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Echo {
-    pub(crate) draw: Option<u64>,
-    pub(crate) legacy: bool,
-}
-
 impl Error {
-    /// An error whose `message` the client may read.
+    /// Creates an error whose `message` is shown to the client.
+    ///
+    /// ```
+    /// use datagrid::{Error, ErrorKind};
+    ///
+    /// let error = Error::new(ErrorKind::Refused, "Choose a team first.");
+    /// assert_eq!(error.to_string(), "Choose a team first.");
+    /// ```
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
         Self {
             kind,
             message: message.into(),
             source: None,
-            echo: Echo::default(),
+            reply_context: None,
         }
     }
 
-    /// A server fault. The client learns nothing of `source`.
+    /// Creates an error for a server fault. The client gets a generic message and never sees
+    /// `source`.
+    ///
+    /// ```
+    /// use std::error::Error as _;
+    ///
+    /// let error = datagrid::Error::internal("the disk is full");
+    /// assert!(!error.to_string().contains("disk"));
+    /// assert_eq!(error.source().unwrap().to_string(), "the disk is full");
+    /// ```
     pub fn internal(source: impl Into<Box<dyn StdError + Send + Sync>>) -> Self {
         Self::new(ErrorKind::Internal, "The table could not be read.").caused_by(source)
     }
 
-    /// A failure to get a connection. The client learns nothing of `source`.
+    /// Creates an error for a failure to get a connection. The client gets a generic message and
+    /// never sees `source`.
+    ///
+    /// ```
+    /// use datagrid::{Error, ErrorKind};
+    ///
+    /// let error = Error::unavailable("the pool timed out");
+    /// assert_eq!(error.kind(), ErrorKind::Unavailable);
+    /// assert!(!error.to_string().contains("pool"));
+    /// ```
     pub fn unavailable(source: impl Into<Box<dyn StdError + Send + Sync>>) -> Self {
         let message = "The database is busy or out of reach. Try again in a moment.";
         Self::new(ErrorKind::Unavailable, message).caused_by(source)
     }
 
-    /// Who can mend this error.
+    /// Returns the category of the error, which decides the HTTP status.
+    ///
+    /// ```
+    /// use datagrid::{Error, ErrorKind};
+    ///
+    /// assert_eq!(Error::internal("the disk is full").kind(), ErrorKind::Internal);
+    /// ```
     pub fn kind(&self) -> ErrorKind {
         self.kind
     }
@@ -80,6 +123,7 @@ impl Error {
         )
     }
 
+    /// Creates an error about one parameter. `problem` completes the sentence "The parameter X …".
     pub(crate) fn bad_request(parameter: &str, problem: impl fmt::Display) -> Self {
         Self::new(
             ErrorKind::BadRequest,
@@ -91,14 +135,10 @@ impl Error {
         self.source = Some(source.into().into());
         self
     }
-
-    pub(crate) fn echoing(mut self, echo: Echo) -> Self {
-        self.echo = echo;
-        self
-    }
 }
 
-/// Client text for a message: short, and free of the control characters that could forge a log line.
+/// Quotes text from the client for use in a message. Long text is shortened, and control characters
+/// are replaced so that the text cannot forge a log line.
 pub(crate) fn quoted(text: &str) -> String {
     const SHOWN: usize = 60;
     let printable = |c: char| {

@@ -1,8 +1,8 @@
-//! CSV that Excel opens properly.
+//! Writes CSV that Excel opens correctly.
 
 use std::io::{self, BufWriter, Write};
 
-use super::{File, formula::defused};
+use super::{File, formula::escape_formulas};
 use crate::{
     column::{Cell, row::AnyRow},
     error::{Error, Result},
@@ -25,10 +25,10 @@ impl<'a> Csv<'a> {
     }
 
     fn write_titles(&mut self) -> io::Result<()> {
-        // Without the mark, Excel reads the file in a legacy code page.
+        // Without the byte-order mark, Excel reads the file in a legacy code page.
         self.out.write_all("\u{feff}".as_bytes())?;
         for (position, (_, column)) in self.view.columns().enumerate() {
-            self.write_field(position, &defused(column.title().into()), false)?;
+            self.write_field(position, &escape_formulas(column.title().into()), false)?;
         }
         self.out.write_all(b"\r\n")
     }
@@ -37,17 +37,18 @@ impl<'a> Csv<'a> {
         let is_only_column = self.view.columns().nth(1).is_none();
         let mut starts_with_minus = false;
         for (position, (index, column)) in self.view.columns().enumerate() {
-            let is_text = matches!(cells[index], Cell::Text(_) | Cell::List(_) | Cell::Json(_));
+            let is_text = is_free_text(&cells[index]);
             let mut text = self.view.style.plain(&cells[index], column);
             if is_text {
-                text = defused(text);
+                text = escape_formulas(text);
             } else if matches!(cells[index], Cell::DateTime(_)) {
-                // Excel reads a date and time only with a space between.
+                // Excel recognises a date and time only if a space separates them.
                 text = text.replacen('T', " ", 1).into();
             }
             starts_with_minus |= position == 0 && text.starts_with('-');
-            // Where commas do not split cells, a line that starts with a negative number is one
-            // formula, which unquoted text could continue. Readers skip a line that is empty.
+            // Two cases need extra quotes. If a spreadsheet does not split at commas, it reads a
+            // line that starts with a negative number as one formula, which unquoted text could
+            // continue. And CSV readers skip an empty line, so a lone empty field must be visible.
             let must_quote = (starts_with_minus && is_text) || (is_only_column && text.is_empty());
             self.write_field(position, &text, must_quote)?;
         }
@@ -64,6 +65,24 @@ impl<'a> Csv<'a> {
         } else {
             self.out.write_all(text.as_bytes())
         }
+    }
+}
+
+/// Whether the cell can hold arbitrary text, which a spreadsheet might run as a formula.
+fn is_free_text(cell: &Cell<'_>) -> bool {
+    match cell {
+        Cell::Text(_) | Cell::List(_) | Cell::Json(_) => true,
+        Cell::Null
+        | Cell::Absent
+        | Cell::Bool(_)
+        | Cell::Int(_)
+        | Cell::Float(_)
+        | Cell::Decimal(_)
+        | Cell::Date(_)
+        | Cell::Time(_)
+        | Cell::DateTime(_)
+        | Cell::Instant(_)
+        | Cell::Bytes(_) => false,
     }
 }
 

@@ -1,7 +1,7 @@
-//! Keeps a spreadsheet from running the text of a CSV field.
+//! Prevents a spreadsheet from running the text of a CSV field as a formula.
 //!
-//! A spreadsheet that splits lines at `;` or at tabs does not see our quotes, because they are not
-//! at the start of its cells. A cell can therefore also begin inside one of our fields.
+//! A spreadsheet that splits lines at `;` or at tabs ignores our quotes, because they are not at
+//! the start of its cells. A cell can therefore also begin inside one of our fields.
 
 use std::borrow::Cow;
 
@@ -9,7 +9,7 @@ const FORMULA_STARTS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠
 const SEPARATORS: [char; 4] = [';', '\t', '\r', '\n'];
 
 /// Puts a `'` wherever a cell could begin with a formula.
-pub(super) fn defused(text: Cow<'_, str>) -> Cow<'_, str> {
+pub(super) fn escape_formulas(text: Cow<'_, str>) -> Cow<'_, str> {
     let starts_formula = text.starts_with(['\t', '\r'])
         || text
             .trim_start_matches(is_blank)
@@ -22,8 +22,12 @@ pub(super) fn defused(text: Cow<'_, str>) -> Cow<'_, str> {
     if !starts_formula && inner.is_empty() {
         return text;
     }
-    let (mut marked, mut done) = (String::new(), 0);
-    for offset in starts_formula.then_some(0).into_iter().chain(inner) {
+    let mut marked = String::new();
+    if starts_formula {
+        marked.push('\'');
+    }
+    let mut done = 0;
+    for offset in inner {
         marked.push_str(&text[done..offset]);
         marked.push('\'');
         done = offset;
@@ -31,9 +35,9 @@ pub(super) fn defused(text: Cow<'_, str>) -> Cow<'_, str> {
     (marked + &text[done..]).into()
 }
 
-/// The offsets just after each separator that a formula follows, in ascending order.
+/// Returns the offset just after each separator that is followed by a formula, in ascending order.
 ///
-/// Each answer depends on what comes later, so one pass from the end finds them all.
+/// Whether a formula follows depends on the later text, so the text is scanned once, backwards.
 fn inner_formulas(text: &str) -> Vec<usize> {
     let mut offsets = Vec::new();
     // These describe the text after the current character.
@@ -44,7 +48,8 @@ fn inner_formulas(text: &str) -> Vec<usize> {
             offsets.push(offset + 1);
         }
         if FORMULA_STARTS.contains(&character) {
-            // A list item such as `- buy milk` can call nothing, and is common in notes.
+            // A list item such as `- buy milk` is left alone. It cannot call a function, and is
+            // common in notes.
             let is_bullet = matches!(character, '-' | '+') && next == Some(' ') && line_is_prose;
             formula_follows = !is_bullet;
         } else if !is_blank(character) && character != '"' {
@@ -62,12 +67,20 @@ fn inner_formulas(text: &str) -> Vec<usize> {
     offsets
 }
 
-/// Whether a spreadsheet may skip this at the start of a cell: white space, and what is invisible.
+/// Whether a spreadsheet may skip this character at the start of a cell, as it may white space and
+/// invisible characters.
 fn is_blank(character: char) -> bool {
     let is_invisible = matches!(
         character,
-        '\u{ad}' | '\u{34f}' | '\u{61c}' | '\u{180e}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}'
-            | '\u{2060}'..='\u{206f}' | '\u{fe00}'..='\u{fe0f}' | '\u{feff}'
+        '\u{ad}'
+            | '\u{34f}'
+            | '\u{61c}'
+            | '\u{180e}'
+            | '\u{200b}'..='\u{200f}'
+            | '\u{202a}'..='\u{202e}'
+            | '\u{2060}'..='\u{206f}'
+            | '\u{fe00}'..='\u{fe0f}'
+            | '\u{feff}'
     );
     character.is_whitespace() || character.is_control() || is_invisible
 }

@@ -1,4 +1,4 @@
-//! Notices that nobody is waiting for a workbook any more.
+//! Detects that the client has disconnected while a workbook is still being built.
 //!
 //! A workbook can be written only after its last row, but a server learns that a client has closed
 //! its connection only when a write fails. Every workbook begins with the same few bytes, so a slow
@@ -13,13 +13,16 @@ use rust_xlsxwriter::Workbook;
 
 /// The bytes of a ZIP file's first header that come before its checksum and sizes.
 const FIXED_BYTES: usize = 14;
-/// Until the first byte is sent, a failure can still have an HTTP status and a message.
+/// The delay before the first byte is sent. Until then, a failure can still be reported with an
+/// HTTP status and a message.
 const FIRST_BEAT: Duration = Duration::from_secs(2);
-/// Each beat comes this much later than the one before, so the bytes last for about a minute.
+/// Each byte is sent this many times later than the one before, so that the bytes last for about a
+/// minute.
 const SLOWDOWN: f64 = 1.3;
 const ROWS_BETWEEN_FLUSHES: u32 = 64;
 
-/// A workbook's destination. It leaves out of the finished file what it has sent ahead.
+/// Wraps a workbook's destination. When the finished file is written, it skips the bytes that it
+/// has already sent.
 pub(super) struct Heartbeat<'a> {
     out: &'a mut (dyn Write + Send),
     first_row: Option<Instant>,
@@ -38,7 +41,8 @@ impl<'a> Heartbeat<'a> {
         }
     }
 
-    /// Call this for each row, counting from 1. It fails once the destination does.
+    /// Sends the next byte if it is due. Call this for each row, counting from 1. It fails if the
+    /// destination has been closed.
     pub(super) fn beat(&mut self, row: u32) -> io::Result<()> {
         let elapsed = self.first_row.get_or_insert_with(Instant::now).elapsed();
         let is_due = elapsed >= self.next_beat && self.sent_ahead.len() < FIXED_BYTES;

@@ -1,4 +1,5 @@
-//! Every filtered row as a file. Cells are not HTML-escaped, and text never becomes a formula.
+//! Writes all matching rows to a file. Cells are not HTML-escaped, and text is written so that a
+//! spreadsheet does not run it as a formula.
 
 mod csv;
 mod formula;
@@ -15,26 +16,54 @@ use crate::{
 };
 
 /// A file format for [`Reader::export`](crate::Reader::export).
+///
+/// ```
+/// # use datagrid::DataGrid;
+/// # #[derive(DataGrid)]
+/// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+/// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+/// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+/// # let grid = datagrid::Grid::<Person>::new();
+/// use datagrid::{Format, Request};
+///
+/// let mut file = Vec::new();
+/// grid.with_rows(&people).export(&Request::default(), Format::Csv, &mut file)?;
+/// assert!(String::from_utf8(file)?.contains("1,Ann,30\r\n"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
-    /// UTF-8 with a byte-order mark and CRLF, as Excel expects. Text that starts like a formula
-    /// gets a `'` in front, and so does a formula after a `;`, a tab or a line break within it.
+    /// CSV in UTF-8, with the byte-order mark and CRLF line endings that Excel expects.
+    ///
+    /// Text that starts like a formula gets a `'` in front of it. So does a formula that follows a
+    /// `;`, a tab or a line break within the text.
     Csv,
-    /// A workbook with typed cells, for 1,048,575 rows at most.
+    /// An Excel workbook with typed cells. It can hold at most 1,048,575 rows.
     #[cfg(feature = "xlsx")]
     Xlsx,
 }
 
 impl Format {
     /// Every format that the enabled features provide.
+    ///
+    /// ```
+    /// use datagrid::Format;
+    ///
+    /// let format = Format::ALL.iter().find(|format| format.extension() == "csv");
+    /// assert_eq!(format, Some(&Format::Csv));
+    /// ```
     pub const ALL: &[Self] = &[
         Self::Csv,
         #[cfg(feature = "xlsx")]
         Self::Xlsx,
     ];
 
-    /// The file name's extension, without the dot.
+    /// Returns the file name extension, without the dot.
+    ///
+    /// ```
+    /// assert_eq!(datagrid::Format::Csv.extension(), "csv");
+    /// ```
     pub fn extension(self) -> &'static str {
         match self {
             Self::Csv => "csv",
@@ -43,7 +72,11 @@ impl Format {
         }
     }
 
-    /// The value for a `Content-Type` header.
+    /// Returns the value for a `Content-Type` header.
+    ///
+    /// ```
+    /// assert_eq!(datagrid::Format::Csv.media_type(), "text/csv; charset=utf-8");
+    /// ```
     pub fn media_type(self) -> &'static str {
         match self {
             Self::Csv => "text/csv; charset=utf-8",
@@ -52,6 +85,7 @@ impl Format {
         }
     }
 
+    /// Starts a file in this format, beginning with the column titles.
     pub(crate) fn start<'a>(
         self,
         view: &'a View<'a>,
@@ -65,6 +99,7 @@ impl Format {
     }
 }
 
+/// An export in progress. Call `finish` after the last row to complete the file.
 pub(crate) trait File: Sink {
     fn finish(self: Box<Self>) -> Result<()>;
 }

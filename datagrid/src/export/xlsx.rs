@@ -1,4 +1,5 @@
-//! A workbook with typed cells. Rows go to a temporary file, so memory stays flat.
+//! Writes an Excel workbook with typed cells. Rows are buffered in a temporary file, so memory use
+//! does not grow with their number.
 
 use std::io::Write;
 
@@ -12,9 +13,9 @@ use crate::{
     query::{View, fetch::Sink},
 };
 
-/// One of the sheet's rows holds the titles.
+/// Excel's row limit, less one row for the titles.
 const MAX_ROWS: u64 = 1_048_575;
-/// The length of a cell's text, in UTF-16 units.
+/// Excel's limit on the length of a cell's text, in UTF-16 units.
 const MAX_CHARS: usize = 32_767;
 /// Excel has no dates before 1900, and counts a 29 February 1900 that other spreadsheets do not.
 /// An earlier date than this is therefore written as text.
@@ -62,17 +63,30 @@ fn write_titles(sheet: &mut Worksheet, view: &View<'_>) -> Result<(), XlsxError>
 }
 
 fn number_format(column: &Column) -> Format {
-    Format::new().set_num_format(match (column.kind, column.scale()) {
-        (Kind::Date, _) => "yyyy-mm-dd".to_owned(),
-        (Kind::Time, _) => "hh:mm:ss".to_owned(),
-        (Kind::DateTime | Kind::Timestamp, _) => "yyyy-mm-dd hh:mm:ss".to_owned(),
-        (Kind::Integer, _) | (_, Some(0)) => "0".to_owned(),
-        (_, Some(scale)) => format!("0.{}", "0".repeat(scale.into())),
-        _ => "General".to_owned(),
-    })
+    let code = match column.kind {
+        Kind::Date => "yyyy-mm-dd".to_owned(),
+        Kind::Time => "hh:mm:ss".to_owned(),
+        Kind::DateTime | Kind::Timestamp => "yyyy-mm-dd hh:mm:ss".to_owned(),
+        Kind::Integer => "0".to_owned(),
+        Kind::Text
+        | Kind::Float
+        | Kind::Decimal
+        | Kind::Boolean
+        | Kind::Uuid
+        | Kind::Enum
+        | Kind::List
+        | Kind::Json
+        | Kind::Binary => match column.scale() {
+            Some(0) => "0".to_owned(),
+            Some(scale) => format!("0.{}", "0".repeat(scale.into())),
+            None => "General".to_owned(),
+        },
+    };
+    Format::new().set_num_format(code)
 }
 
-/// The number that Excel keeps for a cell, if it can hold it exactly.
+/// Returns the number that Excel stores for a numeric, date or time cell. Returns `None` if the
+/// cell is of another kind or Excel cannot hold it exactly.
 fn number(cell: &Cell<'_>, text: &str, view: &View<'_>) -> Option<f64> {
     let serial = |at: DateTime| {
         if at.date() < FIRST_DATE {
@@ -99,7 +113,13 @@ fn number(cell: &Cell<'_>, text: &str, view: &View<'_>) -> Option<f64> {
         Cell::Time(time) => Some(day_fraction(*time)),
         Cell::DateTime(at) => serial(*at),
         Cell::Instant(instant) => serial(view.style.zone.to_datetime(*instant)),
-        _ => None,
+        Cell::Null
+        | Cell::Absent
+        | Cell::Bool(_)
+        | Cell::Text(_)
+        | Cell::List(_)
+        | Cell::Json(_)
+        | Cell::Bytes(_) => None,
     }
 }
 
@@ -117,7 +137,8 @@ impl Sink for Xlsx<'_> {
     fn expect(&self, rows: u64) -> Result<()> {
         if rows > MAX_ROWS {
             return Err(Error::refused(format!(
-                "An Excel sheet holds {MAX_ROWS} rows at most, and this export has {rows}. Narrow the search, or export CSV."
+                "An Excel sheet holds {MAX_ROWS} rows at most, and this export has {rows}. \
+                 Narrow the search, or export CSV."
             )));
         }
         Ok(())
@@ -138,16 +159,21 @@ impl Sink for Xlsx<'_> {
             if text.len() > MAX_CHARS && text.encode_utf16().count() > MAX_CHARS {
                 let title = quoted(column.title());
                 return Err(Error::refused(format!(
-                    "An Excel cell holds {MAX_CHARS} characters at most, and one in {title} has more. Export CSV."
+                    "An Excel cell holds {MAX_CHARS} characters at most, and one in {title} has \
+                     more. Export CSV."
                 )));
             }
-            match (cell, number(cell, &text, self.view)) {
-                _ if cell.is_null() => continue,
-                (Cell::Bool(value), _) => sheet.write_boolean(self.rows, at, *value),
-                (_, Some(number)) => sheet.write_number_with_format(self.rows, at, number, format),
-                (_, None) => sheet.write_string(self.rows, at, text),
+            if cell.is_null() {
+                continue;
             }
-            .map_err(Error::internal)?;
+            let written = if let Cell::Bool(value) = cell {
+                sheet.write_boolean(self.rows, at, *value)
+            } else if let Some(number) = number(cell, &text, self.view) {
+                sheet.write_number_with_format(self.rows, at, number, format)
+            } else {
+                sheet.write_string(self.rows, at, text)
+            };
+            written.map_err(Error::internal)?;
         }
         Ok(())
     }

@@ -1,6 +1,6 @@
-//! The filter tree, applied to one row.
+//! Applies a filter tree to rows in memory.
 
-use std::{ops::Bound, time::Instant};
+use std::{cmp::Ordering, ops::Bound, time::Instant};
 
 use crate::{
     column::{Cell, row::AnyRow},
@@ -9,6 +9,7 @@ use crate::{
     text::fold,
 };
 
+/// Returns the rows that pass `filter`. Fails if that takes longer than the timeout.
 pub(super) fn keep<'rows>(
     rows: &[&'rows dyn AnyRow],
     filter: &Node,
@@ -17,7 +18,10 @@ pub(super) fn keep<'rows>(
     if filter.is_everything() {
         return Ok(rows.to_vec());
     }
-    let (started, mut cells, mut kept) = (Instant::now(), Vec::new(), Vec::new());
+    let started = Instant::now();
+    let mut cells = Vec::new();
+    let mut kept = Vec::new();
+    // The clock is read once for each batch, rather than for each row.
     for batch in rows.chunks(64) {
         kept.extend(batch.iter().filter(|row| {
             row.read(&mut cells);
@@ -39,24 +43,34 @@ fn passes(cells: &[Cell<'_>], filter: &Node, view: &View<'_>) -> bool {
     };
     let (cell, column) = (&cells[index], view.column(index));
     let shown = || view.style.plain(cell, column);
-    match (test, cell) {
-        (Test::Null, _) => cell.is_null(),
-        _ if cell.is_null() => false,
-        (Test::Text(anchor, needle), Cell::List(items)) => {
-            items.iter().any(|item| anchor.finds(needle, &fold(item)))
+    match test {
+        Test::Null => cell.is_null(),
+        Test::Text(position, needle) => {
+            if let Cell::List(items) = cell {
+                return items.iter().any(|item| position.finds(needle, &fold(item)));
+            }
+            !cell.is_null() && position.finds(needle, &fold(&shown()))
         }
-        (Test::Text(anchor, needle), _) => anchor.finds(needle, &fold(&shown())),
-        (Test::In(values), Cell::Text(_)) => values.contains(cell),
-        (Test::In(values), _) => values.iter().any(|value| value.compare(cell).is_eq()),
-        (Test::Range(lower, upper), _) => {
-            let inside = |bound: &Bound<Cell<'_>>, outside| match bound {
-                Bound::Included(edge) => cell.compare(edge) != outside,
-                Bound::Excluded(edge) => edge.compare(cell) == outside,
-                Bound::Unbounded => true,
-            };
-            inside(lower, std::cmp::Ordering::Less) && inside(upper, std::cmp::Ordering::Greater)
+        Test::In(values) if matches!(cell, Cell::Text(_)) => values.contains(cell),
+        Test::In(values) => {
+            !cell.is_null() && values.iter().any(|value| value.compare(cell).is_eq())
+        }
+        Test::Range(lower, upper) => {
+            !cell.is_null()
+                && is_within(cell, lower, Ordering::Less)
+                && is_within(cell, upper, Ordering::Greater)
         }
         #[cfg(feature = "regex")]
-        (Test::Pattern(pattern), _) => pattern.regex.is_match(&fold(&shown())),
+        Test::Pattern(pattern) => !cell.is_null() && pattern.regex.is_match(&fold(&shown())),
+    }
+}
+
+/// Whether `cell` satisfies one end of a range. `outside` is how a value beyond that end compares
+/// with it: `Less` for the lower bound, and `Greater` for the upper.
+fn is_within(cell: &Cell<'_>, bound: &Bound<Cell<'_>>, outside: Ordering) -> bool {
+    match bound {
+        Bound::Included(edge) => cell.compare(edge) != outside,
+        Bound::Excluded(edge) => edge.compare(cell) == outside,
+        Bound::Unbounded => true,
     }
 }

@@ -1,4 +1,5 @@
-//! The same queries over rows in memory. Property tests hold the databases against this.
+//! Runs queries on rows in memory. The property tests use this as the reference for the databases'
+//! results.
 
 mod filter;
 mod summary;
@@ -15,6 +16,7 @@ use crate::{
     text::fold,
 };
 
+/// Returns one window of rows, with the counts, facets and totals.
 pub(crate) fn read<'rows>(rows: &[&'rows dyn AnyRow], fetch: &Fetch<'_>) -> Result<Fetched<'rows>> {
     let view = fetch.view;
     let in_scope = filter::keep(rows, &fetch.scope, fetch)?;
@@ -42,13 +44,11 @@ pub(crate) fn read<'rows>(rows: &[&'rows dyn AnyRow], fetch: &Fetch<'_>) -> Resu
     })
 }
 
+/// Sends every matching row to `sink` in order, for an export.
 pub(crate) fn scan(rows: &[&dyn AnyRow], fetch: &Fetch<'_>, sink: &mut dyn Sink) -> Result<()> {
     let view = fetch.view;
-    let matches = filter::keep(
-        &filter::keep(rows, &fetch.scope, fetch)?,
-        &fetch.query.filter,
-        fetch,
-    )?;
+    let in_scope = filter::keep(rows, &fetch.scope, fetch)?;
+    let matches = filter::keep(&in_scope, &fetch.query.filter, fetch)?;
     sink.expect(matches.len() as u64)?;
     first_sorted(&matches, matches.len(), &fetch.query.order, view)
         .try_for_each(|row| sink.push(row))
@@ -60,6 +60,7 @@ struct SortValue<'a> {
     cell: Cell<'a>,
 }
 
+/// Returns the first `count` rows in the given order, without sorting the rest.
 fn first_sorted<'rows>(
     rows: &[&'rows dyn AnyRow],
     count: usize,
@@ -74,6 +75,7 @@ fn first_sorted<'rows>(
         .map(|&column| Sort { column, descending });
     let order: Vec<Sort> = order.iter().copied().chain(tiebreak).collect();
 
+    // `values` holds the sort values of all rows in one list, with `order.len()` for each row.
     let mut cells = Vec::new();
     let mut values = Vec::with_capacity(rows.len() * order.len());
     for row in rows {
@@ -92,14 +94,13 @@ fn first_sorted<'rows>(
         let pairs = values[a * order.len()..]
             .iter()
             .zip(&values[b * order.len()..]);
-        let by_column = order
+        let mut by_column = order
             .iter()
             .zip(pairs)
             .map(|(sort, (a, b))| compare_values(a, b, *sort, view));
-        // Rows whose key is skipped are told apart by their position.
+        // The key may be a skipped field and so not a column. Such rows are ordered by position.
         let by_position = if descending { b.cmp(a) } else { a.cmp(b) };
         by_column
-            .into_iter()
             .find(|ordering| ordering.is_ne())
             .unwrap_or(by_position)
     };

@@ -21,11 +21,10 @@ pub(super) fn facet(rows: &[&dyn AnyRow], asked: &FacetFetch, fetch: &Fetch<'_>)
     let mut by_text = BTreeMap::new();
     let mut cells = Vec::new();
     let matches = keep(rows, &asked.filter, fetch)?;
-    for (row, is_match) in rows
-        .iter()
-        .map(|row| (row, false))
-        .chain(matches.iter().map(|row| (row, true)))
-    {
+    // Every row adds to its option's `total`. The matching rows then add to its `count`.
+    let all_rows = rows.iter().map(|row| (row, false));
+    let matching_rows = matches.iter().map(|row| (row, true));
+    for (row, is_match) in all_rows.chain(matching_rows) {
         row.read(&mut cells);
         let cell = &cells[asked.column];
         let option = by_text
@@ -42,11 +41,11 @@ pub(super) fn facet(rows: &[&dyn AnyRow], asked: &FacetFetch, fetch: &Fetch<'_>)
                     count: 0,
                 }
             });
-        *(if is_match {
-            &mut option.count
+        if is_match {
+            option.count += 1;
         } else {
-            &mut option.total
-        }) += 1;
+            option.total += 1;
+        }
     }
     let mut options: Vec<FacetOption> = by_text.into_values().collect();
     options.sort_by_key(|option| Reverse(option.total));
@@ -83,6 +82,16 @@ fn number(cell: Cell<'_>) -> Option<BigDecimal> {
         Cell::Int(value) => Some(value.into()),
         Cell::Float(value) => decimal_of(value),
         Cell::Decimal(value) => Some(value.into_owned()),
-        _ => None,
+        Cell::Null
+        | Cell::Absent
+        | Cell::Bool(_)
+        | Cell::Text(_)
+        | Cell::Date(_)
+        | Cell::Time(_)
+        | Cell::DateTime(_)
+        | Cell::Instant(_)
+        | Cell::List(_)
+        | Cell::Json(_)
+        | Cell::Bytes(_) => None,
     }
 }

@@ -1,4 +1,5 @@
-//! What the script needs to take a table over. `Config` in `types.js` describes the same fields.
+//! The configuration that our script needs to hand a table over to DataTables. `Config` in
+//! `types.js` describes the same fields.
 
 use serde_json::{Value, json};
 
@@ -30,7 +31,11 @@ pub(super) fn config(state: &State<'_>, presentation: &Presentation<'_>, limits:
         ))
     });
     let formats = if options.exports { Format::ALL } else { &[] };
-    let export = |format: &Format| json!({"extension": format.extension(), "url": state.route(&format!("/export.{}", format.extension()), &[])});
+    let export = |format: &Format| {
+        let extension = format.extension();
+        let url = state.route(&format!("/export.{extension}"), &[]);
+        json!({"extension": extension, "url": url})
+    };
     let markup = view
         .columns()
         .filter(|(_, column)| column.is_html())

@@ -1,4 +1,4 @@
-//! A table as HTML: rendered by the server, then taken over by DataTables.
+//! Renders a grid as HTML. The server renders a working table, which DataTables then takes over.
 
 mod client;
 mod config;
@@ -10,21 +10,30 @@ use std::{io, path::PathBuf};
 use serde_json::{Map, Value};
 
 pub use self::client::Asset;
-use self::client::{CLIENT, ClientPart, OWN};
+use self::client::{CLIENT, ClientPart, EMBEDDED};
 pub(crate) use self::{state::State, table::table};
 use crate::{
     Limits, Request,
     text::{Html, escape},
 };
 
-/// How a grid looks as a page, or as a table in a page of your own.
+/// Options for rendering a grid, either as a whole page or as a table in your own page.
 ///
 /// ```
+/// # use datagrid::DataGrid;
+/// # #[derive(DataGrid)]
+/// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+/// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+/// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+/// # let grid = datagrid::Grid::<Person>::new();
 /// let options = datagrid::PageOptions::new()
 ///     .title("Staff")
 ///     .search_builder()
 ///     .option("pageLength", 25)
 ///     .option("language", serde_json::json!({"search": "Suche:"}));
+/// let table = grid.with_rows(&people).table(&options, "/people", "")?;
+/// assert!(table.as_str().contains("Suche"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]
 #[must_use]
@@ -42,10 +51,23 @@ pub struct PageOptions {
 }
 
 impl PageOptions {
-    /// A paged table with a search box and a filter on each column.
+    /// Creates the options for a paged table with a search box and a filter on each column.
     ///
-    /// The client comes from a CDN, or from the directory that the environment variable
-    /// `DATAGRID_CLIENT_DIR` names.
+    /// The DataTables client is loaded from a CDN, unless the environment variable
+    /// `DATAGRID_CLIENT_DIR` names a directory to serve it from.
+    ///
+    /// ```
+    /// # use datagrid::DataGrid;
+    /// # #[derive(DataGrid)]
+    /// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+    /// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+    /// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+    /// # let grid = datagrid::Grid::<Person>::new();
+    /// let options = datagrid::PageOptions::new();
+    /// let table = grid.with_rows(&people).table(&options, "/people", "")?;
+    /// assert!(table.as_str().contains("Showing 1 to 3 of 3 entries"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn new() -> Self {
         Self {
             title: None,
@@ -63,78 +85,223 @@ impl PageOptions {
         }
     }
 
-    /// The page's heading and the table's caption. The default is from the URL: "People" for `/people`.
+    /// Sets the page's heading and the table's accessible name. The default is derived from the
+    /// URL, such as "People" for `/people`.
+    ///
+    /// ```
+    /// # use datagrid::DataGrid;
+    /// # #[derive(DataGrid)]
+    /// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+    /// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+    /// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+    /// # let grid = datagrid::Grid::<Person>::new();
+    /// let options = datagrid::PageOptions::new().title("Staff");
+    /// let table = grid.with_rows(&people).table(&options, "/people", "")?;
+    /// assert!(options.document("/people", &table).as_str().contains("<h1>Staff</h1>"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn title(mut self, title: impl Into<String>) -> Self {
         self.title = Some(title.into());
         self
     }
 
-    /// The `<table>`'s id, which also prefixes its parameters in the page's URL. The default is the
-    /// last part of the grid's URL. Tables on one page need different ids.
+    /// Sets the id of the `<table>`, which is also the prefix of its parameters in the page's URL.
+    /// The default is the last segment of the grid's URL. Tables on the same page need different
+    /// ids.
+    ///
+    /// ```
+    /// # use datagrid::DataGrid;
+    /// # #[derive(DataGrid)]
+    /// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+    /// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+    /// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+    /// # let grid = datagrid::Grid::<Person>::new();
+    /// let options = datagrid::PageOptions::new().id("staff");
+    /// let table = grid.with_rows(&people).table(&options, "/people", "staff.q=jose")?;
+    /// assert!(table.as_str().contains("Showing 1 to 1 of 1 entry"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn id(mut self, id: impl Into<String>) -> Self {
         self.id = Some(id.into());
         self
     }
 
-    /// The page's `lang` attribute. The texts are in the `language` [option](Self::option).
+    /// Sets the page's `lang` attribute. To translate the table's texts, set the `language`
+    /// [option](Self::option).
+    ///
+    /// ```
+    /// # use datagrid::DataGrid;
+    /// # #[derive(DataGrid)]
+    /// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+    /// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+    /// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+    /// # let grid = datagrid::Grid::<Person>::new();
+    /// let options = datagrid::PageOptions::new().lang("de");
+    /// let table = grid.with_rows(&people).table(&options, "/people", "")?;
+    /// assert!(options.document("/people", &table).as_str().contains(r#"lang="de""#));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn lang(mut self, language: impl Into<String>) -> Self {
         self.language = language.into();
         self
     }
 
-    /// Puts all rows behind one scrollbar, fetched as they come into view.
+    /// Replaces paging with one scrollbar for all rows. Rows are fetched as they come into view.
+    ///
+    /// ```
+    /// # use datagrid::DataGrid;
+    /// # #[derive(DataGrid)]
+    /// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+    /// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+    /// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+    /// # let grid = datagrid::Grid::<Person>::new();
+    /// let options = datagrid::PageOptions::new().scroller();
+    /// let table = grid.with_rows(&people).table(&options, "/people", "")?;
+    /// assert!(options.document("/people", &table).as_str().contains("scroller.min.js"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn scroller(mut self) -> Self {
         self.scroller = true;
         self
     }
 
-    /// Adds SearchBuilder, for nested conditions.
+    /// Adds the SearchBuilder extension, which lets users build nested conditions.
+    ///
+    /// ```
+    /// # use datagrid::DataGrid;
+    /// # #[derive(DataGrid)]
+    /// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+    /// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+    /// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+    /// # let grid = datagrid::Grid::<Person>::new();
+    /// let options = datagrid::PageOptions::new().search_builder();
+    /// let table = grid.with_rows(&people).table(&options, "/people", "")?;
+    /// assert!(options.document("/people", &table).as_str().contains("searchBuilder.min.js"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn search_builder(mut self) -> Self {
         self.search_builder = true;
         self
     }
 
     /// Leaves out the filter on each column.
+    ///
+    /// ```
+    /// # use datagrid::DataGrid;
+    /// # #[derive(DataGrid)]
+    /// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+    /// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+    /// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+    /// # let grid = datagrid::Grid::<Person>::new();
+    /// let options = datagrid::PageOptions::new().without_column_filters();
+    /// let table = grid.with_rows(&people).table(&options, "/people", "")?;
+    /// // The options reach the browser as JSON in an attribute.
+    /// assert!(table.as_str().contains("&quot;columnFilters&quot;:false"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn without_column_filters(mut self) -> Self {
         self.column_filters = false;
         self
     }
 
-    /// Adds a button for each export [`Format`](crate::Format), pointing at `{url}/export.csv` and
-    /// its like. `GridService::export` sets this for you.
+    /// Adds a button for each export [`Format`](crate::Format). The buttons point at
+    /// `{url}/export.csv` and so on. `GridService::export` sets this for you.
+    ///
+    /// ```
+    /// # use datagrid::DataGrid;
+    /// # #[derive(DataGrid)]
+    /// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+    /// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+    /// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+    /// # let grid = datagrid::Grid::<Person>::new();
+    /// let options = datagrid::PageOptions::new().export_buttons();
+    /// let table = grid.with_rows(&people).table(&options, "/people", "")?;
+    /// assert!(table.as_str().contains(r#"href="/people/export.csv""#));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn export_buttons(mut self) -> Self {
         self.exports = true;
         self
     }
 
     /// Keeps the search, order and position in the browser from one visit to the next.
+    ///
+    /// ```
+    /// # use datagrid::DataGrid;
+    /// # #[derive(DataGrid)]
+    /// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+    /// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+    /// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+    /// # let grid = datagrid::Grid::<Person>::new();
+    /// let options = datagrid::PageOptions::new().save_state();
+    /// let table = grid.with_rows(&people).table(&options, "/people", "")?;
+    /// // The options reach the browser as JSON in an attribute.
+    /// assert!(table.as_str().contains("&quot;stateSave&quot;:true"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn save_state(self) -> Self {
         self.option("stateSave", true)
     }
 
-    /// Sets any [DataTables option](https://datatables.net/reference/option/). Objects are merged
-    /// into ours, key by key.
+    /// Sets any [DataTables option](https://datatables.net/reference/option/). An object is merged
+    /// key by key with the value that datagrid sets.
+    ///
+    /// ```
+    /// # use datagrid::DataGrid;
+    /// # #[derive(DataGrid)]
+    /// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+    /// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+    /// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+    /// # let grid = datagrid::Grid::<Person>::new();
+    /// let options = datagrid::PageOptions::new().option("pageLength", 2);
+    /// let table = grid.with_rows(&people).table(&options, "/people", "")?;
+    /// assert!(table.as_str().contains("Showing 1 to 2 of 3 entries"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn option(mut self, name: impl Into<String>, value: impl Into<Value>) -> Self {
         self.options.insert(name.into(), value.into());
         self
     }
 
     /// Sends a header, such as a CSRF token, with the table's requests.
+    ///
+    /// ```
+    /// # use datagrid::DataGrid;
+    /// # #[derive(DataGrid)]
+    /// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+    /// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+    /// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+    /// # let grid = datagrid::Grid::<Person>::new();
+    /// let options = datagrid::PageOptions::new().header("X-CSRF-Token", "abc123");
+    /// let table = grid.with_rows(&people).table(&options, "/people", "")?;
+    /// assert!(table.as_str().contains("abc123"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn header(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
         self.headers.insert(name.into(), value.into().into());
         self
     }
 
     /// Serves the DataTables client from a `node_modules` directory instead of a CDN.
+    ///
+    /// ```
+    /// let options = datagrid::PageOptions::new().client_directory("node_modules");
+    /// assert!(!options.head("/people").as_str().contains("https://"));
+    /// ```
     pub fn client_directory(mut self, directory: impl Into<PathBuf>) -> Self {
         self.client_directory = Some(directory.into());
         self
     }
 
-    /// The tags for the `<head>` of a page of your own. `url` is where the grid answers, and
+    /// Returns the tags to put in the `<head>` of your own page. `url` is the grid's URL, and
     /// `{url}/assets/{name}` must serve [`asset`](Self::asset).
     ///
-    /// They load every extension, so a page needs them once, however many tables it has.
+    /// The tags load every extension, so a page needs them only once, however many tables it has.
+    ///
+    /// ```
+    /// let head = datagrid::PageOptions::new().head("/people");
+    /// assert!(head.as_str().contains("/people/assets/datagrid.js"));
+    /// ```
     pub fn head(&self, url: &str) -> Html {
         self.tags(url, |_| true)
     }
@@ -153,7 +320,7 @@ impl PageOptions {
                 ),
             ),
         });
-        let own = OWN.iter().map(|(name, _)| {
+        let own = EMBEDDED.iter().map(|(name, _)| {
             tag(
                 &format!("{url}/assets/{name}"),
                 concat!("?v=", env!("CARGO_PKG_VERSION")),
@@ -163,7 +330,22 @@ impl PageOptions {
         Html::trusted(client.chain(own).collect::<String>())
     }
 
-    /// A whole page around `table`, which is from [`Reader::table`](crate::Reader::table).
+    /// Returns a complete HTML page around `table`, which comes from
+    /// [`Reader::table`](crate::Reader::table).
+    ///
+    /// ```
+    /// # use datagrid::DataGrid;
+    /// # #[derive(DataGrid)]
+    /// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+    /// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+    /// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+    /// # let grid = datagrid::Grid::<Person>::new();
+    /// let options = datagrid::PageOptions::new();
+    /// let table = grid.with_rows(&people).table(&options, "/people", "")?;
+    /// let page = options.document("/people", &table);
+    /// assert!(page.as_str().starts_with("<!doctype html>"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn document(&self, url: &str, table: &Html) -> Html {
         let head = self.tags(url, |part| match part {
             ClientPart::Core => true,
@@ -172,23 +354,32 @@ impl PageOptions {
         });
         let (language, title) = (Html::from(&self.language), Html::from(self.title_for(url)));
         Html::trusted(format!(
-            "<!doctype html>\n<html lang=\"{language}\" class=\"datagrid-page\">\n<head>\n<meta charset=\"utf-8\">\n\
-             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<title>{title}</title>\n{head}</head>\n\
+            "<!doctype html>\n<html lang=\"{language}\" class=\"datagrid-page\">\n<head>\n\
+             <meta charset=\"utf-8\">\n\
+             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+             <title>{title}</title>\n{head}</head>\n\
              <body>\n<main>\n<h1>{title}</h1>\n{table}</main>\n</body>\n</html>\n"
         ))
     }
 
-    /// One of the files that [`head`](Self::head) links to, or `None` for any other name. It may
-    /// read from disk.
+    /// Returns one of the files that [`head`](Self::head) links to, or `None` for any other name.
+    /// This may read from disk.
+    ///
+    /// ```
+    /// let options = datagrid::PageOptions::new();
+    /// assert!(options.asset("datagrid.js")?.is_some());
+    /// assert!(options.asset("other.js")?.is_none());
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
     ///
     /// # Errors
-    /// If the client's directory lacks the file.
+    /// Fails if the file cannot be read from the [client directory](Self::client_directory).
     pub fn asset(&self, name: &str) -> io::Result<Option<Asset>> {
         client::asset(name, self.client_directory.as_deref())
     }
 
-    /// What a scope reads on the page with the query string `page_query`. All but this table's own
-    /// search, order and page is the application's.
+    /// Returns the request that a scope sees for a page with the query string `page_query`. Every
+    /// parameter other than this table's search, order and page belongs to the application.
     #[doc(hidden)]
     pub fn __page_request(&self, url: &str, page_query: &str, limits: &Limits) -> Request {
         Request::from_application(&State::read(self, url, page_query).others, limits)
@@ -236,12 +427,12 @@ impl Default for PageOptions {
 
 fn tag(url: &str, query: &str, attributes: &str) -> String {
     let target = escape(url);
-    match url.ends_with(".css") {
-        true => format!("<link rel=\"stylesheet\" href=\"{target}{query}\"{attributes}>\n"),
-        // A module is deferred too, and keeps its names to itself.
-        false if url.ends_with("/datagrid.js") => {
-            format!("<script type=\"module\" src=\"{target}{query}\"></script>\n")
-        }
-        false => format!("<script defer src=\"{target}{query}\"{attributes}></script>\n"),
+    if url.ends_with(".css") {
+        format!("<link rel=\"stylesheet\" href=\"{target}{query}\"{attributes}>\n")
+    } else if url.ends_with("/datagrid.js") {
+        // A module script is deferred by default, and its top-level names do not become globals.
+        format!("<script type=\"module\" src=\"{target}{query}\"></script>\n")
+    } else {
+        format!("<script defer src=\"{target}{query}\"{attributes}></script>\n")
     }
 }

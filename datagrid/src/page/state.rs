@@ -1,5 +1,8 @@
-//! A table's search, order and page in the URL of a page without JavaScript:
-//! `people.q`, `people.sort`, `people.dir` and `people.page`.
+//! The search, order and page number of a table, as they appear in the page's URL. These make the
+//! table work without JavaScript.
+//!
+//! For a table with the id `people`, the parameters are `people.q`, `people.sort`, `people.dir` and
+//! `people.page`.
 
 use form_urlencoded::Serializer;
 use serde_json::json;
@@ -22,9 +25,9 @@ pub(crate) struct State<'a> {
     pub(super) search: String,
     pub(super) sort: String,
     pub(super) descending: bool,
-    /// From 1.
+    /// The page number, counting from 1.
     pub(super) page: u64,
-    /// The application's parameters and other tables', which every link keeps.
+    /// The parameters of the application and of other tables. Every link preserves them.
     pub(super) others: Vec<(String, String)>,
 }
 
@@ -73,7 +76,8 @@ impl<'a> State<'a> {
         }))
     }
 
-    /// Whether the URL asks for anything, which then counts for more than a saved state.
+    /// Whether the URL specifies a search, an order or a page. If so, it overrides a state that the
+    /// browser has saved.
     pub(super) fn is_linked(&self) -> bool {
         !self.search.is_empty() || !self.sort.is_empty() || self.page > 1
     }
@@ -82,7 +86,7 @@ impl<'a> State<'a> {
         if self.descending { "desc" } else { "asc" }
     }
 
-    /// The order that [`request`](Self::request) comes to.
+    /// Returns the order that [`request`](Self::request) resolves to.
     pub(super) fn order(&self, view: &View<'_>) -> Vec<Sort> {
         let column = view
             .find(&self.sort)
@@ -101,7 +105,7 @@ impl<'a> State<'a> {
         format!("{}.{field}", self.id)
     }
 
-    /// The page's parameters for this state, defaults left out.
+    /// Returns the page's parameters for this state, omitting those that have their default value.
     pub(super) fn pairs(&self) -> Vec<(String, String)> {
         let direction = if self.sort.is_empty() {
             ""
@@ -133,8 +137,8 @@ impl<'a> State<'a> {
         )
     }
 
-    /// One of the grid's routes, with the application's parameters from the page's URL, so that a
-    /// scope sees the same ones there.
+    /// Returns the URL of one of the grid's routes. It includes the application's parameters from
+    /// the page's URL, so that a scope sees the same parameters on every route.
     pub(super) fn route(&self, suffix: &str, more: &[(&str, &str)]) -> String {
         let query = address::join(&self.others, more);
         let base = if suffix.is_empty() {
@@ -152,21 +156,14 @@ impl<'a> State<'a> {
     }
 
     pub(super) fn export_link(&self, extension: &str) -> String {
-        let asked = [
-            ("search[value]", self.search.as_str()),
-            ("order[0][name]", &self.sort),
-            ("order[0][dir]", self.direction()),
-        ];
-        let wanted = [
-            !self.search.is_empty(),
-            !self.sort.is_empty(),
-            !self.sort.is_empty(),
-        ];
-        let asked: Vec<_> = asked
-            .into_iter()
-            .zip(wanted)
-            .filter_map(|(pair, wanted)| wanted.then_some(pair))
-            .collect();
+        let mut asked = Vec::new();
+        if !self.search.is_empty() {
+            asked.push(("search[value]", self.search.as_str()));
+        }
+        if !self.sort.is_empty() {
+            asked.push(("order[0][name]", self.sort.as_str()));
+            asked.push(("order[0][dir]", self.direction()));
+        }
         self.route(&format!("/export.{extension}"), &asked)
     }
 }

@@ -1,5 +1,6 @@
-//! Every DataTables client's dialect, in and out.
+//! Reads requests from, and writes replies for, every version of the DataTables client.
 
+mod echo;
 pub(crate) mod reply;
 pub(crate) mod request;
 

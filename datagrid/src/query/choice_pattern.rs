@@ -1,5 +1,6 @@
-//! The regular expressions that drop-down filters build, read without a regex engine:
-//! `^Oslo$`, `^(a|b)$`, `^a$|^b$` and escaped literals.
+//! Parses the regular expressions that drop-down filters build, without a regex engine.
+//!
+//! These are choices between literal texts, such as `^Oslo$`, `^(a|b)$` and `^a$|^b$`.
 
 use crate::column::row::MatchPosition;
 
@@ -18,7 +19,8 @@ enum Token {
     Or,
 }
 
-/// The texts that `pattern` chooses between, or `None` if it is more than such a choice.
+/// Returns the texts that `pattern` chooses between, each with the position where it must match.
+/// Returns `None` if the pattern uses any other syntax.
 pub(super) fn read(pattern: &str, dot_is_literal: bool) -> Option<Vec<(MatchPosition, String)>> {
     let tokens = tokens(pattern, dot_is_literal)?;
     let (outer, inner) = anchors(&tokens);
@@ -28,6 +30,8 @@ pub(super) fn read(pattern: &str, dot_is_literal: bool) -> Option<Vec<(MatchPosi
     }
 }
 
+/// Splits `tokens` at each `|`. `outer` holds the anchors around the whole group, which apply to
+/// every alternative.
 fn alternatives(tokens: &[Token], outer: MatchPosition) -> Option<Vec<(MatchPosition, String)>> {
     let literal = |token: &Token| {
         if let Token::Literal(c) = token {
@@ -40,18 +44,19 @@ fn alternatives(tokens: &[Token], outer: MatchPosition) -> Option<Vec<(MatchPosi
         .split(|token| *token == Token::Or)
         .map(|choice| {
             let (own, text) = anchors(choice);
-            let anchor = MatchPosition::new(
+            let position = MatchPosition::new(
                 own.at_start() || outer.at_start(),
                 own.at_end() || outer.at_end(),
             );
             Some((
-                anchor,
+                position,
                 text.iter().map(literal).collect::<Option<String>>()?,
             ))
         })
         .collect()
 }
 
+/// Removes a leading `^` and a trailing `$`, and returns the match position that they express.
 fn anchors(tokens: &[Token]) -> (MatchPosition, &[Token]) {
     let after_start = tokens.strip_prefix(&[Token::Start]);
     let tokens = after_start.unwrap_or(tokens);
@@ -62,6 +67,7 @@ fn anchors(tokens: &[Token]) -> (MatchPosition, &[Token]) {
     )
 }
 
+/// Splits a pattern into tokens. Returns `None` if it has a repetition, a class or a wildcard.
 fn tokens(pattern: &str, dot_is_literal: bool) -> Option<Vec<Token>> {
     let mut tokens = Vec::new();
     let mut chars = pattern.chars();

@@ -1,14 +1,15 @@
-//! Comparisons with a typed value: `>10`, `<=2021-06-30`, `10..20`, or a choice from a list.
+//! Comparisons with a value that a user typed or selected, such as `>10`, `<=2021-06-30` or
+//! `10..20`.
 //!
-//! Each gives `None` while its value is half typed, and finds no rows for a value that the column
-//! cannot hold.
+//! A comparison returns `None` while its value is incomplete, so that the table is not emptied as
+//! the user types. A value that the column cannot hold matches no rows.
 
 use std::ops::Bound::{self, Excluded, Included, Unbounded};
 
 use bigdecimal::{BigDecimal, RoundingMode, Signed, ToPrimitive};
 
 use super::{
-    Node, Reading, Test, View,
+    Node, Parsed, Test, View,
     datetime::{self, Period},
     empty, matching, number,
 };
@@ -28,7 +29,7 @@ pub(crate) enum Operator {
 }
 
 impl Operator {
-    /// Longer symbols first, so that `<=` is not read as `<`.
+    /// Longer symbols come first, so that `<=` is not read as `<`.
     const SYMBOLS: [(&str, Self); 9] = [
         ("<=", Self::AtMost),
         (">=", Self::AtLeast),
@@ -41,6 +42,7 @@ impl Operator {
         ("=", Self::Equal),
     ];
 
+    /// Splits a leading operator from `text`, and returns it with the rest of the text.
     pub(crate) fn split(text: &str) -> Option<(Self, &str)> {
         Self::SYMBOLS
             .iter()
@@ -48,12 +50,14 @@ impl Operator {
     }
 }
 
-/// The stored values that show as one typed value.
+/// The range of stored values that are displayed as the value that the user typed.
 struct Interval {
     from: Bound<Cell<'static>>,
     through: Bound<Cell<'static>>,
 }
 
+/// Builds the filter that compares a column with `text`. It fails if the text is ambiguous, or if
+/// the operator needs an order that the column's kind does not have.
 pub(crate) fn compare(
     view: &View<'_>,
     index: usize,
@@ -73,17 +77,20 @@ pub(crate) fn compare(
                     matching(view, index, MatchPosition::Exact, text).negated_if(negated),
                 ))
             }
-            _ => Err(Error::refused(format!(
-                "{} holds neither numbers nor dates, so it has no greater or less. Search it as text.",
-                quoted(&column.title)
-            ))),
+            Operator::Less | Operator::AtMost | Operator::Greater | Operator::AtLeast => {
+                Err(Error::refused(format!(
+                    "{} holds neither numbers nor dates, so it cannot be compared with greater or \
+                 less. Search it as text.",
+                    quoted(&column.title)
+                )))
+            }
         };
     }
     let Interval { from, through } = match interval(view, column, text) {
-        Reading::Value(interval) => interval,
-        Reading::Unfinished => return Ok(None),
-        Reading::Nonsense => return Ok(Some(Node::NOTHING.negated_if(negated))),
-        Reading::Ambiguous(first, second) => {
+        Parsed::Value(interval) => interval,
+        Parsed::Incomplete => return Ok(None),
+        Parsed::Invalid => return Ok(Some(Node::NOTHING.negated_if(negated))),
+        Parsed::Ambiguous(first, second) => {
             let typed = quoted(text.trim());
             return Err(Error::refused(format!(
                 "{typed} can mean {first} or {second}. Type the one you mean."
@@ -95,13 +102,15 @@ pub(crate) fn compare(
         Operator::Equal | Operator::NotEqual => range(from, through).negated_if(negated),
         Operator::AtLeast => range(from, Unbounded),
         Operator::AtMost => range(Unbounded, through),
-        Operator::Less => beyond(from).map_or(Node::NOTHING, |upper| range(Unbounded, upper)),
-        Operator::Greater => beyond(through).map_or(Node::NOTHING, |lower| range(lower, Unbounded)),
+        Operator::Less => complement(from).map_or(Node::NOTHING, |upper| range(Unbounded, upper)),
+        Operator::Greater => {
+            complement(through).map_or(Node::NOTHING, |lower| range(lower, Unbounded))
+        }
     }))
 }
 
-/// The bound that takes in exactly what `bound` leaves out.
-fn beyond(bound: Bound<Cell<'static>>) -> Option<Bound<Cell<'static>>> {
+/// Returns the complement of `bound`, which includes exactly the values that `bound` excludes.
+fn complement(bound: Bound<Cell<'static>>) -> Option<Bound<Cell<'static>>> {
     match bound {
         Included(value) => Some(Excluded(value)),
         Excluded(value) => Some(Included(value)),
@@ -109,7 +118,7 @@ fn beyond(bound: Bound<Cell<'static>>) -> Option<Bound<Cell<'static>>> {
     }
 }
 
-/// Both ends count, and they may come in either order.
+/// Builds the filter for an inclusive range. The two ends may be given in either order.
 pub(crate) fn between(
     view: &View<'_>,
     index: usize,
@@ -117,7 +126,7 @@ pub(crate) fn between(
     other: &str,
 ) -> Result<Option<Node>> {
     let start = |text| match interval(view, view.column(index), text) {
-        Reading::Value(Interval {
+        Parsed::Value(Interval {
             from: Included(cell) | Excluded(cell),
             ..
         }) => Some(cell),
@@ -131,16 +140,15 @@ pub(crate) fn between(
     } else {
         (one, other)
     };
-    let ends = compare(view, index, Operator::AtLeast, low)?.zip(compare(
-        view,
-        index,
-        Operator::AtMost,
-        high,
-    )?);
-    Ok(ends.map(|(from, through)| Node::all([from, through])))
+    let from = compare(view, index, Operator::AtLeast, low)?;
+    let through = compare(view, index, Operator::AtMost, high)?;
+    Ok(from
+        .zip(through)
+        .map(|(from, through)| Node::all([from, through])))
 }
 
-/// A column search such as `>10`, `>=1 <5`, `10..20` or `10..`. `None` if it is none of them.
+/// Parses a column search such as `>10`, `>=1 <5`, `10..20` or `10..`. Returns `None` if the text
+/// is not a comparison or a range.
 pub(super) fn expression(view: &View<'_>, index: usize, mut text: &str) -> Result<Option<Node>> {
     if let Some((low, high)) = text.split_once("..") {
         if let Some(node) = between(view, index, low, high)? {
@@ -164,14 +172,14 @@ pub(super) fn expression(view: &View<'_>, index: usize, mut text: &str) -> Resul
     Ok((!nodes.is_empty()).then(|| Node::all(nodes)))
 }
 
-/// Whether `text` is a value spelt in a way that the table never shows, such as `1,000.50` or
-/// `2021/06/30`. Looking for it as text would be sure to find nothing.
-pub(super) fn is_respelled(column: &Column, text: &str) -> bool {
+/// Whether `text` is a value in a format that the table never displays, such as `1,000.50` or
+/// `2021/06/30`. A text search for it could find nothing, so it is compared as a value.
+pub(super) fn is_in_other_format(column: &Column, text: &str) -> bool {
     if column.kind.is_number() {
         let foreign = text.contains(|c: char| !c.is_ascii_digit() && !"-. ".contains(c));
         match number::read(text, false) {
-            Reading::Nonsense => false,
-            Reading::Value(_) if text.contains(' ') => true,
+            Parsed::Invalid => false,
+            Parsed::Value(_) if text.contains(' ') => true,
             _ => foreign || text.matches('.').count() > 1,
         }
     } else {
@@ -182,7 +190,7 @@ pub(super) fn is_respelled(column: &Column, text: &str) -> bool {
             || (column.kind == Kind::Timestamp && text.contains(' '))
             || date.matches('.').count() > 1
             || matches!(parts[..], [1 | 2, 1 | 2, 4] | [4, 1, 1 | 2]);
-        column.kind != Kind::Time && foreign && reading != Reading::Nonsense
+        column.kind != Kind::Time && foreign && reading != Parsed::Invalid
     }
 }
 
@@ -194,34 +202,36 @@ pub(super) fn boolean(text: &str) -> Option<bool> {
     }
 }
 
-/// Values picked from a list, which match exactly. The empty text stands for NULL too.
+/// Builds the filter for values selected from a list, which must match exactly. Empty text also
+/// matches NULL.
 pub(crate) fn one_of(view: &View<'_>, index: usize, picked: &[String]) -> Node {
     let column = view.column(index);
     let mut nodes = Vec::new();
     let mut values = Vec::new();
     for text in picked {
+        if text.is_empty() {
+            nodes.push(empty(column, index));
+            continue;
+        }
         match column.kind {
-            _ if text.is_empty() => nodes.push(empty(column, index)),
             Kind::Text => values.push(Cell::text(text)),
-            Kind::Enum => values.extend(
-                column
-                    .labels
-                    .contains(&text.as_str())
-                    .then(|| Cell::text(text)),
-            ),
+            Kind::Enum => {
+                if column.labels.contains(&text.as_str()) {
+                    values.push(Cell::text(text));
+                }
+            }
             Kind::Boolean => values.extend(boolean(text).map(Cell::Bool)),
             Kind::Uuid => {
                 values.extend(is_uuid(text).then(|| Cell::text(text.to_ascii_lowercase())))
             }
             Kind::Integer => values.extend(text.parse().ok().map(Cell::Int)),
             Kind::Float | Kind::Decimal => {
-                if let Reading::Value(number) = number::read(text, false) {
+                if let Parsed::Value(number) = number::read(text, false) {
                     values.push(stored(column, number));
                 }
             }
             Kind::Date | Kind::Time | Kind::DateTime | Kind::Timestamp => {
-                if let Reading::Value(period) = datetime::read(text, column.kind, &view.style.zone)
-                {
+                if let Parsed::Value(period) = datetime::read(text, column.kind, &view.style.zone) {
                     values.push(period.start);
                 }
             }
@@ -239,7 +249,7 @@ fn is_uuid(text: &str) -> bool {
         && text.chars().all(|c| c == '-' || c.is_ascii_hexdigit())
 }
 
-fn interval(view: &View<'_>, column: &Column, text: &str) -> Reading<Interval> {
+fn interval(view: &View<'_>, column: &Column, text: &str) -> Parsed<Interval> {
     if column.kind.is_number() {
         number::read(text, column.kind == Kind::Integer).map(|number| shown_as(column, number))
     } else {
@@ -251,7 +261,8 @@ fn interval(view: &View<'_>, column: &Column, text: &str) -> Reading<Interval> {
     }
 }
 
-/// People compare what they see, so at scale 2 a stored 2.675 equals 2.68.
+/// Returns the stored values that are displayed as `number`. Users compare what they see, so with
+/// two decimal places a stored 2.675 equals 2.68.
 fn shown_as(column: &Column, number: BigDecimal) -> Interval {
     let scale = if column.kind == Kind::Integer {
         Some(0)
@@ -273,7 +284,7 @@ fn shown_as(column: &Column, number: BigDecimal) -> Interval {
             through: Included(stored(column, below)),
         };
     }
-    // Halves round away from zero.
+    // Halves are rounded away from zero, so the end that is nearer to zero is the inclusive one.
     let half = BigDecimal::new(5.into(), scale + 1);
     let bound = |closed, edge| {
         if closed {
@@ -288,21 +299,34 @@ fn shown_as(column: &Column, number: BigDecimal) -> Interval {
     }
 }
 
-/// `number` in the column's own type. One too large for it lies beyond every stored value.
+/// Converts `number` to the column's own type. A number that is too large for the type is clamped,
+/// so that it lies beyond every stored value.
 fn stored(column: &Column, number: BigDecimal) -> Cell<'static> {
-    let negative = number.is_negative();
     match column.kind {
         Kind::Integer => {
-            Cell::Int(
-                number
-                    .to_i128()
-                    .unwrap_or(if negative { i128::MIN } else { i128::MAX }),
-            )
+            let extreme = if number.is_negative() {
+                i128::MIN
+            } else {
+                i128::MAX
+            };
+            Cell::Int(number.to_i128().unwrap_or(extreme))
         }
         Kind::Float => {
             let nearest = number.to_plain_string().parse::<f64>().unwrap_or_default();
             Cell::Float(nearest.clamp(f64::MIN, f64::MAX))
         }
-        _ => Cell::decimal(number),
+        Kind::Decimal => Cell::decimal(number),
+        // This function is called only for number columns.
+        Kind::Text
+        | Kind::Boolean
+        | Kind::Date
+        | Kind::Time
+        | Kind::DateTime
+        | Kind::Timestamp
+        | Kind::Uuid
+        | Kind::Enum
+        | Kind::List
+        | Kind::Json
+        | Kind::Binary => Cell::decimal(number),
     }
 }

@@ -1,4 +1,6 @@
-//! Dates and times as people type them. Each names a period: `2021-06` is all of June.
+//! Parses dates and times in the formats that users type.
+//!
+//! Each one stands for a period. For example, `2021-06` means all of June.
 
 use std::ops::Bound;
 
@@ -8,10 +10,11 @@ use jiff::{
     tz::{Offset, TimeZone},
 };
 
-use super::Reading;
+use super::Parsed;
 use crate::column::{Cell, Kind};
 
-/// From `start` up to, but without, `end`. There is no end at the calendar's or the day's last unit.
+/// The time from `start` up to, but not including, `end`. `end` is `None` if the period runs to the
+/// end of the calendar or, for a time of day, to midnight.
 #[derive(Debug, PartialEq)]
 pub(super) struct Period {
     pub(super) start: Cell<'static>,
@@ -28,16 +31,19 @@ impl Period {
     }
 }
 
-struct Typed {
+/// A parsed date or time. `length` is one of the smallest unit that was typed.
+struct ParsedTime {
     start: DateTime,
     length: Span,
     offset: Option<Offset>,
 }
 
-pub(super) fn read(text: &str, kind: Kind, zone: &TimeZone) -> Reading<Period> {
+/// Parses `text` for a column of the temporal kind `kind`. A timestamp without an offset is taken
+/// to be in `zone`.
+pub(super) fn read(text: &str, kind: Kind, zone: &TimeZone) -> Parsed<Period> {
     let text = text.trim().to_ascii_lowercase();
     if kind == Kind::Time {
-        return clock(Date::ZERO, &text).map(|typed| {
+        return parse_time(Date::ZERO, &text).map(|typed| {
             let start = typed.start.time();
             Period {
                 start: Cell::Time(start),
@@ -46,11 +52,11 @@ pub(super) fn read(text: &str, kind: Kind, zone: &TimeZone) -> Reading<Period> {
         });
     }
     let (date, time) = text.split_once(['t', ' ']).unwrap_or((&text, ""));
-    let typed = match calendar(date) {
-        Reading::Value(day) if kind != Kind::Date && !time.is_empty() => {
+    let typed = match parse_date(date) {
+        Parsed::Value(day) if kind != Kind::Date && !time.is_empty() => {
             match day.length.get_days() {
-                1 => clock(day.start.date(), time.trim()),
-                _ => Reading::Nonsense,
+                1 => parse_time(day.start.date(), time.trim()),
+                _ => Parsed::Invalid,
             }
         }
         other => other,
@@ -58,7 +64,8 @@ pub(super) fn read(text: &str, kind: Kind, zone: &TimeZone) -> Reading<Period> {
     typed.map(|typed| period(&typed, kind, zone))
 }
 
-/// The instants whose text in `zone` starts with `needle`, to the second.
+/// Returns the period of the timestamps whose text, as displayed in `zone`, starts with `needle`.
+/// Anything after the seconds is ignored.
 pub(super) fn shown_prefix(needle: &str, zone: &TimeZone) -> Option<Period> {
     const SHAPE: &str = "0000-00-00t00:00:00";
     let fits = |(c, shape): (char, char)| {
@@ -72,7 +79,7 @@ pub(super) fn shown_prefix(needle: &str, zone: &TimeZone) -> Option<Period> {
         return None;
     }
     let whole = |text: &str| {
-        if let Reading::Value(period) = read(text, Kind::Timestamp, zone) {
+        if let Parsed::Value(period) = read(text, Kind::Timestamp, zone) {
             Some(period)
         } else {
             None
@@ -82,7 +89,8 @@ pub(super) fn shown_prefix(needle: &str, zone: &TimeZone) -> Option<Period> {
     if !SHAPE[needle.len()..].starts_with('0') {
         return whole(needle);
     }
-    // Half a unit: `2021-1` is October to December.
+    // The text ends halfway through a unit, so try every last digit. For example, `2021-1` covers
+    // October to December.
     let mut units = ('0'..='9').filter_map(|digit| whole(&format!("{needle}{digit}")));
     let first = units.next()?;
     Some(Period {
@@ -91,8 +99,9 @@ pub(super) fn shown_prefix(needle: &str, zone: &TimeZone) -> Option<Period> {
     })
 }
 
-fn period(typed: &Typed, kind: Kind, zone: &TimeZone) -> Period {
-    /// 0001-01-01 in UTC. A zone can move a time to before it, and Postgres has no year 0.
+/// Converts a parsed date or time to a period of cells of the column's kind.
+fn period(typed: &ParsedTime, kind: Kind, zone: &TimeZone) -> Period {
+    /// 0001-01-01 in UTC. A time zone can shift a time to before this, but Postgres has no year 0.
     const EARLIEST: Timestamp = Timestamp::constant(-62_135_596_800, 0);
     let instant = |at| {
         typed
@@ -104,9 +113,21 @@ fn period(typed: &Typed, kind: Kind, zone: &TimeZone) -> Period {
         Kind::Timestamp => instant(at)
             .ok()
             .map(|instant| Cell::Instant(instant.max(EARLIEST))),
-        _ => Some(Cell::DateTime(at)),
+        Kind::DateTime => Some(Cell::DateTime(at)),
+        // `read` handles times itself, and is not called for the other kinds.
+        Kind::Text
+        | Kind::Integer
+        | Kind::Float
+        | Kind::Decimal
+        | Kind::Boolean
+        | Kind::Time
+        | Kind::Uuid
+        | Kind::Enum
+        | Kind::List
+        | Kind::Json
+        | Kind::Binary => Some(Cell::DateTime(at)),
     };
-    // Instants end a little before the calendar does.
+    // The range of timestamps ends slightly before the range of civil dates.
     let start = cell(typed.start).unwrap_or(Cell::Instant(Timestamp::MAX));
     Period {
         start,
@@ -114,18 +135,18 @@ fn period(typed: &Typed, kind: Kind, zone: &TimeZone) -> Period {
     }
 }
 
-/// `2021`, `2021-06`, `2021/6/30`, `30.06.2021` or `6/30/2021`.
-fn calendar(text: &str) -> Reading<Typed> {
+/// Parses a date such as `2021`, `2021-06`, `2021/6/30`, `30.06.2021` or `6/30/2021`.
+fn parse_date(text: &str) -> Parsed<ParsedTime> {
     let parts: Vec<&str> = text.split(['-', '/', '.']).collect();
     if parts.len() > 3 || parts.iter().any(|part| part.len() > 4 || !is_digits(part)) {
-        return Reading::Nonsense;
+        return Parsed::Invalid;
     }
     let date = |year: &str, month: &str, day: &str| {
         let year = year.parse().ok().filter(|year| *year > 0)?;
         Date::new(year, month.parse().ok()?, day.parse().ok()?).ok()
     };
     let (start, length) = match parts[..] {
-        [.., "" | "0"] => return Reading::Unfinished,
+        [.., "" | "0"] => return Parsed::Incomplete,
         [year] if year.len() == 4 => (date(year, "1", "1"), Span::new().years(1)),
         [year, month] | [month, year] if year.len() == 4 => {
             (date(year, month, "1"), Span::new().months(1))
@@ -134,15 +155,15 @@ fn calendar(text: &str) -> Reading<Typed> {
         [first, second, year] if year.len() == 4 => {
             match (date(year, second, first), date(year, first, second)) {
                 (Some(one), Some(other)) if one != other => {
-                    return Reading::Ambiguous(one.to_string(), other.to_string());
+                    return Parsed::Ambiguous(one.to_string(), other.to_string());
                 }
                 (one, other) => (one.or(other), Span::new().days(1)),
             }
         }
-        _ => return Reading::Unfinished,
+        _ => return Parsed::Incomplete,
     };
-    start.map_or(Reading::Nonsense, |start| {
-        Reading::Value(Typed {
+    start.map_or(Parsed::Invalid, |start| {
+        Parsed::Value(ParsedTime {
             start: start.into(),
             length,
             offset: None,
@@ -150,23 +171,24 @@ fn calendar(text: &str) -> Reading<Typed> {
     })
 }
 
-/// `9`, `09:30`, `09:30:15.25`, each with an optional `z` or `+02:00`.
-fn clock(date: Date, text: &str) -> Reading<Typed> {
+/// Parses a time on `date`, such as `9`, `09:30` or `09:30:15.25`. It may end in `z` or in an
+/// offset such as `+02:00`.
+fn parse_time(date: Date, text: &str) -> Parsed<ParsedTime> {
     let (time, offset) = text.split_at(text.find(['z', '+', '-']).unwrap_or(text.len()));
     let parts: Vec<&str> = time.trim_end().split([':', '.']).collect();
     if parts.len() > 4 || !parts.iter().all(|part| is_digits(part)) {
-        return Reading::Nonsense;
+        return Parsed::Invalid;
     }
     let half_typed = |part: &&str| part.len() < 2;
     if parts.last() == Some(&"") || parts.iter().skip(1).take(2).any(half_typed) {
-        return Reading::Unfinished;
+        return Parsed::Incomplete;
     }
     let offset = match offset {
         "" => None,
         "z" => Some(Offset::UTC),
         _ => match jiff::fmt::temporal::DateTimeParser::new().parse_time_zone(offset) {
             Ok(zone) => zone.to_fixed_offset().ok(),
-            Err(_) => return Reading::Unfinished,
+            Err(_) => return Parsed::Incomplete,
         },
     };
     let fraction = parts
@@ -187,8 +209,8 @@ fn clock(date: Date, text: &str) -> Reading<Typed> {
         )
         .ok()
     };
-    time().map_or(Reading::Nonsense, |time| {
-        Reading::Value(Typed {
+    time().map_or(Parsed::Invalid, |time| {
+        Parsed::Value(ParsedTime {
             start: date.to_datetime(time),
             length,
             offset,

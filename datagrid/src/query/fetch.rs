@@ -1,4 +1,4 @@
-//! What every source of rows is asked, and what it answers.
+//! The input and output that `sql` and `memory` have in common.
 
 use std::any::Any;
 
@@ -13,25 +13,29 @@ use crate::{
     error::{Error, Result},
 };
 
+/// Everything that must be read to answer one request.
 pub(crate) struct Fetch<'a> {
     pub(crate) view: &'a View<'a>,
-    /// Binds everything, the unfiltered count too.
+    /// The scope's filter. It applies to everything that is read, including the unfiltered count.
     pub(crate) scope: Node,
     pub(crate) query: CheckedQuery,
-    /// More rows than this are refused.
+    /// A request that would return more rows than this is refused.
     pub(crate) max_rows: u64,
     pub(crate) facets: Vec<FacetFetch>,
     pub(crate) max_options: usize,
-    /// For one pass over the rows.
+    /// The time allowed for one pass over the rows.
     pub(crate) timeout: std::time::Duration,
 }
 
+/// A request for the options of one facet.
 pub(crate) struct FacetFetch {
     pub(crate) column: usize,
-    /// The filter behind each option's `count`.
+    /// The filter that a row must pass to be included in an option's `count`.
     pub(crate) filter: Node,
 }
 
+/// The result of a [`Fetch`]. `total` counts the rows in scope, and `filtered` counts those that
+/// also pass the query's filter.
 #[derive(Default)]
 pub(crate) struct Fetched<'rows> {
     pub(crate) total: u64,
@@ -41,6 +45,7 @@ pub(crate) struct Fetched<'rows> {
     pub(crate) totals: Vec<(usize, Cell<'static>)>,
 }
 
+/// A row that was loaded from a database, or borrowed from the application's rows in memory.
 pub(crate) enum Row<'rows> {
     Loaded(Box<dyn AnyRow>),
     Borrowed(&'rows dyn AnyRow),
@@ -53,20 +58,22 @@ pub(crate) struct Facet {
     pub(crate) is_partial: bool,
 }
 
+/// One distinct value of a facet. `total` counts its rows in scope, and `count` counts those that
+/// also pass [`FacetFetch::filter`].
 pub(crate) struct FacetOption {
     pub(crate) value: Cell<'static>,
     pub(crate) total: u64,
     pub(crate) count: u64,
 }
 
-/// Takes an export's rows one at a time.
+/// Receives an export's rows one at a time.
 pub(crate) trait Sink: Send {
-    /// Whether it can hold only so many rows, which makes them worth counting first.
+    /// Whether the sink has a row limit. If it has, the rows are counted before they are read.
     fn is_bounded(&self) -> bool {
         false
     }
 
-    /// Refuses more rows than it can hold.
+    /// Fails if the sink cannot hold this many rows.
     fn expect(&self, _rows: u64) -> Result<()> {
         Ok(())
     }
@@ -75,7 +82,8 @@ pub(crate) trait Sink: Send {
 }
 
 impl Fetch<'_> {
-    /// The number of rows to read, given how many match.
+    /// Returns the number of rows to read, given that `filtered` rows match. Fails if the page
+    /// would have more than `max_rows`.
     pub(crate) fn length(&self, filtered: u64) -> Result<u64> {
         let CheckedQuery { offset, limit, .. } = self.query;
         let (wanted, max) = (limit.unwrap_or(u64::MAX), self.max_rows);
@@ -96,6 +104,7 @@ impl Fetch<'_> {
         filters.any(Node::has_pattern)
     }
 
+    /// Returns the allowed columns that have a total.
     pub(crate) fn totalled(&self) -> impl Iterator<Item = (usize, Total)> {
         self.view
             .columns()
@@ -118,11 +127,12 @@ impl Row<'_> {
 }
 
 impl Facet {
-    /// `options` come most frequent first, and may hold one more than `max`.
+    /// Keeps the first `max` options and sorts them by value. `options` must be ordered most
+    /// frequent first. Pass more than `max` to mark the facet as partial.
     pub(crate) fn new(column: usize, mut options: Vec<FacetOption>, max: usize) -> Self {
         let is_partial = options.len() > max;
         options.truncate(max);
-        // A form cannot tell NULL from the empty text, so they are one choice.
+        // A form cannot distinguish NULL from empty text, so the two are merged into one option.
         for option in &mut options {
             if option.value == Cell::text("") {
                 option.value = Cell::Null;
@@ -145,8 +155,8 @@ impl Facet {
     }
 }
 
-/// Turns the sum of `count` values into the column's total. Averages are divided here, so that
-/// they round alike on every database.
+/// Turns the sum of `count` values into the column's total. An average is divided here rather than
+/// in SQL, so that it is rounded the same way for every database.
 pub(crate) fn summed(column: &Column, total: Total, sum: BigDecimal, count: u64) -> Cell<'static> {
     const AVERAGE_PLACES: i64 = 6;
     let value = match total {
@@ -155,11 +165,23 @@ pub(crate) fn summed(column: &Column, total: Total, sum: BigDecimal, count: u64)
         Total::Avg => (sum / count)
             .with_scale_round(AVERAGE_PLACES, RoundingMode::HalfUp)
             .normalized(),
-        _ => sum,
+        Total::Sum | Total::Min | Total::Max => sum,
     };
     match column.kind {
         Kind::Integer if total == Total::Sum => value.to_i128().map_or(Cell::Null, Cell::Int),
         Kind::Float => value.to_string().parse().map_or(Cell::Null, Cell::Float),
-        _ => Cell::decimal(value),
+        Kind::Integer | Kind::Decimal => Cell::decimal(value),
+        // Only number columns can be summed or averaged.
+        Kind::Text
+        | Kind::Boolean
+        | Kind::Date
+        | Kind::Time
+        | Kind::DateTime
+        | Kind::Timestamp
+        | Kind::Uuid
+        | Kind::Enum
+        | Kind::List
+        | Kind::Json
+        | Kind::Binary => Cell::decimal(value),
     }
 }

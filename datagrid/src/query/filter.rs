@@ -4,19 +4,24 @@ use std::ops::Bound;
 
 use crate::column::{Cell, row::MatchPosition};
 
-/// Two-valued: a test on a NULL cell is false, so its negation is true.
+/// A filter on rows.
+///
+/// Unlike SQL, the logic has only two values. Any test other than [`Test::Null`] is false for a
+/// NULL cell, so its negation is true.
 #[derive(Clone, Debug)]
 pub(crate) enum Node {
     All(Vec<Node>),
     Any(Vec<Node>),
     Not(Box<Node>),
+    /// A test on the column with this index in the schema.
     Test(usize, Test),
 }
 
+/// A test on one cell.
 #[derive(Clone, Debug)]
 pub(crate) enum Test {
     Null,
-    /// The cell's folded text holds this folded text.
+    /// The cell's folded text has this text, which is already folded, at the given position.
     Text(MatchPosition, String),
     Range(Bound<Cell<'static>>, Bound<Cell<'static>>),
     /// The cell is exactly one of these.
@@ -35,11 +40,14 @@ impl Node {
     pub(crate) const EVERYTHING: Self = Self::All(Vec::new());
     pub(crate) const NOTHING: Self = Self::Any(Vec::new());
 
+    /// Combines `nodes` with AND, flattening nested ANDs and simplifying constants.
     pub(crate) fn all(nodes: impl IntoIterator<Item = Node>) -> Self {
         let mut parts = Vec::new();
         for node in nodes {
+            if node.is_nothing() {
+                return Self::NOTHING;
+            }
             match node {
-                _ if node.is_nothing() => return Self::NOTHING,
                 Self::All(inner) if parts.is_empty() => parts = inner,
                 Self::All(inner) => parts.extend(inner),
                 node => parts.push(node),
@@ -52,11 +60,14 @@ impl Node {
         }
     }
 
+    /// Combines `nodes` with OR, flattening nested ORs and simplifying constants.
     pub(crate) fn any(nodes: impl IntoIterator<Item = Node>) -> Self {
         let mut parts = Vec::new();
         for node in nodes {
+            if node.is_everything() {
+                return Self::EVERYTHING;
+            }
             match node {
-                _ if node.is_everything() => return Self::EVERYTHING,
                 Self::Any(inner) if parts.is_empty() => parts = inner,
                 Self::Any(inner) => parts.extend(inner),
                 node => parts.push(node),
@@ -70,9 +81,13 @@ impl Node {
     }
 
     pub(crate) fn negated(self) -> Self {
+        if self.is_everything() {
+            return Self::NOTHING;
+        }
+        if self.is_nothing() {
+            return Self::EVERYTHING;
+        }
         match self {
-            _ if self.is_everything() => Self::NOTHING,
-            _ if self.is_nothing() => Self::EVERYTHING,
             Self::Not(inner) => *inner,
             node => Self::Not(Box::new(node)),
         }
@@ -102,18 +117,25 @@ impl Node {
     pub(crate) fn each_test<'a>(&'a self, visit: &mut impl FnMut(usize, &'a Test)) {
         match self {
             Self::All(parts) | Self::Any(parts) => {
-                parts.iter().for_each(|part| part.each_test(visit))
+                for part in parts {
+                    part.each_test(visit);
+                }
             }
             Self::Not(inner) => inner.each_test(visit),
             Self::Test(column, test) => visit(*column, test),
         }
     }
 
-    /// Whether the tree looks inside text, which no ordinary index helps with.
+    /// Whether any test searches within text. An ordinary index cannot speed up such a test.
     pub(crate) fn reads_text(&self) -> bool {
         let mut found = false;
         self.each_test(&mut |_, test| {
-            found |= !matches!(test, Test::Null | Test::Range(..) | Test::In(_));
+            found |= match test {
+                Test::Null | Test::Range(..) | Test::In(_) => false,
+                Test::Text(..) => true,
+                #[cfg(feature = "regex")]
+                Test::Pattern(_) => true,
+            };
         });
         found
     }
@@ -122,15 +144,17 @@ impl Node {
     pub(crate) fn has_pattern(&self) -> bool {
         let mut found = false;
         self.each_test(&mut |_, test| {
-            found |= !matches!(
-                test,
-                Test::Null | Test::Range(..) | Test::In(_) | Test::Text(..)
-            );
+            found |= match test {
+                Test::Null | Test::Range(..) | Test::In(_) | Test::Text(..) => false,
+                #[cfg(feature = "regex")]
+                Test::Pattern(_) => true,
+            };
         });
         found
     }
 
-    /// The work for one row, in plain comparisons. It also bounds the SQL's size and parameters.
+    /// Estimates the work for one row, as a number of simple comparisons. Limiting it also limits
+    /// the size of the SQL and the number of its parameters.
     pub(crate) fn weight(&self) -> usize {
         let mut weight = 0;
         self.each_test(&mut |_, test| {

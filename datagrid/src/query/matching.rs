@@ -1,4 +1,4 @@
-//! "This text stands in that column", for a column of any kind.
+//! Builds the filter that looks for a text in a column of any kind.
 
 use super::{Node, Test, View, datetime};
 use crate::{
@@ -6,41 +6,59 @@ use crate::{
     text::fold,
 };
 
-/// Rows whose cell, as shown, holds `text` at `anchor`, whatever the case and accents.
-pub(crate) fn matching(view: &View<'_>, index: usize, anchor: MatchPosition, text: &str) -> Node {
+/// Builds a filter for the rows whose cell, as displayed, has `text` at `position`. Case and
+/// accents are ignored.
+pub(crate) fn matching(view: &View<'_>, index: usize, position: MatchPosition, text: &str) -> Node {
     let column = view.column(index);
     let needle = fold(text);
     if needle.is_empty() {
-        return if anchor == MatchPosition::Exact {
+        return if position == MatchPosition::Exact {
             empty(column, index)
         } else {
             Node::EVERYTHING
         };
     }
-    if let Some(node) = among_labels(column, index, |label| anchor.finds(&needle, label)) {
+    if let Some(node) = among_labels(column, index, |label| position.finds(&needle, label)) {
         return node;
     }
     match column.kind {
-        Kind::Timestamp if anchor == MatchPosition::EndsWith => Node::NOTHING,
-        // Its text depends on the zone's rules, which not every database has.
+        Kind::Timestamp if position == MatchPosition::EndsWith => Node::NOTHING,
+        // A timestamp's text depends on time zone rules, which not every database has. The text is
+        // therefore converted to a range here.
         Kind::Timestamp => datetime::shown_prefix(&needle, &view.style.zone)
             .map_or(Node::NOTHING, |period| {
                 Node::Test(index, Test::Range(period.from(), period.through()))
             }),
-        kind if can_show(kind, &needle) => {
-            Node::Test(index, Test::Text(anchor, needle.into_owned()))
+        Kind::Text
+        | Kind::Integer
+        | Kind::Float
+        | Kind::Decimal
+        | Kind::Boolean
+        | Kind::Date
+        | Kind::Time
+        | Kind::DateTime
+        | Kind::Uuid
+        | Kind::Enum
+        | Kind::List
+        | Kind::Json
+        | Kind::Binary => {
+            if can_show(column.kind, &needle) {
+                Node::Test(index, Test::Text(position, needle.into_owned()))
+            } else {
+                Node::NOTHING
+            }
         }
-        _ => Node::NOTHING,
     }
 }
 
-/// NULL, or text with nothing in it.
+/// Builds a filter for the cells that are NULL or empty text.
 pub(crate) fn empty(column: &Column, index: usize) -> Node {
     let blank = (column.kind == Kind::Text).then(|| Node::one_of(index, vec![Cell::text("")]));
     Node::any([Node::Test(index, Test::Null)].into_iter().chain(blank))
 }
 
-/// A column with few possible texts is searched here, and the source only compares values.
+/// Searches the labels of a boolean or enum column in Rust, so that the database only has to
+/// compare values. `accept` receives each folded label. Returns `None` for other kinds.
 pub(super) fn among_labels(
     column: &Column,
     index: usize,
@@ -53,7 +71,18 @@ pub(super) fn among_labels(
             .iter()
             .map(|label| (*label, Cell::text(*label)))
             .collect(),
-        _ => return None,
+        Kind::Text
+        | Kind::Integer
+        | Kind::Float
+        | Kind::Decimal
+        | Kind::Date
+        | Kind::Time
+        | Kind::DateTime
+        | Kind::Timestamp
+        | Kind::Uuid
+        | Kind::List
+        | Kind::Json
+        | Kind::Binary => return None,
     };
     let accepted = values.into_iter().filter(|(label, _)| accept(&fold(label)));
     Some(Node::one_of(
@@ -62,8 +91,10 @@ pub(super) fn among_labels(
     ))
 }
 
-/// Whether `needle` can occur in such a column's text. One needless cast defeats a search index.
+/// Whether `needle` can occur in the text of a column of this kind. Leaving out the columns where
+/// it cannot matters, because one unnecessary cast stops a search index from being used.
 fn can_show(kind: Kind, needle: &str) -> bool {
+    // The characters other than digits that the text can have, and its maximum length.
     let (others, longest) = match kind {
         Kind::Integer => ("-", 20),
         Kind::Float | Kind::Decimal => ("-.", usize::MAX),
@@ -73,7 +104,7 @@ fn can_show(kind: Kind, needle: &str) -> bool {
         Kind::Uuid => ("-abcdef", 36),
         Kind::List => return !needle.contains(crate::column::List::SEPARATOR),
         Kind::Json | Kind::Binary => return false,
-        _ => return true,
+        Kind::Text | Kind::Boolean | Kind::Timestamp | Kind::Enum => return true,
     };
     let sign_inside = kind.is_number() && needle.rfind('-').is_some_and(|at| at > 0);
     let known = |c: char| c.is_ascii_digit() || others.contains(c);

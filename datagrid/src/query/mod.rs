@@ -1,7 +1,7 @@
-//! What is asked of a grid: one filter tree, an order and a window, over declared columns.
+//! A query on a grid's columns: a filter tree, an order and a window.
 //!
-//! Every search box, filter extension and typed filter ends up here. Nothing in this module knows
-//! SQL or the names on the wire.
+//! Search boxes, the client's filter extensions and typed filters are all translated into this one
+//! form. Nothing in this module knows about SQL or about the names of request parameters.
 
 mod choice_pattern;
 mod compare;
@@ -25,34 +25,36 @@ pub(crate) use view::View;
 
 use crate::column::Sort;
 
-/// A checked query.
+/// A query whose columns and values have been checked against the grid.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct CheckedQuery {
     pub(crate) filter: Node,
-    /// Without the tiebreak, which each source adds for itself.
+    /// The requested order. It does not include the key, which `sql` and `memory` each append to
+    /// break ties.
     pub(crate) order: Vec<Sort>,
     pub(crate) offset: u64,
     pub(crate) limit: Option<u64>,
 }
 
-/// What a person's text says.
+/// The result of parsing a number or a date that a user typed.
 #[derive(Debug, PartialEq)]
-enum Reading<T> {
+enum Parsed<T> {
     Value(T),
-    /// The start of a value, as sent on every keystroke.
-    Unfinished,
-    /// Two readings, each written so that it has only one.
+    /// The text is only the start of a value. This is common, because the client sends a request on
+    /// every keystroke.
+    Incomplete,
+    /// The text has two possible meanings. Each is given here in an unambiguous spelling.
     Ambiguous(String, String),
-    Nonsense,
+    Invalid,
 }
 
-impl<T> Reading<T> {
-    fn map<U>(self, convert: impl FnOnce(T) -> U) -> Reading<U> {
+impl<T> Parsed<T> {
+    fn map<U>(self, convert: impl FnOnce(T) -> U) -> Parsed<U> {
         match self {
-            Self::Value(value) => Reading::Value(convert(value)),
-            Self::Unfinished => Reading::Unfinished,
-            Self::Ambiguous(first, second) => Reading::Ambiguous(first, second),
-            Self::Nonsense => Reading::Nonsense,
+            Self::Value(value) => Parsed::Value(convert(value)),
+            Self::Incomplete => Parsed::Incomplete,
+            Self::Ambiguous(first, second) => Parsed::Ambiguous(first, second),
+            Self::Invalid => Parsed::Invalid,
         }
     }
 }

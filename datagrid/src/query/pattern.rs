@@ -1,4 +1,7 @@
-//! Regular expressions, bounded in cost and reduced to what every database's engine agrees on.
+//! Regular expression searches.
+//!
+//! A pattern is limited in cost, and to the syntax that every database's engine treats the same
+//! way.
 
 use std::sync::Arc;
 
@@ -16,20 +19,22 @@ use crate::{
 };
 
 const MAX_CHARS: usize = 200;
-/// Characters and class ranges, with counted repetitions written out.
+/// The limit on a pattern's characters and class ranges, with counted repetitions expanded.
 const MAX_SIZE: usize = 500;
-/// Each multiplies the work of a backtracking engine by the cell's length.
+/// The limit on repetitions such as `*` and `+`. Each one multiplies the work of a backtracking
+/// engine by the length of the cell.
 const MAX_OPEN_REPEATS: usize = 4;
-/// Postgres takes no count above 255.
+/// The limit on `n` in `{n}`. Postgres accepts no count above 255.
 const MAX_COUNT: u32 = 100;
 
-/// A checked pattern. It matches folded text, and ignores case.
+/// A validated pattern. It is matched against folded text, and ignores case.
 #[derive(Debug)]
 pub(crate) struct Pattern {
     pub(crate) tree: Hir,
     pub(crate) regex: Regex,
 }
 
+/// Builds a filter for the rows in which `source` matches at least one of `columns`.
 pub(super) fn search(view: &View<'_>, columns: &[usize], source: &str) -> Result<Node> {
     let pattern = Arc::new(Pattern::new(source).map_err(|problem| {
         Error::refused(format!(
@@ -42,9 +47,19 @@ pub(super) fn search(view: &View<'_>, columns: &[usize], source: &str) -> Result
         let values = among_labels(column, index, |label| pattern.regex.is_match(label))
             .unwrap_or_else(|| match column.kind {
                 Kind::Timestamp | Kind::Json | Kind::Binary => Node::NOTHING,
-                _ => Node::Test(index, Test::Pattern(pattern.clone())),
+                Kind::Text
+                | Kind::Integer
+                | Kind::Float
+                | Kind::Decimal
+                | Kind::Boolean
+                | Kind::Date
+                | Kind::Time
+                | Kind::DateTime
+                | Kind::Uuid
+                | Kind::Enum
+                | Kind::List => Node::Test(index, Test::Pattern(pattern.clone())),
             });
-        // NULL shows as the empty text.
+        // NULL is displayed as empty text, so it matches whenever empty text does.
         let nulls = pattern
             .regex
             .is_match("")
@@ -54,6 +69,7 @@ pub(super) fn search(view: &View<'_>, columns: &[usize], source: &str) -> Result
 }
 
 impl Pattern {
+    /// Parses and validates `source`. An error completes the sentence "… cannot be used: ".
     fn new(source: &str) -> Result<Self, String> {
         if source.chars().count() > MAX_CHARS {
             return Err(format!("it is longer than {MAX_CHARS} characters"));
@@ -79,6 +95,7 @@ impl Pattern {
     }
 }
 
+/// Compiles a regular expression, or returns `None` if it is invalid or needs too much memory.
 pub(crate) fn compile(source: &str) -> Option<Regex> {
     RegexBuilder::new(source)
         .size_limit(1 << 20)
@@ -87,12 +104,17 @@ pub(crate) fn compile(source: &str) -> Option<Regex> {
         .ok()
 }
 
-/// In JavaScript `\d`, `\w` and `\b` know ASCII only, and `\<` is just `<`.
+/// Translates JavaScript's escapes for the `regex` crate. In JavaScript, `\d`, `\w` and `\b` cover
+/// only ASCII, and `\<` is a literal `<`.
 fn from_javascript(source: &str) -> String {
     let mut translated = String::new();
     let mut chars = source.chars();
     while let Some(c) = chars.next() {
-        match (c == '\\').then(|| chars.next()).flatten() {
+        if c != '\\' {
+            translated.push(c);
+            continue;
+        }
+        match chars.next() {
             Some('d') => translated.push_str("[0-9]"),
             Some('D') => translated.push_str("[^0-9]"),
             Some('w') => translated.push_str("[0-9a-z_]"),
@@ -102,12 +124,19 @@ fn from_javascript(source: &str) -> String {
             Some(plain) if matches!(plain, '<' | '>') || !plain.is_ascii() => {
                 translated.push(plain)
             }
-            escaped => translated.extend([c].into_iter().chain(escaped)),
+            escaped => {
+                translated.push(c);
+                translated.extend(escaped);
+            }
         }
     }
     translated
 }
 
+/// Estimates the size of a pattern, and adds its open-ended repetitions to `open_repeats`.
+///
+/// It rejects an alternation or a variable repetition inside another repetition, because those can
+/// take exponential time in a backtracking engine.
 fn size(tree: &Hir, in_repeat: bool, open_repeats: &mut usize) -> Result<usize, String> {
     let nested = || Err("it repeats a group that itself repeats or has alternatives".to_owned());
     match tree.kind() {
@@ -133,8 +162,9 @@ fn size(tree: &Hir, in_repeat: bool, open_repeats: &mut usize) -> Result<usize, 
             if in_repeat && varies {
                 return nested();
             }
-            *open_repeats +=
-                usize::from(varies && repeat.max.is_none_or(|max| max - repeat.min > 4));
+            if varies && repeat.max.is_none_or(|max| max - repeat.min > 4) {
+                *open_repeats += 1;
+            }
             let inner = size(
                 &repeat.sub,
                 in_repeat || repeat.max != Some(1),

@@ -1,4 +1,4 @@
-//! What is typed into a search box, read as the browser reads it.
+//! Turns the text of a search box into a filter, following the rules of DataTables' own search.
 
 use super::{
     Node, View, choice_pattern,
@@ -12,13 +12,16 @@ use crate::{
     text::strip_accents,
 };
 
+/// Builds the filters for one request's searches.
 pub(crate) struct Searcher<'a> {
     pub(crate) view: &'a View<'a>,
     pub(crate) limits: &'a Limits,
-    /// Whether the grid allows regular expressions beyond the drop-down recipes.
+    /// Whether the grid allows any regular expression. If not, only the simple ones in
+    /// `choice_pattern` are accepted.
     pub(crate) patterns: bool,
 }
 
+/// One word or quoted phrase of a search.
 #[derive(Debug, PartialEq)]
 struct Term {
     text: String,
@@ -26,7 +29,8 @@ struct Term {
 }
 
 impl Searcher<'_> {
-    /// Every term must stand in one of `columns`, and no negated term in any.
+    /// Builds the filter for a search of words and phrases. Each term must occur in at least one of
+    /// `columns`, and a negated term must occur in none of them.
     pub(crate) fn words(&self, columns: &[usize], text: &str) -> Result<Node> {
         let terms = terms(text);
         if terms.len() > self.limits.search_words {
@@ -48,7 +52,8 @@ impl Searcher<'_> {
         })))
     }
 
-    /// A search of one column, which may also be a comparison or a range.
+    /// Builds the filter for a search of one column. For numbers and dates, the text may also be a
+    /// comparison or a range.
     pub(crate) fn column(&self, index: usize, text: &str) -> Result<Node> {
         let column = self.view.column(index);
         let trimmed = text.trim();
@@ -56,7 +61,7 @@ impl Searcher<'_> {
             if let Some(node) = compare::expression(self.view, index, trimmed)? {
                 return Ok(node);
             }
-            if compare::is_respelled(column, trimmed) {
+            if compare::is_in_other_format(column, trimmed) {
                 return Ok(
                     compare::compare(self.view, index, Operator::Equal, trimmed)?
                         .unwrap_or_default(),
@@ -77,20 +82,18 @@ impl Searcher<'_> {
         if column.anchor() == MatchPosition::Contains || trimmed.is_empty() {
             return self.words(&[index], text);
         }
-        // Two words cannot both start or equal a cell, so the whole input is one phrase.
-        let (negation, phrase) = trimmed
-            .strip_prefix('!')
-            .map_or(("", trimmed), |rest| ("!", rest));
+        // This column matches a prefix or the whole cell. Two different words could not both do
+        // that, so the whole input is treated as one phrase.
+        let (negated, phrase) = split_negation(trimmed);
         match phrase.trim_matches(['"', '“', '”']) {
             "" => Ok(Node::EVERYTHING),
-            phrase => Ok(matching(self.view, index, column.anchor(), phrase)
-                .negated_if(!negation.is_empty())),
+            phrase => Ok(matching(self.view, index, column.anchor(), phrase).negated_if(negated)),
         }
     }
 
-    /// A regular expression that must match in one of `columns`.
+    /// Builds the filter for a regular expression, which must match in at least one of `columns`.
     pub(crate) fn pattern(&self, columns: &[usize], pattern: &str) -> Result<Node> {
-        // With no regular expressions to be had, `^St. Louis$` can only mean its dot.
+        // If regular expressions are off, the dot in `^St. Louis$` can only be meant literally.
         if let Some(choices) = choice_pattern::read(pattern, !self.patterns) {
             let max = self.limits.listed_values;
             if choices.len() > max {
@@ -101,7 +104,7 @@ impl Searcher<'_> {
             return Ok(Node::any(columns.iter().flat_map(|&index| {
                 choices
                     .iter()
-                    .map(move |(anchor, text)| matching(self.view, index, *anchor, text))
+                    .map(move |(position, text)| matching(self.view, index, *position, text))
             })));
         }
         #[cfg(feature = "regex")]
@@ -114,6 +117,7 @@ impl Searcher<'_> {
     }
 }
 
+/// Splits a search into words and quoted phrases.
 fn terms(input: &str) -> Vec<Term> {
     let input = strip_accents(input);
     let mut terms = Vec::new();
@@ -129,7 +133,8 @@ fn terms(input: &str) -> Vec<Term> {
     terms
 }
 
-/// The length of the quoted phrase that `text` starts with, with its `!` and its quotes.
+/// Returns the length in bytes of the quoted phrase at the start of `text`, including its `!` and
+/// its quotes.
 fn phrase_length(text: &str) -> Option<usize> {
     let inside = text
         .strip_prefix('!')
@@ -141,27 +146,32 @@ fn phrase_length(text: &str) -> Option<usize> {
     (end > 0).then(|| text.len() - inside.len() + end + quote.len_utf8())
 }
 
+/// Removes a leading `!`, and reports whether there was one.
+fn split_negation(text: &str) -> (bool, &str) {
+    match text.strip_prefix('!') {
+        Some(rest) => (true, rest),
+        None => (false, text),
+    }
+}
+
+/// Parses one word or phrase. Returns `None` for a term that DataTables ignores.
 fn term(token: &str) -> Option<Term> {
-    let (negated, word) = token
-        .strip_prefix('!')
-        .map_or((false, token), |word| (true, word));
+    let (negated, word) = split_negation(token);
     let between = |open, close| word.strip_prefix(open)?.strip_suffix(close);
     let word = between('"', '"')
         .or_else(|| between('“', '”'))
         .unwrap_or(word);
     if negated {
-        // The browser measures the word in UTF-16 after escaping it, so `!.` counts and `!a` does not.
+        // DataTables ignores a negated word of one character. It measures the word in UTF-16 after
+        // escaping it, so `!.` counts and `!a` does not.
         let counts = word.encode_utf16().count() > 1 || word.contains(choice_pattern::SPECIAL);
         return counts.then(|| Term {
             text: word.to_owned(),
             negated,
         });
     }
-    Some(Term {
-        text: word.replace('"', ""),
-        negated,
-    })
-    .filter(|term| !term.text.is_empty())
+    let text = word.replace('"', "");
+    (!text.is_empty()).then_some(Term { text, negated })
 }
 
 #[cfg(test)]

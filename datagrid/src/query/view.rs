@@ -1,7 +1,9 @@
-//! The allow-list: what one request may see of a grid.
+//! The columns of a grid that one request is allowed to see.
 
 use crate::column::{Column, Schema, Sort, Style};
 
+/// A grid's schema without the columns that the scope withholds. Every column name from a client is
+/// looked up here, so this is the allow-list.
 pub(crate) struct View<'a> {
     pub(crate) schema: &'a Schema,
     pub(crate) withheld: &'a [usize],
@@ -19,7 +21,7 @@ impl<'a> View<'a> {
         !self.withheld.contains(&index)
     }
 
-    /// The columns that are sent, each with its index in the schema.
+    /// Returns the columns that are not withheld, each with its index in the schema.
     pub(crate) fn columns(&self) -> impl Iterator<Item = (usize, &'a Column)> {
         self.schema
             .columns
@@ -28,6 +30,8 @@ impl<'a> View<'a> {
             .filter(|(index, _)| self.allows(*index))
     }
 
+    /// Returns the index of the allowed column that is named `key`. The client may have escaped the
+    /// dots in the name as `\.`.
     pub(crate) fn find(&self, key: &str) -> Option<usize> {
         let unescaped = key.contains('\\').then(|| key.replace("\\.", "."));
         let key = unescaped.as_deref().unwrap_or(key);
@@ -36,7 +40,8 @@ impl<'a> View<'a> {
             .map(|(index, _)| index)
     }
 
-    /// The first mention of each allowed column, or else the grid's default order.
+    /// Removes withheld and repeated columns from `wanted`. If nothing remains, returns the grid's
+    /// default order.
     pub(crate) fn order(&self, wanted: &[Sort]) -> Vec<Sort> {
         let allowed = |sorts: &[Sort]| {
             let mut order: Vec<Sort> = Vec::new();
@@ -47,8 +52,11 @@ impl<'a> View<'a> {
             }
             order
         };
-        Some(allowed(wanted))
-            .filter(|order| !order.is_empty())
-            .unwrap_or_else(|| allowed(&self.schema.order))
+        let order = allowed(wanted);
+        if order.is_empty() {
+            allowed(&self.schema.order)
+        } else {
+            order
+        }
     }
 }

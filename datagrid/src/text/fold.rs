@@ -1,10 +1,11 @@
-//! The form in which searches compare text: without case or accents, as in the browser.
+//! Folding removes case and accents from text, so that searches ignore them as DataTables does.
 
 use std::borrow::Cow;
 
 use unicode_normalization::UnicodeNormalization;
 
-/// NFD, without U+0300 to U+036F, lower-cased, with final sigma as sigma.
+/// Folds `text`: decomposes it (NFD), removes the accents U+0300 to U+036F, converts it to lower
+/// case, and replaces final sigma with ordinary sigma.
 pub(crate) fn fold(text: &str) -> Cow<'_, str> {
     if !text.is_ascii() {
         Cow::Owned(fold_by_runs(text))
@@ -15,7 +16,9 @@ pub(crate) fn fold(text: &str) -> Cow<'_, str> {
     }
 }
 
-/// Most of a name with an accent is ASCII, which needs no tables. NFD moves no mark across it.
+/// Folds the ASCII and non-ASCII runs of the text separately. Accented text is usually mostly
+/// ASCII, which needs no Unicode tables. The result is the same, because NFD never moves a mark
+/// across an ASCII character.
 fn fold_by_runs(mut rest: &str) -> String {
     let mut folded = String::with_capacity(rest.len());
     while !rest.is_empty() {
@@ -34,7 +37,8 @@ fn fold_by_runs(mut rest: &str) -> String {
     folded
 }
 
-/// Like [`fold`] but keeping case, which has meaning in a pattern (`\d` against `\D`).
+/// Removes accents like [`fold`], but keeps case. Case matters in a pattern, where `\d` and `\D`
+/// differ.
 pub(crate) fn strip_accents(text: &str) -> String {
     unaccented(text).collect()
 }

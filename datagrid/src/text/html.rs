@@ -1,8 +1,9 @@
-//! Between text and markup.
+//! Converts between plain text and HTML.
 
 use std::{borrow::Cow, fmt};
 
-/// The entities that searches and exports decode. `&amp;` is last, so that nothing is decoded twice.
+/// The entities that searches and exports decode. `&amp;` is last, so that nothing is decoded
+/// twice.
 pub(crate) const ENTITIES: [(&str, &str); 6] = [
     ("&lt;", "<"),
     ("&gt;", ">"),
@@ -12,20 +13,34 @@ pub(crate) const ENTITIES: [(&str, &str); 6] = [
     ("&amp;", "&"),
 ];
 
-/// Markup that is sent as it is.
+/// HTML that is sent to the browser without further escaping.
 ///
-/// Build it with [`html!`](crate::html), which escapes every value. Text converts into it escaped.
+/// Build it with [`html!`](crate::html), which escapes every value. Converting a string with `From`
+/// escapes it too.
+///
+/// ```
+/// use datagrid::{Html, html};
+///
+/// assert_eq!(html!("<b>{}</b>", "R&D").as_str(), "<b>R&amp;D</b>");
+/// assert_eq!(Html::from("<b>").as_str(), "&lt;b&gt;");
+/// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Html(String);
 
 impl Html {
-    /// Markup that you vouch for, such as a template engine's output. Nothing is escaped.
+    /// Wraps markup without escaping it. Use this only for markup that you know is safe, such as a
+    /// template engine's output.
+    ///
+    /// ```
+    /// assert_eq!(datagrid::Html::trusted("<hr>").as_str(), "<hr>");
+    /// ```
     pub fn trusted(markup: impl Into<String>) -> Self {
         Self(markup.into())
     }
 
-    /// A link. Both parts are escaped, and a URL that could run script (`javascript:`, `data:`)
-    /// gives the label alone.
+    /// Creates a link, escaping the URL and any plain-text label. If the URL has a scheme other
+    /// than `http`, `https`, `mailto` or `tel`, it could run a script, so only the label is
+    /// returned.
     ///
     /// ```
     /// use datagrid::Html;
@@ -48,12 +63,21 @@ impl Html {
         }
     }
 
-    /// The markup.
+    /// Returns the markup as a string slice.
+    ///
+    /// ```
+    /// assert_eq!(datagrid::Html::from("R&D").as_str(), "R&amp;D");
+    /// ```
     pub fn as_str(&self) -> &str {
         &self.0
     }
 
-    /// The markup.
+    /// Returns the markup as an owned string.
+    ///
+    /// ```
+    /// let markup: String = datagrid::Html::from("R&D").into_string();
+    /// assert_eq!(markup, "R&amp;D");
+    /// ```
     pub fn into_string(self) -> String {
         self.0
     }
@@ -89,7 +113,7 @@ impl fmt::Display for Html {
     }
 }
 
-/// Safe between tags and inside a quoted attribute.
+/// Escapes text so that it is safe both between tags and inside a quoted attribute.
 pub(crate) fn escape(text: &str) -> Cow<'_, str> {
     if !text
         .bytes()
@@ -111,6 +135,7 @@ pub(crate) fn escape(text: &str) -> Cow<'_, str> {
     Cow::Owned(escaped)
 }
 
+/// Decodes the entities in [`ENTITIES`], and leaves any others as they are.
 pub(crate) fn unescape(text: &str) -> String {
     ENTITIES
         .iter()
@@ -119,7 +144,7 @@ pub(crate) fn unescape(text: &str) -> String {
         })
 }
 
-/// The text that `markup` shows.
+/// Returns the text that `markup` displays, by removing its tags and decoding its entities.
 pub(crate) fn strip_markup(mut markup: &str) -> String {
     let mut text = String::with_capacity(markup.len());
     while let Some((before, tag)) = markup.split_once('<')

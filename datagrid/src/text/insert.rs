@@ -1,4 +1,4 @@
-//! A value for `html!`, made safe for its place.
+//! Runtime support for `html!`: escapes each value for its place in the template.
 
 use std::fmt::Display;
 
@@ -13,7 +13,10 @@ const RESERVED: &AsciiSet = &NON_ALPHANUMERIC
     .remove(b'~')
     .remove(b'@');
 
-/// In text, the inherent method takes markup and [`AsText`] everything else.
+/// A value that is being inserted into a template.
+///
+/// Rust prefers an inherent method to a trait method. `in_text` therefore inserts [`Html`]
+/// unchanged, and falls back to [`AsText`], which escapes, for every other type.
 #[doc(hidden)]
 pub struct Insert<'a, T: ?Sized>(pub &'a T);
 
@@ -52,8 +55,11 @@ impl<T: Display + ?Sized> Insert<'_, T> {
     }
 }
 
-/// Checks one finished segment of a URL's path. A browser resolves `.` and `..`, even as `%2e`, and
-/// an empty segment before another can make `//host`. Each becomes U+FFFD, which names nothing.
+/// Makes sure that one complete segment of a URL's path cannot lead to a different path.
+///
+/// A browser resolves `.` and `..`, even when they are written with `%2e`, and an empty segment
+/// before another can produce `//host`. Such a segment is replaced with U+FFFD, which has no
+/// special meaning in a path.
 #[doc(hidden)]
 pub fn path_segment(segment: String, is_last: bool) -> String {
     // A browser drops tabs and line breaks anywhere in a URL, and spaces at its end.

@@ -1,4 +1,4 @@
-//! Rules about text that every source and every output share.
+//! Text handling that searches and all output formats share: folding and HTML escaping.
 
 mod fold;
 mod html;

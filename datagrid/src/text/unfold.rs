@@ -1,4 +1,5 @@
-//! Folding in reverse, for databases that cannot fold: which characters give a folded one.
+//! The reverse of folding: finds the characters that fold to a given one. Searches use this on
+//! databases that cannot fold text themselves.
 
 use std::{
     collections::{BTreeMap, HashMap},
@@ -19,31 +20,33 @@ pub(crate) static FOLDS: LazyLock<BTreeMap<char, Vec<char>>> = LazyLock::new(|| 
         .collect()
 });
 
-/// For each run of folded characters, the characters whose folded form holds it.
+/// Maps each sequence of folded characters to the characters whose folded form contains it.
 static BY_RUN: LazyLock<HashMap<Box<[char]>, Vec<FoldedFrom>>> = LazyLock::new(|| {
     let mut by_run = HashMap::<_, Vec<_>>::new();
     for (&character, folded) in FOLDS.iter() {
-        for (start, end) in (0..folded.len())
-            .flat_map(|start| (start + 1..=folded.len()).map(move |end| (start, end)))
-        {
-            let source = FoldedFrom {
-                character,
-                has_more_before: start > 0,
-                has_more_after: end < folded.len(),
-            };
-            by_run
-                .entry(folded[start..end].into())
-                .or_default()
-                .push(source);
+        for start in 0..folded.len() {
+            for end in start + 1..=folded.len() {
+                let source = FoldedFrom {
+                    character,
+                    has_more_before: start > 0,
+                    has_more_after: end < folded.len(),
+                };
+                by_run
+                    .entry(folded[start..end].into())
+                    .or_default()
+                    .push(source);
+            }
         }
     }
-    // Exact ones first, since most lookups want only those.
-    by_run
-        .values_mut()
-        .for_each(|sources| sources.sort_by_key(|source| !source.is_exact()));
+    // Exact matches come first, because most lookups want only those.
+    for sources in by_run.values_mut() {
+        sources.sort_by_key(|source| !source.is_exact());
+    }
     by_run
 });
 
+/// A character whose folded form contains a given sequence. The flags say whether that form has
+/// more characters before or after the sequence.
 pub(crate) struct FoldedFrom {
     pub(crate) character: char,
     pub(crate) has_more_before: bool,
@@ -56,12 +59,13 @@ impl FoldedFrom {
     }
 }
 
-/// The other characters whose folded form holds `run`. Those that fold to just that come first.
+/// Returns the other characters whose folded form contains `run`. Those that fold to exactly `run`
+/// come first.
 pub(crate) fn sources(run: &[char]) -> &'static [FoldedFrom] {
     BY_RUN.get(run).map_or(&[], Vec::as_slice)
 }
 
-/// The other cases of a folded character, among the characters that NFD leaves alone.
+/// Returns the other cases of a folded character, leaving out characters that NFD would change.
 pub(crate) fn other_cases(folded: char) -> &'static [char] {
     static CASES: LazyLock<BTreeMap<char, Vec<char>>> = LazyLock::new(|| {
         let mut cases = BTreeMap::<char, Vec<char>>::new();

@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 use super::Presentation;
 use crate::{column::Kind, text::escape};
 
+/// Describes each column that the viewer may see, followed by the display columns.
 pub(crate) fn describe(presentation: &Presentation<'_>) -> Vec<Value> {
     // The client inserts a title as HTML, like a cell.
     let title = |text: &str| {
@@ -54,11 +55,19 @@ pub(crate) fn describe(presentation: &Presentation<'_>) -> Vec<Value> {
     declared.chain(display).collect()
 }
 
-/// Left alone, the client guesses from the rows on its first page.
+/// Returns the DataTables `type` of a column. Without one, the client would guess from the rows on
+/// its first page.
 fn client_type(kind: Kind) -> &'static str {
     match kind {
-        _ if kind.is_number() => "num",
+        Kind::Integer | Kind::Float | Kind::Decimal => "num",
         Kind::Date | Kind::DateTime | Kind::Timestamp => "date",
-        _ => "string",
+        Kind::Text
+        | Kind::Boolean
+        | Kind::Time
+        | Kind::Uuid
+        | Kind::Enum
+        | Kind::List
+        | Kind::Json
+        | Kind::Binary => "string",
     }
 }

@@ -1,4 +1,5 @@
-//! What the application adds to each row in Rust.
+//! Values that the application computes in Rust for each row: display columns, and the row's id,
+//! class, data and attributes.
 
 use std::sync::Arc;
 
@@ -29,7 +30,8 @@ pub(crate) struct DisplayColumn {
 }
 
 impl RowExtras {
-    /// The application's own id, or else the key, unless the viewer may not see it.
+    /// Returns the row's id: the application's if it set one, and otherwise the key. Returns `None`
+    /// if a part of the key is withheld or is not a column.
     pub(crate) fn row_id(
         &self,
         row: &dyn AnyRow,
@@ -39,17 +41,16 @@ impl RowExtras {
         if let Some(id) = &self.id {
             return Some(id(row));
         }
-        let part = |index: &usize| view.style.show(&cells[*index], None);
-        match &view.key[..] {
-            key if key.is_empty() || !key.iter().all(|index| view.allows(*index)) => None,
-            [only] => Some(part(only).into_owned()),
-            // Escaped, so that (a_b, c) and (a, b_c) differ.
-            key => Some(
-                key.iter()
-                    .map(|index| part(index).replace('%', "%25").replace('_', "%5F"))
-                    .collect::<Vec<_>>()
-                    .join("_"),
-            ),
+        if view.key.is_empty() || !view.key.iter().all(|index| view.allows(*index)) {
+            return None;
         }
+        let part = |index: &usize| view.style.show(&cells[*index], None);
+        if let [only] = &view.key[..] {
+            return Some(part(only).into_owned());
+        }
+        // The separator is escaped in each part, so that (a_b, c) and (a, b_c) get different ids.
+        let escaped = |index| part(index).replace('%', "%25").replace('_', "%5F");
+        let parts: Vec<String> = view.key.iter().map(escaped).collect();
+        Some(parts.join("_"))
     }
 }

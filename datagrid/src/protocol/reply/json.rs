@@ -8,7 +8,7 @@ use crate::{
     text::escape,
 };
 
-/// JavaScript rounds integers beyond this.
+/// The largest integer that JavaScript holds exactly. Larger ones are sent as strings.
 const LARGEST_EXACT: u128 = (1 << 53) - 1;
 
 pub(super) struct Json<'a> {
@@ -29,7 +29,8 @@ impl<'a> Json<'a> {
     }
 
     pub(super) fn value(&mut self, value: &(impl Serialize + ?Sized)) {
-        // Only scalars and JSON values come here, and a `Vec` takes every byte.
+        // This cannot fail: only scalars and JSON values are passed, and writing to a `Vec`
+        // succeeds.
         let _ = serde_json::to_writer(&mut self.out, value);
     }
 
@@ -38,9 +39,11 @@ impl<'a> Json<'a> {
         self.raw(":");
     }
 
-    /// Text that the client will insert as HTML.
+    /// Writes text that the client will insert as HTML. It is HTML-escaped unless the grid has
+    /// turned escaping off.
     pub(super) fn text(&mut self, text: &str) {
-        // Without an early exit this is vectorised, and most text needs neither kind of escaping.
+        // Most text needs neither JSON nor HTML escaping. The check uses `fold` rather than `any`,
+        // because the compiler can vectorise a loop that has no early exit.
         let is_special =
             |byte: u8| (byte < b' ') | matches!(byte, b'"' | b'&' | b'\'' | b'<' | b'>' | b'\\');
         if !text
@@ -55,7 +58,7 @@ impl<'a> Json<'a> {
         }
     }
 
-    /// Text that is known to need no escaping.
+    /// Writes a string that is known to need no escaping.
     fn quoted(&mut self, text: &str) {
         self.out.push(b'"');
         self.raw(text);
@@ -98,7 +101,7 @@ impl<'a> Json<'a> {
         }
     }
 
-    /// A cell as the table shows it.
+    /// Writes a cell for display in the table.
     pub(super) fn cell(&mut self, column: &Column, cell: &Cell<'_>) {
         match cell {
             Cell::Text(markup) if column.is_html() => self.value(&**markup),
@@ -106,11 +109,21 @@ impl<'a> Json<'a> {
             Cell::List(items) => self.list(items.iter(), |json, item| json.text(item)),
             Cell::Json(value) if self.presentation.escapes => self.text(&value.to_string()),
             Cell::Json(value) => self.value(&**value),
-            _ => self.scalar(cell, column.scale()),
+            Cell::Null
+            | Cell::Absent
+            | Cell::Bool(_)
+            | Cell::Int(_)
+            | Cell::Float(_)
+            | Cell::Decimal(_)
+            | Cell::Date(_)
+            | Cell::Time(_)
+            | Cell::DateTime(_)
+            | Cell::Instant(_)
+            | Cell::Bytes(_) => self.scalar(cell, column.scale()),
         }
     }
 
-    /// A cell with nothing escaped.
+    /// Writes a cell without HTML escaping.
     pub(super) fn scalar(&mut self, cell: &Cell<'_>, scale: Option<u8>) {
         match cell {
             Cell::Null | Cell::Absent => self.raw("null"),
@@ -122,7 +135,15 @@ impl<'a> Json<'a> {
             Cell::Decimal(_) | Cell::Date(_) => {
                 self.quoted(&self.presentation.view.style.show(cell, scale))
             }
-            _ => self.value(&*self.presentation.view.style.show(cell, scale)),
+            Cell::Int(_)
+            | Cell::Float(_)
+            | Cell::Text(_)
+            | Cell::Time(_)
+            | Cell::DateTime(_)
+            | Cell::Instant(_)
+            | Cell::List(_)
+            | Cell::Json(_)
+            | Cell::Bytes(_) => self.value(&*self.presentation.view.style.show(cell, scale)),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! The answer as JSON, written straight from the rows.
+//! Writes the JSON reply directly from the rows.
 
 mod columns;
 mod extras;
@@ -13,38 +13,79 @@ pub(crate) use self::{
     extras::{DisplayColumn, Hook, RowExtras},
 };
 use self::{json::Json, rows::RowWriter};
-use super::request::ReplyShape;
+use super::{echo::Echo, request::ReplyShape};
 use crate::{
-    error::{Echo, Error, Result},
+    error::{Error, Result},
     query::{View, fetch::Fetched},
     text::escape,
 };
 
 /// The JSON that answers a DataTables request.
+///
+/// ```
+/// # use datagrid::DataGrid;
+/// # #[derive(DataGrid)]
+/// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+/// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+/// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+/// # let grid = datagrid::Grid::<Person>::new();
+/// # use datagrid::Request;
+/// let request = Request::parse("draw=1&search[value]=jose", b"", &Default::default())?;
+/// let reply = grid.with_rows(&people).reply(&request)?;
+/// let json: serde_json::Value = serde_json::from_slice(reply.as_bytes())?;
+/// assert_eq!(json["data"][0]["name"], "José");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Reply(Vec<u8>);
 
 impl Reply {
-    /// The body, to send as `application/json`.
+    /// Returns the response body. Send it as `application/json`.
+    ///
+    /// ```
+    /// # use datagrid::DataGrid;
+    /// # #[derive(DataGrid)]
+    /// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+    /// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+    /// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+    /// # let grid = datagrid::Grid::<Person>::new();
+    /// let reply = grid.with_rows(&people).reply(&Default::default())?;
+    /// assert!(reply.as_bytes().starts_with(br#"{"recordsTotal":3,"#));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn as_bytes(&self) -> &[u8] {
         &self.0
     }
 
-    /// The body, to send as `application/json`.
+    /// Returns the response body as an owned buffer. Send it as `application/json`.
+    ///
+    /// ```
+    /// # use datagrid::DataGrid;
+    /// # #[derive(DataGrid)]
+    /// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+    /// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+    /// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+    /// # let grid = datagrid::Grid::<Person>::new();
+    /// let reply = grid.with_rows(&people).reply(&Default::default())?;
+    /// assert!(reply.into_bytes().starts_with(br#"{"recordsTotal":3,"#));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn into_bytes(self) -> Vec<u8> {
         self.0
     }
 }
 
-/// How rows are put before this viewer.
+/// The settings that decide how rows are rendered for one viewer.
 pub(crate) struct Presentation<'a> {
     pub(crate) view: &'a View<'a>,
     pub(crate) extras: &'a RowExtras,
     /// The display columns that are not withheld.
     pub(crate) display: Vec<&'a DisplayColumn>,
+    /// Whether text is HTML-escaped.
     pub(crate) escapes: bool,
 }
 
+/// The top-level fields of a reply, which the application's extra fields must not replace.
 const RESERVED: [&str; 14] = [
     "draw",
     "recordsTotal",
@@ -100,11 +141,12 @@ pub(crate) fn write(
     Ok(Reply(json.out))
 }
 
-/// Everything up to the rows, in the client's own dialect.
+/// Writes the start of a reply, up to the rows, with the field names that the client expects.
 fn start(out: &mut Vec<u8>, echo: Echo, total: u64, filtered: u64) {
-    let [draw, all, some, rows] = match echo.legacy {
-        true => ["sEcho", "iTotalRecords", "iTotalDisplayRecords", "aaData"],
-        false => ["draw", "recordsTotal", "recordsFiltered", "data"],
+    let [draw, all, some, rows] = if echo.legacy {
+        ["sEcho", "iTotalRecords", "iTotalDisplayRecords", "aaData"]
+    } else {
+        ["draw", "recordsTotal", "recordsFiltered", "data"]
     };
     let counter = echo
         .draw
@@ -114,16 +156,28 @@ fn start(out: &mut Vec<u8>, echo: Echo, total: u64, filtered: u64) {
 }
 
 impl Error {
-    /// A whole DataTables reply with no rows and this error's message, HTML-escaped.
+    /// Returns a complete DataTables reply that has no rows and carries this error's message,
+    /// HTML-escaped.
+    ///
+    /// ```
+    /// use datagrid::{Error, ErrorKind};
+    ///
+    /// let error = Error::new(ErrorKind::Refused, "No <b>.");
+    /// assert_eq!(
+    ///     error.to_json(),
+    ///     br#"{"recordsTotal":0,"recordsFiltered":0,"data":[],"error":"No &lt;b&gt;."}"#,
+    /// );
+    /// ```
     pub fn to_json(&self) -> Vec<u8> {
         let message = Value::from(escape(&self.to_string()));
-        let legacy = if self.echo.legacy {
+        let echo = Echo::of(self);
+        let legacy = if echo.legacy {
             format!(",\"sError\":{message}")
         } else {
             String::new()
         };
         let mut out = Vec::new();
-        start(&mut out, self.echo, 0, 0);
+        start(&mut out, echo, 0, 0);
         out.extend(format!("[],\"error\":{message}{legacy}}}").bytes());
         out
     }

@@ -1,4 +1,4 @@
-//! Facet options, in the form that each extension reads.
+//! Writes facet options in the format that each client extension expects.
 
 use super::json::Json;
 use crate::{
@@ -40,13 +40,17 @@ pub(super) fn write(json: &mut Json<'_>, shape: &ReplyShape, facets: &[Facet]) {
         lists.sort_unstable();
         lists.dedup_by_key(|(key, _)| key);
         let found = lists.into_iter().filter_map(|(key, column)| {
-            // SearchBuilder swaps its text box for the list, so a partial one would hide values.
+            // SearchBuilder replaces its text box with the list, so a partial list would make the
+            // missing values impossible to search for.
             let facet = facets.iter().find(|facet| facet.column == *column)?;
-            (!(is_builder && facet.is_partial)).then_some((key.as_str(), facet))
+            if is_builder && facet.is_partial {
+                return None;
+            }
+            Some((key.as_str(), facet))
         });
         json.raw(open);
         json.object(found, |json, facet| {
-            // SearchBuilder throws on a null option, and has a condition for it instead.
+            // SearchBuilder throws on a null option. It has an "Empty" condition for that instead.
             let options = facet
                 .options
                 .iter()
@@ -73,7 +77,8 @@ fn write_partial(json: &mut Json<'_>, facets: &[Facet]) {
     }
 }
 
-/// The label is inserted as HTML. The value comes back in a request, so it is exact.
+/// Writes one option. The client inserts the label as HTML, so it is escaped like a cell. The
+/// client sends the value back in a request, so that is not escaped.
 fn write_option(json: &mut Json<'_>, extension: Extension, index: usize, option: &FacetOption) {
     let view = json.presentation.view;
     let label = view.style.plain(&option.value, view.column(index));
@@ -81,9 +86,9 @@ fn write_option(json: &mut Json<'_>, extension: Extension, index: usize, option:
     json.text(&label);
     json.raw(",\"value\":");
     match extension {
-        // Its conditions compare what is shown.
+        // SearchBuilder's conditions are compared with the displayed text.
         Extension::SearchBuilder => json.value(&*label),
-        _ => json.scalar(&option.value, None),
+        Extension::SearchPanes | Extension::ColumnControl => json.scalar(&option.value, None),
     }
     if extension == Extension::SearchPanes {
         json.raw(&format!(

@@ -1,4 +1,4 @@
-//! One row, as an object or as an array.
+//! Writes one row as a JSON object or array.
 
 use super::{Presentation, json::Json};
 use crate::{
@@ -6,7 +6,7 @@ use crate::{
     protocol::request::ReplyShape,
 };
 
-/// Where a value comes from. The layout is worked out once for all rows.
+/// The source of one value in a row. The slots are worked out once, and reused for every row.
 enum Slot<'a> {
     Column(usize, &'a Column),
     Display(usize),
@@ -15,7 +15,7 @@ enum Slot<'a> {
 }
 
 struct Member<'a> {
-    /// The name as JSON with its colon, or nothing in an array.
+    /// The member's name as JSON, followed by a colon. It is empty if the row is an array.
     prefix: String,
     slot: Slot<'a>,
 }
@@ -30,6 +30,8 @@ impl<'a, 'rows> RowWriter<'a, 'rows> {
     pub(super) fn new(presentation: &Presentation<'a>, shape: &ReplyShape) -> Self {
         let view = presentation.view;
         let columns: Vec<(usize, &Column)> = view.columns().collect();
+        // An index refers to the column that the client named for it, if any. Otherwise it counts
+        // through the allowed columns and then the display columns.
         let at_index = |index: usize| {
             let named = shape
                 .indexes
@@ -107,6 +109,7 @@ impl<'a, 'rows> RowWriter<'a, 'rows> {
         });
     }
 
+    /// Whether the slot belongs to an optional embedded struct that is `None` in this row.
     fn is_absent(&self, slot: &Slot<'_>) -> bool {
         match slot {
             Slot::Column(index, _) => matches!(self.cells[*index], Cell::Absent),
@@ -115,7 +118,8 @@ impl<'a, 'rows> RowWriter<'a, 'rows> {
         }
     }
 
-    /// The client sets these through the DOM, so they are not escaped.
+    /// Writes the `DT_Row…` members. The client sets them through the DOM, so they are not
+    /// HTML-escaped.
     fn write_extras(&self, json: &mut Json<'_>, row: &dyn AnyRow) {
         let Presentation { extras, view, .. } = json.presentation;
         let key = |json: &mut Json<'_>, name: &str| {
@@ -159,7 +163,8 @@ impl<'a> Member<'a> {
     }
 }
 
-/// Columns of one embedded struct are neighbours.
+/// Groups columns into nested objects by their paths. This relies on the columns of one embedded
+/// struct being adjacent.
 fn nest<'a>(columns: &[(usize, &'a Column)], depth: usize) -> Vec<Member<'a>> {
     columns
         .chunk_by(|(_, a), (_, b)| a.path[depth] == b.path[depth])

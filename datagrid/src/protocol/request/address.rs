@@ -7,7 +7,7 @@
 use form_urlencoded::Serializer;
 
 use super::{
-    OWN,
+    PROTOCOL_PARAMS,
     decode::{self, Params},
     legacy, misplaced,
 };
@@ -15,7 +15,7 @@ use crate::{error::Result, limits::Limits};
 
 const MARKER: &str = "_datagrid";
 
-/// The query string that carries both sets of parameters.
+/// Builds a query string that carries both sets of parameters.
 pub(crate) fn join(application: &[(String, String)], protocol: &[(&str, &str)]) -> String {
     let mut query = Serializer::new(String::new());
     query.extend_pairs(application);
@@ -32,7 +32,8 @@ pub(crate) fn join(application: &[(String, String)], protocol: &[(&str, &str)]) 
     query.finish()
 }
 
-/// Whether an unmarked request would refuse any of these parameters, or take one for its own.
+/// Whether, without the marker, any of these parameters would be refused or mistaken for one of the
+/// protocol's.
 fn needs_marker(application: &[(String, String)]) -> bool {
     let (query, limits) = (
         Serializer::new(String::new())
@@ -44,16 +45,18 @@ fn needs_marker(application: &[(String, String)]) -> bool {
         return true;
     };
     decode::is_json_query(&query)
-        || params
-            .keys()
-            .any(|name| name == MARKER || OWN.contains(&name.as_str()) || legacy::is_trigger(name))
+        || params.keys().any(|name| {
+            name == MARKER
+                || PROTOCOL_PARAMS.contains(&name.as_str())
+                || legacy::implies_legacy(name)
+        })
         || misplaced::refuse_wrapped(&params, &limits).is_err()
 }
 
 /// Decodes a query string into the parameters that the protocol may read, and those that the marker
 /// sets aside for the application.
 pub(super) fn split(query: &str, limits: &Limits) -> Result<(Params, Params)> {
-    // Ours is the last, in case the page has a parameter of the same name.
+    // We append the marker last, so an earlier parameter with that name is the page's own.
     let is_marker = |(name, _): &(String, String)| name == MARKER;
     if query.contains(MARKER) {
         let mut pairs: Vec<_> = form_urlencoded::parse(query.as_bytes())

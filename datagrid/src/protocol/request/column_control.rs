@@ -1,4 +1,4 @@
-//! ColumnControl's search inputs and lists.
+//! Reads the search inputs and lists of the ColumnControl extension.
 
 use super::{columns::ClientColumn, param::Param, resolver::Resolver};
 use crate::{
@@ -14,13 +14,13 @@ pub(super) fn filter(resolver: &Resolver<'_>) -> Result<Node> {
             .param
             .get("columnControl")
             .object_with(&["search", "list", "options"])?;
-        let picked = resolver.picked(&control.get("list"))?;
+        let picked = resolver.selected_values(&control.get("list"))?;
         if !picked.is_empty() {
             let index = resolver.filterable(column.searched, &column.label)?;
-            nodes.push(resolver.spend(query::one_of(resolver.view, index, &picked))?);
+            nodes.push(resolver.count_condition(query::one_of(resolver.view, index, &picked))?);
         }
         if let Some(node) = search(column, resolver)? {
-            nodes.push(resolver.spend(node)?);
+            nodes.push(resolver.count_condition(node)?);
         }
     }
     Ok(Node::all(nodes))
@@ -39,35 +39,16 @@ fn search(column: &ClientColumn<'_>, resolver: &Resolver<'_>) -> Result<Option<N
     if value.is_empty() && !matches!(&*logic, "empty" | "notEmpty") {
         return Ok(None);
     }
-    let (view, index) = (
-        resolver.view,
-        resolver.filterable(column.searched, &column.label)?,
-    );
+    let view = resolver.view;
+    let index = resolver.filterable(column.searched, &column.label)?;
+    let matching = |position| query::matching(view, index, position, &value);
     let operator = match &*logic {
         "empty" => return Ok(Some(query::empty(view.column(index), index))),
         "notEmpty" => return Ok(Some(query::empty(view.column(index), index).negated())),
         "contains" | "" => return resolver.searcher.column(index, &value).map(Some),
-        "notContains" => {
-            return Ok(Some(
-                query::matching(view, index, MatchPosition::Contains, &value).negated(),
-            ));
-        }
-        "starts" => {
-            return Ok(Some(query::matching(
-                view,
-                index,
-                MatchPosition::StartsWith,
-                &value,
-            )));
-        }
-        "ends" => {
-            return Ok(Some(query::matching(
-                view,
-                index,
-                MatchPosition::EndsWith,
-                &value,
-            )));
-        }
+        "notContains" => return Ok(Some(matching(MatchPosition::Contains).negated())),
+        "starts" => return Ok(Some(matching(MatchPosition::StartsWith))),
+        "ends" => return Ok(Some(matching(MatchPosition::EndsWith))),
         "equal" => Operator::Equal,
         "notEqual" => Operator::NotEqual,
         "greater" => Operator::Greater,
@@ -89,7 +70,8 @@ fn search(column: &ClientColumn<'_>, resolver: &Resolver<'_>) -> Result<Option<N
     query::compare(view, index, operator, value)
 }
 
-/// Cuts an ISO date down to the last unit that `mask` names, which makes it a longer period.
+/// Truncates an ISO date after the smallest unit in `mask`, so that it stands for a longer period.
+/// For example, the mask `YYYY-MM` turns a day into its month.
 fn masked<'v>(value: &'v str, mask: &str) -> &'v str {
     let units = [
         ("ss", 19),
@@ -107,9 +89,11 @@ fn masked<'v>(value: &'v str, mask: &str) -> &'v str {
         .unwrap_or(value)
 }
 
-/// The facet columns that show a list. JSON says which. A form drops an empty list, so there a
-/// table with any control is taken to have a list wherever it has no search input. A client
-/// that keeps its options adds `options=false` to every control, which saves a scan for each list.
+/// Returns the facet columns whose options ColumnControl needs.
+///
+/// A JSON request says which columns have a list. A form omits empty lists, so if a table has any
+/// control, every column without a search input is assumed to have a list. A client that already
+/// has its options adds `options=false` to every control, which saves one scan for each list.
 pub(super) fn lists(resolver: &Resolver<'_>, asked: bool) -> Option<Vec<(String, usize)>> {
     let control = |column: &ClientColumn<'_>, part: &str| {
         column.param.get("columnControl").get(part).exists()

@@ -1,20 +1,24 @@
-//! Which of the grid's columns the client means by each of its own.
+//! Matches the columns that a request describes to the grid's columns.
 
 use super::param::Param;
 use crate::{error::Result, limits::Limits, query::View};
 
+/// One entry of the request's `columns` parameter.
 pub(super) struct ClientColumn<'a> {
     pub(super) param: Param<'a>,
     /// Its index in the request, which orders and search groups refer to.
     pub(super) position: u64,
-    /// What the client calls it, for messages.
+    /// The client's name for the column, for use in messages.
     pub(super) label: String,
     /// The key under which ColumnControl looks for its options.
     pub(super) options_key: String,
-    /// Where an array row holds it, if its `data` is a number.
+    /// The column's index in a row that is sent as an array. It is set if `data` is a number.
     pub(super) array_index: Option<usize>,
+    /// Whether the client reads this column by name, and so needs rows to be objects.
     pub(super) reads_by_key: bool,
+    /// The grid's column that a search of this column applies to.
     pub(super) searched: Option<usize>,
+    /// The grid's column that sorting by this column applies to.
     pub(super) ordered: Option<usize>,
     pub(super) in_global_search: bool,
 }
@@ -47,13 +51,16 @@ pub(super) fn read<'a>(
             "columnControl",
         ])?;
         let (data, name) = (param.get("data"), param.get("name").word()?);
-        // Orthogonal data names one source for each purpose, and `_` for the rest.
-        let source = |purpose: &str| match data.is_object() {
-            true => Some(data.get(purpose))
-                .filter(Param::exists)
-                .unwrap_or_else(|| data.get("_"))
-                .word(),
-            false => data.word(),
+        // `data` may be an object (DataTables' "orthogonal data") that names a source for each
+        // purpose, with `_` as the default.
+        let source = |purpose: &str| {
+            if !data.is_object() {
+                data.word()
+            } else if data.get(purpose).exists() {
+                data.get(purpose).word()
+            } else {
+                data.get("_").word()
+            }
         };
         let shown = source("_")?;
         let by_key = find_by_key(view, &shown);
@@ -89,7 +96,7 @@ pub(super) fn read<'a>(
     Ok(columns)
 }
 
-/// `tags[, ]` reads the list `tags`.
+/// Finds a column by its `data` name. Array notation is ignored, so `tags[, ]` finds `tags`.
 pub(super) fn find_by_key(view: &View<'_>, data: &str) -> Option<usize> {
     view.find(data.split_once('[').map_or(data, |(key, _)| key))
 }

@@ -1,22 +1,24 @@
-//! Forms and JSON, decoded into one tree whose size and depth are bounded.
+//! Decodes forms and JSON into the same tree of values, with limits on its size and depth.
 
 use std::{borrow::Cow, collections::BTreeMap};
 
 use percent_encoding::percent_decode;
 use serde_json::{Map, Value};
 
-use super::{OWN, misplaced};
+use super::{PROTOCOL_PARAMS, misplaced};
 use crate::{
-    error::{Echo, Error, ErrorKind, Result},
+    error::{Error, ErrorKind, Result},
     limits::Limits,
+    protocol::echo::Echo,
 };
 
 pub(super) type Params = Map<String, Value>;
 
-/// Room for SearchBuilder's groups at two levels each, and below serde_json's own limit.
+/// The limit on nesting. It leaves room for SearchBuilder's groups, which take two levels each, and
+/// is below serde_json's own limit.
 const MAX_DEPTH: usize = 100;
 
-/// DataTables 2 puts JSON in the query for `submitAs: 'json'` with GET.
+/// Whether the query string is JSON, as DataTables 2 sends for a GET with `submitAs: 'json'`.
 pub(super) fn is_json_query(query: &str) -> bool {
     ["{", "%7B", "%7b"]
         .iter()
@@ -47,8 +49,8 @@ pub(super) fn body(body: &[u8], limits: &Limits) -> Result<Params> {
     form(body, limits)
 }
 
-/// Parameters that are known to be the application's, so none is refused. Names that do not form a
-/// tree, such as `a` and `a[b]`, are kept whole.
+/// Decodes parameters that are known to belong to the application, so it never fails. Names that do
+/// not form a tree, such as `a` together with `a[b]`, are kept as flat names.
 pub(super) fn application(pairs: &[(String, String)], limits: &Limits) -> Params {
     let mut by_first_key: BTreeMap<&str, Vec<_>> = BTreeMap::new();
     for pair in pairs {
@@ -81,7 +83,8 @@ pub(super) fn application(pairs: &[(String, String)], limits: &Limits) -> Params
     all
 }
 
-/// An object or array costs some hundred bytes for the two or three that ask for it.
+/// Counts the objects and arrays in a request. They need their own limit, because two or three
+/// bytes of input can allocate a few hundred bytes.
 struct Containers {
     max: usize,
     made: usize,
@@ -111,10 +114,14 @@ impl Containers {
 
 fn json(bytes: &[u8], limits: &Limits) -> Result<Params> {
     let mut containers = Containers::new(limits);
+    // Count the objects and arrays before parsing, so that nothing is allocated for too many.
     let (mut depth, mut in_string, mut escaped) = (0_usize, false, false);
     for byte in bytes {
+        if escaped {
+            escaped = false;
+            continue;
+        }
         match byte {
-            _ if escaped => escaped = false,
             b'\\' => escaped = in_string,
             b'"' => in_string = !in_string,
             b'{' | b'[' if !in_string => {
@@ -161,6 +168,7 @@ fn form(bytes: &[u8], limits: &Limits) -> Result<Params> {
     Ok(root)
 }
 
+/// Decodes `+` and percent escapes into `buffer`. Returns `None` if the result is not UTF-8.
 fn unescape<'b>(raw: &[u8], buffer: &'b mut Vec<u8>) -> Option<&'b str> {
     buffer.clear();
     for part in raw.split(|byte| *byte == b'+') {
@@ -171,7 +179,8 @@ fn unescape<'b>(raw: &[u8], buffer: &'b mut Vec<u8>) -> Option<&'b str> {
     str::from_utf8(buffer).ok()
 }
 
-/// Indexes become object keys, so `columns[4000000000]` costs no more than `columns[0]`.
+/// Adds one form field, such as `columns[0][data]`, to the tree. Indexes become object keys, so
+/// `columns[4000000000]` uses no more memory than `columns[0]`.
 fn insert(
     root: &mut Params,
     name: &str,
@@ -205,27 +214,28 @@ fn insert(
     Ok(())
 }
 
-/// A name that is repeated makes a list.
+/// Sets `key` to `value`. If the key is repeated, its values are collected in a list.
 fn add_value(parent: &mut Params, key: &str, value: String, is_list: bool) {
     let value = Value::String(value);
     match parent.get_mut(key) {
         Some(Value::Array(values)) => values.push(value),
         Some(first) => *first = Value::Array(vec![first.take(), value]),
-        None => drop(parent.insert(
-            key.to_owned(),
-            if is_list {
+        None => {
+            let value = if is_list {
                 Value::Array(vec![value])
             } else {
                 value
-            },
-        )),
+            };
+            parent.insert(key.to_owned(), value);
+        }
     }
 }
 
-/// A dot nests only the protocol's own parameters: `search.value`, but not `user.name`.
+/// Splits the first key from a field's name. A dot separates keys only in the protocol's own
+/// parameters, so `search.value` is nested but `user.name` is not.
 fn first_key(path: &str) -> (&str, &str) {
     let (key, rest) = path.split_at(path.find(['[', '.']).unwrap_or(path.len()));
-    if OWN.contains(&key) {
+    if PROTOCOL_PARAMS.contains(&key) {
         (key, rest)
     } else {
         before_bracket(path)
@@ -244,7 +254,8 @@ fn next_key(rest: &str) -> Option<(&str, &str)> {
     Some(inside.split_once(']').unwrap_or((inside, "")))
 }
 
-/// The counter of a request that could not be decoded. Clients send it first.
+/// Finds the `draw` counter in a request that could not be decoded, so that the error can repeat
+/// it. Clients send it first, so only the start of the body is searched.
 pub(super) fn salvage_echo(query: &str, body: &[u8]) -> Echo {
     let start = String::from_utf8_lossy(&body[..body.len().min(4_096)]);
     let counter = |name: &str| {
@@ -254,8 +265,10 @@ pub(super) fn salvage_echo(query: &str, body: &[u8]) -> Echo {
             .find_map(|part| {
                 let (key, value) = part.split_once(['=', ':'])?;
                 let quote_or_end = |c: char| c == '"' || c == '}' || c.is_whitespace();
-                (key.trim_matches(quote_or_end) == name)
-                    .then(|| value.trim_matches(quote_or_end).parse().ok())?
+                if key.trim_matches(quote_or_end) != name {
+                    return None;
+                }
+                value.trim_matches(quote_or_end).parse().ok()
             })
     };
     let legacy = counter("sEcho");

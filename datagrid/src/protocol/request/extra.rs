@@ -6,6 +6,8 @@ use serde::de::{
 };
 use serde_json::{Error, Value};
 
+/// A deserializer that converts text to the number, boolean, option or list that the target type
+/// expects.
 #[derive(Clone, Copy)]
 pub(super) struct Lenient<'a>(pub(super) &'a Value);
 
@@ -92,7 +94,8 @@ impl<'de> Deserializer<'de> for Lenient<'de> {
     }
 
     serde::forward_to_deserialize_any! {
-        char str bytes byte_buf unit unit_struct tuple tuple_struct map struct identifier ignored_any
+        char str bytes byte_buf unit unit_struct tuple tuple_struct map struct
+        identifier ignored_any
     }
 }
 

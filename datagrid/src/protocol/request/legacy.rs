@@ -1,4 +1,5 @@
-//! The names of DataTables 1.9 (`sEcho`, `iDisplayStart`), rewritten as today's.
+//! Translates the parameters of DataTables 1.9, such as `sEcho` and `iDisplayStart`, to their
+//! modern names.
 
 use serde_json::{Map, Value, json};
 
@@ -24,12 +25,12 @@ pub(super) fn is_search(name: &str) -> bool {
             .is_some_and(|index| index.parse::<u64>().is_ok())
 }
 
-/// Whether a parameter of this name makes us read the legacy names of its request.
-pub(super) fn is_trigger(name: &str) -> bool {
+/// Whether a parameter with this name means that the request's legacy parameters must be read.
+pub(super) fn implies_legacy(name: &str) -> bool {
     LEGACY_ONLY.contains(&name) || is_search(name)
 }
 
-/// Removes the legacy parameters, and returns what they say in today's names.
+/// Removes the legacy parameters from `params`, and returns their modern equivalents.
 pub(super) fn modernize(
     params: &mut Map<String, Value>,
     limits: &Limits,
@@ -51,12 +52,20 @@ pub(super) fn modernize(
                 "name": names.next(),
                 "searchable": take(&format!("bSearchable_{at}")),
                 "orderable": take(&format!("bSortable_{at}")),
-                "search": {"value": take(&format!("sSearch_{at}")), "regex": take(&format!("bRegex_{at}"))},
+                "search": {
+                    "value": take(&format!("sSearch_{at}")),
+                    "regex": take(&format!("bRegex_{at}")),
+                },
             })
         })
         .collect();
     let order: Vec<Value> = (0..sort_count)
-        .map(|at| json!({"column": take(&format!("iSortCol_{at}")), "dir": take(&format!("sSortDir_{at}"))}))
+        .map(|at| {
+            json!({
+                "column": take(&format!("iSortCol_{at}")),
+                "dir": take(&format!("sSortDir_{at}")),
+            })
+        })
         .collect();
     let search = json!({"value": take("sSearch"), "regex": take("bRegex")});
     let modern = [
@@ -76,7 +85,8 @@ pub(super) fn modernize(
         .collect())
 }
 
-/// The count that `name` states, or that the numbered parameters imply if that is higher.
+/// Removes the count parameter `name` and returns its value. If the numbered parameters that start
+/// with `prefixes` imply a higher count, returns that instead.
 fn count(
     params: &mut Map<String, Value>,
     name: &str,

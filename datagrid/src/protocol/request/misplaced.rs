@@ -1,11 +1,11 @@
-//! Refuses requests whose filters are somewhere that we do not read. Answering one would show
-//! every row.
+//! Refuses requests whose filters are in a place or a format that we do not read. Answering such a
+//! request would ignore its filters and show every row.
 
 use percent_encoding::percent_decode;
 use serde_json::Value;
 
 use super::{
-    OWN,
+    PROTOCOL_PARAMS,
     decode::{self, Params},
     legacy,
 };
@@ -17,7 +17,8 @@ use crate::{
 /// How many levels of other parameters are searched for a wrapped request.
 const MAX_WRAPPING: usize = 3;
 
-/// Refuses a body that is not a form. Almost any bytes would decode as one, with unknown names.
+/// Refuses a body that is not a form. This needs a check of its own, because almost any bytes can
+/// be decoded as a form with unknown names.
 pub(super) fn require_form(body: &[u8]) -> Result<()> {
     let has_value = body.contains(&b'=');
     let pairs_are_sound = body
@@ -36,7 +37,8 @@ pub(super) fn require_form(body: &[u8]) -> Result<()> {
     Err(Error::new(ErrorKind::BadRequest, message))
 }
 
-/// A form that was written by hand may leave much unescaped, but not in the first part of a name.
+/// Whether `pair` looks like a form's `name=value`. A hand-written form may leave many characters
+/// unescaped, so only the first part of the name is checked strictly.
 fn is_form_pair(pair: &[u8]) -> bool {
     let name = pair
         .split(|byte| matches!(byte, b'=' | b'['))
@@ -55,7 +57,7 @@ fn is_form_pair(pair: &[u8]) -> bool {
             .any(|byte| byte.is_ascii_control() && *byte != b'\t')
 }
 
-/// The format or encoding that a body's first bytes show, for the message.
+/// Guesses a body's format or encoding from its first bytes, for the error message.
 fn other_format(body: &[u8]) -> Option<&'static str> {
     Some(match body {
         [0x1f, 0x8b, ..] => "gzip",
@@ -73,14 +75,14 @@ fn other_format(body: &[u8]) -> Option<&'static str> {
 
 /// Refuses a whole request inside another parameter, as in `{"request": {"draw": 1, …}}`.
 pub(super) fn refuse_wrapped(params: &Params, limits: &Limits) -> Result<()> {
-    // Beside a request of the usual shape, a copy such as a saved state is the application's.
+    // If the top level is a normal request, a nested copy (such as a saved state) is the
+    // application's own data.
     if params.contains_key("columns") || params.get("search").is_some_and(Value::is_object) {
         return Ok(());
     }
-    match params
-        .iter()
-        .find(|(name, value)| !OWN.contains(&name.as_str()) && holds_request(value, 1, limits))
-    {
+    match params.iter().find(|(name, value)| {
+        !PROTOCOL_PARAMS.contains(&name.as_str()) && holds_request(value, 1, limits)
+    }) {
         Some((name, _)) => Err(Error::bad_request(
             name,
             "holds a whole DataTables request. Send it unwrapped",
@@ -89,6 +91,7 @@ pub(super) fn refuse_wrapped(params: &Params, limits: &Limits) -> Result<()> {
     }
 }
 
+/// Whether `value` contains a DataTables request, either as a tree or encoded in a string.
 fn holds_request(value: &Value, depth: usize, limits: &Limits) -> bool {
     let inside = |inner: &Value| depth < MAX_WRAPPING && holds_request(inner, depth + 1, limits);
     let is_or_holds = |params: &Params| is_request(params) || params.values().any(inside);
@@ -110,7 +113,7 @@ fn is_request(params: &Params) -> bool {
     let has = |name: &str| params.contains_key(name);
     let known = params
         .keys()
-        .filter(|name| OWN.contains(&name.as_str()) || legacy::is_trigger(name))
+        .filter(|name| PROTOCOL_PARAMS.contains(&name.as_str()) || legacy::implies_legacy(name))
         .count();
     // DataTables 1.9 lists its parameters as objects with a name and a value.
     let is_listed_counter = params.get("name").is_some_and(|name| name == "sEcho");

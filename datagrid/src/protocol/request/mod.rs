@@ -1,4 +1,5 @@
-//! From bytes on the wire to a checked query. The allow-list and the limits are applied here, once.
+//! Turns an HTTP request into a checked query. The allow-list of columns and the limits are applied
+//! here, and in one place for every request format.
 
 pub(crate) mod address;
 mod column_control;
@@ -20,13 +21,14 @@ use serde_json::Value;
 
 pub(crate) use self::resolve::{ReplyShape, Resolved, resolve};
 use self::{decode::Params, param::Param};
+use super::echo::Echo;
 use crate::{
-    error::{Echo, Error, ErrorKind, Result},
+    error::{Error, ErrorKind, Result},
     limits::Limits,
 };
 
 /// The top-level parameters that belong to the protocol. All others are the application's.
-const OWN: [&str; 14] = [
+const PROTOCOL_PARAMS: [&str; 14] = [
     "draw",
     "start",
     "length",
@@ -43,15 +45,31 @@ const OWN: [&str; 14] = [
     "_",
 ];
 
-/// Those of them that can hold a filter.
+/// The protocol's parameters that can hold a filter.
 const FILTERS: [&str; 4] = ["search", "columns", "searchBuilder", "searchPanes"];
 
-/// What a DataTables client sent, in any version and encoding. The default asks for every row.
+/// A request from a DataTables client, in any version and encoding. The default request asks for
+/// every row.
+///
+/// ```
+/// # use datagrid::DataGrid;
+/// # #[derive(DataGrid)]
+/// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+/// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+/// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+/// # let grid = datagrid::Grid::<Person>::new();
+/// # use datagrid::Request;
+/// let request = Request::parse("draw=1&search[value]=jose", b"", &Default::default())?;
+/// let reply = grid.with_rows(&people).reply(&request)?;
+/// let json: serde_json::Value = serde_json::from_slice(reply.as_bytes())?;
+/// assert_eq!(json["data"][0]["name"], "José");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Request {
     pub(crate) echo: Echo,
     params: Arc<Value>,
-    /// Parameters that are the application's whatever their names.
+    /// Parameters that belong to the application, even if they have one of the protocol's names.
     set_aside: Arc<Params>,
 }
 
@@ -59,12 +77,31 @@ impl Request {
     /// Reads a request from its query string (without the `?`) and its body, which is a form, JSON
     /// or empty. The content type is not needed, since clients often label the body wrongly.
     ///
+    /// ```
+    /// # use datagrid::DataGrid;
+    /// # #[derive(DataGrid)]
+    /// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+    /// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+    /// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+    /// # let grid = datagrid::Grid::<Person>::new();
+    /// use datagrid::{Limits, Request};
+    ///
+    /// let form = Request::parse("draw=1&length=2", b"", &Limits::default())?;
+    /// let json = Request::parse("", br#"{"draw": 1, "length": 2}"#, &Limits::default())?;
+    /// assert_eq!(
+    ///     grid.with_rows(&people).reply(&form)?.as_bytes(),
+    ///     grid.with_rows(&people).reply(&json)?.as_bytes(),
+    /// );
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
-    /// [`ErrorKind::TooLarge`] or [`ErrorKind::BadRequest`], naming the parameter or the limit. A
-    /// body in any other format is refused, and so is a filter that is given twice.
+    /// Returns [`ErrorKind::TooLarge`] or [`ErrorKind::BadRequest`], with a message that names the
+    /// limit or the parameter. A body in any other format is refused, and so is a filter that is
+    /// given twice.
     pub fn parse(query: &str, body: &[u8], limits: &Limits) -> Result<Self> {
         Self::read(query, body, limits)
-            .map_err(|error| error.echoing(decode::salvage_echo(query, body)))
+            .map_err(|error| decode::salvage_echo(query, body).attach_to(error))
     }
 
     pub(crate) fn from_params(params: Value) -> Self {
@@ -74,7 +111,7 @@ impl Request {
         }
     }
 
-    /// A request that has only the application's own parameters.
+    /// Creates a request that has only the application's own parameters.
     pub(crate) fn from_application(pairs: &[(String, String)], limits: &Limits) -> Self {
         Self {
             set_aside: Arc::new(decode::application(pairs, limits)),
@@ -92,8 +129,11 @@ impl Request {
         }
         let (mut params, mut set_aside) = address::split(query, limits)?;
         let in_body = decode::body(body, limits)?;
-        let body_is_foreign =
-            !in_body.is_empty() && !in_body.keys().any(|name| OWN.contains(&name.as_str()));
+        // A body with none of the protocol's parameters may have come from a different extension.
+        let body_is_foreign = !in_body.is_empty()
+            && !in_body
+                .keys()
+                .any(|name| PROTOCOL_PARAMS.contains(&name.as_str()));
         overlay(
             &mut params,
             in_body,
@@ -101,7 +141,7 @@ impl Request {
             "in both the URL and the body",
         )?;
         let legacy = legacy::is_legacy(&params);
-        if params.keys().any(|name| legacy::is_trigger(name)) {
+        if params.keys().any(|name| legacy::implies_legacy(name)) {
             let modern = legacy::modernize(&mut params, limits)?;
             overlay(
                 &mut params,
@@ -129,13 +169,13 @@ impl Request {
         })
     }
 
-    /// The application's own parameters, such as those added with `ajax.data`.
+    /// Deserializes the application's own parameters, such as those added with `ajax.data`.
     ///
-    /// A form carries only text, so `"7"` reads as a number, `""` as `None`, and one value as a
-    /// list of one, wherever `T` asks for that.
+    /// A form carries only text, so values are converted where `T` requires it: `"7"` becomes a
+    /// number, `""` becomes `None`, and a single value becomes a list of one.
     ///
-    /// A parameter in the URL is among them even if it has one of the protocol's names, such as
-    /// `start`, provided that the body has the protocol's own.
+    /// A parameter in the URL that has one of the protocol's names, such as `start`, is included if
+    /// the body also has a parameter of that name for the protocol to use.
     ///
     /// ```
     /// #[derive(serde::Deserialize)]
@@ -148,7 +188,7 @@ impl Request {
     /// ```
     ///
     /// # Errors
-    /// [`ErrorKind::BadRequest`] if they do not fit `T`.
+    /// Returns [`ErrorKind::BadRequest`] if the parameters do not fit `T`.
     pub fn extra<T: DeserializeOwned>(&self) -> Result<T> {
         T::deserialize(extra::Lenient(&self.extra_params())).map_err(|problem| {
             let problem: String = problem
@@ -164,7 +204,7 @@ impl Request {
 
     fn extra_params(&self) -> Value {
         let all = self.params.as_object().into_iter().flatten();
-        let extra = all.filter(|(name, _)| !OWN.contains(&name.as_str()));
+        let extra = all.filter(|(name, _)| !PROTOCOL_PARAMS.contains(&name.as_str()));
         Value::Object(
             self.set_aside
                 .iter()
@@ -174,13 +214,22 @@ impl Request {
         )
     }
 
-    /// Makes `error` the answer to this request: [`Error::to_json`] then repeats its `draw`, without
-    /// which the client stays busy.
+    /// Marks `error` as the answer to this request. [`Error::to_json`] then repeats the request's
+    /// `draw` counter, without which the client keeps waiting.
+    ///
+    /// ```
+    /// use datagrid::{Error, ErrorKind, Request};
+    ///
+    /// let request = Request::parse("draw=7", b"", &Default::default())?;
+    /// let error = request.fail(Error::new(ErrorKind::Refused, "Choose a team first."));
+    /// assert!(error.to_json().starts_with(br#"{"draw":7,"#));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn fail(&self, error: Error) -> Error {
-        error.echoing(self.echo)
+        self.echo.attach_to(error)
     }
 
-    /// The viewer's time zone, if the client names it.
+    /// Returns the viewer's time zone, or an empty string if the client did not send one.
     pub(crate) fn time_zone(&self) -> Result<String> {
         Ok(Param::root(&self.params)
             .get("timeZone")
@@ -189,9 +238,11 @@ impl Request {
     }
 }
 
-/// Adds `upper` to `params`. A value that it replaces under one of the protocol's names, such as a
-/// page's `?start=2025-06-01`, is set aside for the application. Replacing a filter is an error,
-/// whose message ends in `twice`.
+/// Merges `upper` into `params`, replacing parameters of the same name.
+///
+/// If a replaced value has one of the protocol's names, such as a page's own `?start=2025-06-01`,
+/// it is moved to `set_aside` for the application. Replacing a filter is an error, because the
+/// filter would be lost. `twice` completes that error's message.
 fn overlay(params: &mut Params, upper: Params, set_aside: &mut Params, twice: &str) -> Result<()> {
     for (name, value) in upper {
         let Some(replaced) = params.insert(name.clone(), value) else {
@@ -201,14 +252,15 @@ fn overlay(params: &mut Params, upper: Params, set_aside: &mut Params, twice: &s
         if (FILTERS.contains(&name.as_str()) && is_structured) || legacy::is_search(&name) {
             return Err(Error::bad_request(&name, format_args!("is given {twice}")));
         }
-        if OWN.contains(&name.as_str()) {
+        if PROTOCOL_PARAMS.contains(&name.as_str()) {
             set_aside.entry(name).or_insert(replaced);
         }
     }
     Ok(())
 }
 
-/// Editor and StateRestore post to the table's URL too, and would take a list of rows for success.
+/// Whether `action` is one of Editor's or StateRestore's. Those extensions post to the table's URL
+/// too, and would mistake a list of rows for success.
 fn is_write(action: &Value) -> bool {
     let known = [
         "create", "edit", "remove", "upload", "load", "save", "rename",

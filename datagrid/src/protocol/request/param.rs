@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use crate::error::{Error, Result};
 
-/// A place in the request. An absent parameter reads as empty.
+/// A reference to one parameter of a request. A missing parameter is read as empty.
 #[derive(Clone, Copy)]
 pub(super) struct Param<'a> {
     root: &'a Value,
@@ -43,8 +43,10 @@ impl<'a> Param<'a> {
         self.value.is_some_and(Value::is_object)
     }
 
+    /// Creates an error that names this parameter.
     pub(super) fn invalid(&self, problem: impl Display) -> Error {
-        // Found only now, so that the parameters that are valid cost no names.
+        // The name is looked up only on failure, so that valid requests never pay for building
+        // names.
         let path = self
             .value
             .and_then(|value| path_to(value, self.root))
@@ -63,7 +65,7 @@ impl<'a> Param<'a> {
                 Err(self.invalid("holds a NUL character"))
             }
             Some(Value::String(text)) => Ok(Cow::Borrowed(text)),
-            // Rust writes no exponent, which JSON may have.
+            // JSON may use an exponent, as in `1e3`. Formatting the `f64` gives plain digits.
             Some(Value::Number(number)) if number.is_f64() => {
                 Ok(number.as_f64().unwrap_or_default().to_string().into())
             }
@@ -72,7 +74,8 @@ impl<'a> Param<'a> {
         }
     }
 
-    /// Like [`text`](Self::text), for a name: DataTables 3 sends an unset one as `undefined`.
+    /// Like [`text`](Self::text), but for a name or keyword. It reads `undefined` as empty, because
+    /// DataTables 3 sends that for an unset one.
     pub(super) fn word(&self) -> Result<Cow<'a, str>> {
         self.text()
             .map(|text| if text == "undefined" { "".into() } else { text })
@@ -89,10 +92,14 @@ impl<'a> Param<'a> {
 
     pub(super) fn whole_number(&self) -> Result<Option<u64>> {
         let text = self.text()?;
-        let parsed = (!text.is_empty()).then(|| text.trim().parse());
-        parsed
-            .transpose()
-            .map_err(|_| self.invalid("must be a whole number, 0 or more"))
+        if text.is_empty() {
+            return Ok(None);
+        }
+        let number = text
+            .trim()
+            .parse()
+            .map_err(|_| self.invalid("must be a whole number, 0 or more"))?;
+        Ok(Some(number))
     }
 
     /// Checks that this is unset, or an object with at least one of `keys`. Any other shape would
@@ -130,7 +137,8 @@ impl<'a> Param<'a> {
         }
     }
 
-    /// The number of [`items`](Self::items), to check before reading them.
+    /// Returns the number of [`items`](Self::items), so that a limit can be checked before they are
+    /// read.
     pub(super) fn len(&self) -> usize {
         match self.value {
             Some(Value::Array(values)) => values.len(),
@@ -170,13 +178,17 @@ impl<'a> Param<'a> {
     }
 }
 
-/// The keys from `wanted` back up to `from`.
+/// Returns the keys that lead from `from` to `wanted`, innermost first.
 fn path_to(wanted: &Value, from: &Value) -> Option<Vec<String>> {
+    if std::ptr::eq(wanted, from) {
+        return Some(Vec::new());
+    }
     let below = |key: &dyn ToString, inner| {
-        path_to(wanted, inner).map(|path| [path, vec![key.to_string()]].concat())
+        let mut path = path_to(wanted, inner)?;
+        path.push(key.to_string());
+        Some(path)
     };
     match from {
-        _ if std::ptr::eq(wanted, from) => Some(Vec::new()),
         Value::Object(map) => map.iter().find_map(|(key, inner)| below(key, inner)),
         Value::Array(items) => items
             .iter()

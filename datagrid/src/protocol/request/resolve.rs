@@ -1,4 +1,4 @@
-//! The core protocol's searches, order and window, checked against a grid's columns.
+//! Resolves a request's searches, order and window against a grid's columns.
 
 use super::{
     Request, column_control,
@@ -13,6 +13,7 @@ use crate::{
     query::{CheckedQuery, Node, Searcher, fetch::FacetFetch},
 };
 
+/// What a request asks for: a query, the facets to read, and the form of the reply.
 pub(crate) struct Resolved {
     pub(crate) query: CheckedQuery,
     pub(crate) facets: Vec<FacetFetch>,
@@ -25,13 +26,16 @@ pub(crate) struct ReplyShape {
     pub(crate) rows_as_arrays: bool,
     /// The array indexes that the client reads, each with the column that it names, if any.
     pub(crate) indexes: Vec<(usize, Option<usize>)>,
-    /// For each extension that shows options: the key it looks under, and the column.
+    /// The option lists to send to SearchPanes, each as the key that the extension looks up and the
+    /// column's index. It is `None` if the extension wants none. The next two fields are the same
+    /// for their extensions.
     pub(crate) search_panes: Option<Vec<(String, usize)>>,
     pub(crate) search_builder: Option<Vec<(String, usize)>>,
     pub(crate) column_control: Option<Vec<(String, usize)>>,
 }
 
-/// `own` is the application's filter, which counts like one of the client's.
+/// Checks `request` against the grid and builds its query. `own` is a filter from the application,
+/// which is treated like one of the client's.
 pub(crate) fn resolve(request: &Request, searcher: &Searcher<'_>, own: Node) -> Result<Resolved> {
     let root = Param::root(&request.params);
     let resolver = Resolver::new(&root, searcher)?;
@@ -46,8 +50,9 @@ pub(crate) fn resolve(request: &Request, searcher: &Searcher<'_>, own: Node) -> 
     ]);
     let panes = search_panes::selections(&root, &resolver)?;
 
-    let asked = root.get("facets").text()?;
-    let asked = |extension: &str| asked.split(',').any(|name| name.trim() == extension);
+    // The `facets` parameter names the extensions that want option lists.
+    let extensions = root.get("facets").text()?;
+    let asked = |extension: &str| extensions.split(',').any(|name| name.trim() == extension);
     let has_panes = asked("searchPanes")
         || root.get("searchPanes_options").exists()
         || root.get("searchPanes").exists();
@@ -83,7 +88,8 @@ pub(crate) fn resolve(request: &Request, searcher: &Searcher<'_>, own: Node) -> 
     })
 }
 
-/// Only SearchPanes shows counts under the current filter.
+/// Lists the facets to read, each column once. Only SearchPanes shows counts for the current
+/// filter, so only its columns get the filter from `counting`.
 fn facet_fetches(shape: &ReplyShape, counting: impl Fn(usize) -> Node) -> Vec<FacetFetch> {
     let counted = shape
         .search_panes
@@ -109,25 +115,20 @@ fn facet_fetches(shape: &ReplyShape, counting: impl Fn(usize) -> Node) -> Vec<Fa
     fetches
 }
 
-/// Scroller can send fractions. Rounding outwards keeps every row that it meant.
+/// Returns the offset and the limit. Scroller can send fractions, which are rounded outwards so
+/// that no row that it wanted is lost.
 fn window(root: &Param<'_>) -> Result<(u64, Option<u64>)> {
     let read = |param: Param<'_>, round: fn(f64) -> f64, problem: &str| {
         let text = param.word()?;
-        let fraction = || {
-            text.trim()
-                .parse()
-                .ok()
-                .filter(|number: &f64| number.is_finite() && *number >= 0.0)
-        };
-        let number = text
-            .trim()
-            .parse::<u64>()
-            .ok()
-            .or_else(|| fraction().map(|number| round(number) as u64));
         if text.is_empty() {
-            Ok(None)
-        } else {
-            number.map(Some).ok_or_else(|| param.invalid(problem))
+            return Ok(None);
+        }
+        if let Ok(whole) = text.trim().parse::<u64>() {
+            return Ok(Some(whole));
+        }
+        match text.trim().parse::<f64>() {
+            Ok(number) if number.is_finite() && number >= 0.0 => Ok(Some(round(number) as u64)),
+            _ => Err(param.invalid(problem)),
         }
     };
     let offset = read(root.get("start"), f64::floor, "must be a number, 0 or more")?;
@@ -143,6 +144,8 @@ fn window(root: &Param<'_>) -> Result<(u64, Option<u64>)> {
 }
 
 impl<'a> Resolver<'a> {
+    /// Returns the facet columns, each with its `data` name. If the request describes no columns,
+    /// all of the grid's facets are returned.
     fn facets_by_data(&self) -> Vec<(String, usize)> {
         let is_facet = |(_, index): &(String, usize)| self.view.column(*index).is_facet();
         if self.columns.is_empty() {
@@ -160,6 +163,7 @@ impl<'a> Resolver<'a> {
             .collect()
     }
 
+    /// Returns the client's column whose index is the value of `position`.
     fn at(&self, position: &Param<'_>) -> Result<&ClientColumn<'a>> {
         let wanted = position.whole_number()?;
         let found = self
@@ -199,7 +203,7 @@ impl<'a> Resolver<'a> {
         for column in &self.columns {
             for search in self.searches(&column.param.get("search"))? {
                 let index = self.filterable(column.searched, &column.label)?;
-                nodes.push(self.spend(match search {
+                nodes.push(self.count_condition(match search {
                     Search::Pattern(pattern) => self.searcher.pattern(&[index], &pattern)?,
                     Search::Words(text) => self.searcher.column(index, &text)?,
                 })?);
@@ -210,26 +214,25 @@ impl<'a> Resolver<'a> {
 
     fn global_searches(&self, search: &Param<'_>) -> Result<Node> {
         let mut nodes = Vec::new();
-        let mut add = |columns: &[usize], search: Search| {
-            nodes.push(self.spend(match search {
+        let mut add = |columns: &[usize], search: Search| -> Result<()> {
+            nodes.push(self.count_condition(match search {
                 Search::Pattern(pattern) => self.searcher.pattern(columns, &pattern)?,
                 Search::Words(text) => self.searcher.words(columns, &text)?,
             })?);
             Ok(())
         };
-        let everywhere = match self.columns.is_empty() {
-            true => self.searched_together(self.view.columns().map(|(index, _)| index)),
-            false => self.searched_among(&self.columns),
+        let everywhere = if self.columns.is_empty() {
+            self.searched_together(self.view.columns().map(|(index, _)| index))
+        } else {
+            self.searched_among(&self.columns)
         };
-        self.searches(search)?
-            .into_iter()
-            .try_for_each(|search| add(&everywhere, search))?;
-        for (_, group) in [
-            search.get("groups").items()?,
-            search.get("groupsFixed").items()?,
-        ]
-        .concat()
-        {
+        for search in self.searches(search)? {
+            add(&everywhere, search)?;
+        }
+        // A group is a search that is limited to some of the columns.
+        let mut groups = search.get("groups").items()?;
+        groups.extend(search.get("groupsFixed").items()?);
+        for (_, group) in groups {
             let group = group.object_with(&["term", "columns"])?;
             if let Some(search) = self.search(&group.get("term"), false)? {
                 let positions = group.get("columns").items()?;
@@ -251,7 +254,8 @@ impl<'a> Resolver<'a> {
         self.searched_together(willing.filter_map(|column| column.searched))
     }
 
-    /// Booleans stay out, or "a" and "e" would find every row.
+    /// Selects the columns that take part in a search of several columns. Booleans are left out,
+    /// because "e" occurs in both "true" and "false" and would match every row.
     fn searched_together(&self, columns: impl Iterator<Item = usize>) -> Vec<usize> {
         let takes_part = |index: &usize| {
             self.view.column(*index).searchable && self.view.column(*index).kind != Kind::Boolean
@@ -262,7 +266,7 @@ impl<'a> Resolver<'a> {
         columns
     }
 
-    /// The typed search and the fixed ones beside it.
+    /// Returns the search that the user typed, and any fixed searches that the page's script added.
     fn searches(&self, search: &Param<'_>) -> Result<Vec<Search>> {
         if !search.is_object() {
             // A hand-written URL may say `search=ann`.
@@ -285,8 +289,10 @@ impl<'a> Resolver<'a> {
             ));
         }
         let text = self.text(param)?;
+        if text.trim_matches(' ').is_empty() {
+            return Ok(None);
+        }
         Ok(match regexp_literal(&text) {
-            _ if text.trim_matches(' ').is_empty() => None,
             Some(source) => Some(Search::Pattern(source.to_owned())),
             None if is_regex => Some(Search::Pattern(text.into_owned())),
             None => Some(Search::Words(text.into_owned())),
@@ -299,12 +305,15 @@ enum Search {
     Pattern(String),
 }
 
-/// A RegExp object is sent as `/^a/i`, with nothing to mark it. A typed `/api/*/` stays text.
+/// Returns the pattern if `text` looks like a JavaScript RegExp literal.
+///
+/// A RegExp object is sent as text such as `/^a/i`, with no flag to identify it. The test is
+/// strict, so that typed text such as `/api/*/` is still searched for literally.
 fn regexp_literal(text: &str) -> Option<&str> {
     let (source, flags) = text.strip_prefix('/')?.rsplit_once('/')?;
     let is_anchored = source.starts_with('^') || source.ends_with('$');
     let has_syntax = source.contains(['\\', '|', '[', '*']);
-    ((is_anchored || (has_syntax && flags == "i"))
-        && flags.chars().all(|flag| "gimsuy".contains(flag)))
-    .then_some(source)
+    let looks_like_regexp = is_anchored || (has_syntax && flags == "i");
+    let has_valid_flags = flags.chars().all(|flag| "gimsuy".contains(flag));
+    (looks_like_regexp && has_valid_flags).then_some(source)
 }

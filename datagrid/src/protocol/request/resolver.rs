@@ -1,4 +1,4 @@
-//! The allow-list and the limits, as the core protocol and each extension apply them.
+//! Enforces the allow-list of columns and the limits, for the core protocol and every extension.
 
 use std::{borrow::Cow, cell::Cell};
 
@@ -11,10 +11,12 @@ use crate::{
     query::{Node, Searcher, View},
 };
 
-/// Keeps a statement within every database's limits on parameters and size.
+/// The limit on the total [`Node::weight`] of a request. It keeps a statement within every
+/// database's limits on size and parameters.
 const MAX_WEIGHT: usize = 8_000;
 
-/// What the readers of the core protocol and of each extension share.
+/// The state that is shared while one request is resolved, including the running counts for its
+/// limits.
 pub(super) struct Resolver<'a> {
     pub(super) searcher: &'a Searcher<'a>,
     pub(super) view: &'a View<'a>,
@@ -36,7 +38,7 @@ impl<'a> Resolver<'a> {
         })
     }
 
-    /// Search text or a value, within the limit on its length.
+    /// Reads search text or a value, and fails if it is too long.
     pub(super) fn text<'p>(&self, param: &Param<'p>) -> Result<Cow<'p, str>> {
         let (text, max) = (param.text()?, self.searcher.limits.search_chars);
         if text.len() > max && text.chars().count() > max {
@@ -47,8 +49,8 @@ impl<'a> Resolver<'a> {
         Ok(text)
     }
 
-    /// Counts one search or criterion against the limits.
-    pub(super) fn spend(&self, node: Node) -> Result<Node> {
+    /// Counts one search or criterion against the limits, and returns it if it is within them.
+    pub(super) fn count_condition(&self, node: Node) -> Result<Node> {
         let max = self.searcher.limits.conditions;
         self.conditions.update(|count| count + 1);
         self.weight.update(|weight| weight + node.weight());
@@ -59,14 +61,15 @@ impl<'a> Resolver<'a> {
         }
         if self.weight.get() > MAX_WEIGHT {
             return Err(Error::refused(format!(
-                "These filters need more than {MAX_WEIGHT} comparisons for each row. Use fewer words or conditions."
+                "These filters need more than {MAX_WEIGHT} comparisons for each row. \
+                 Use fewer words or conditions."
             )));
         }
         Ok(node)
     }
 
-    /// The values ticked in a list.
-    pub(super) fn picked(&self, list: &Param<'_>) -> Result<Vec<String>> {
+    /// Reads the values that are selected in a list, and counts them against the limit.
+    pub(super) fn selected_values(&self, list: &Param<'_>) -> Result<Vec<String>> {
         let max = self.searcher.limits.listed_values;
         self.listed_values.update(|count| count + list.len());
         if self.listed_values.get() > max {
@@ -80,8 +83,11 @@ impl<'a> Resolver<'a> {
             .collect()
     }
 
-    /// Dropping a filter would show wrong rows, so one that cannot apply is an error. It reads the
-    /// same whether the field is secret or does not exist.
+    /// Returns the column's index if the client may filter on it.
+    ///
+    /// Ignoring a filter would show the wrong rows, so one that cannot be applied is an error. The
+    /// message is the same for a withheld column as for an unknown one, so it does not reveal which
+    /// columns exist.
     pub(super) fn filterable(&self, column: Option<usize>, label: &str) -> Result<usize> {
         column
             .filter(|index| self.view.column(*index).searchable)
@@ -93,7 +99,7 @@ impl<'a> Resolver<'a> {
             })
     }
 
-    /// The column that an extension names by its `data`.
+    /// Returns the filterable column that an extension refers to by its `data` name.
     pub(super) fn by_data(&self, data: &str) -> Result<usize> {
         let described = self
             .columns

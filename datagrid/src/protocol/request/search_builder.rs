@@ -1,4 +1,4 @@
-//! SearchBuilder's criteria.
+//! Reads the criteria of the SearchBuilder extension.
 
 use super::{param::Param, resolver::Resolver};
 use crate::{
@@ -13,7 +13,8 @@ pub(super) fn filter(root: &Param<'_>, resolver: &Resolver<'_>) -> Result<Node> 
     Ok(group(&root, resolver, 1)?.unwrap_or_default())
 }
 
-/// `None` if no criterion in it is complete. It must then not decide an OR around it.
+/// Builds the filter for a group of criteria. Returns `None` if none of them is complete, because a
+/// filter that matches everything would make an enclosing OR match everything too.
 fn group(param: &Param<'_>, resolver: &Resolver<'_>, depth: usize) -> Result<Option<Node>> {
     let max = resolver.searcher.limits.nesting;
     if depth > max {
@@ -39,15 +40,19 @@ fn group(param: &Param<'_>, resolver: &Resolver<'_>, depth: usize) -> Result<Opt
             criterion(&item, resolver)?
         });
     }
-    match &*param.get("logic").word()? {
-        _ if nodes.is_empty() => Ok(None),
+    let logic = param.get("logic").word()?;
+    if nodes.is_empty() {
+        return Ok(None);
+    }
+    match &*logic {
         "AND" | "" => Ok(Some(Node::all(nodes))),
         "OR" => Ok(Some(Node::any(nodes))),
         _ => Err(param.get("logic").invalid("must be AND or OR")),
     }
 }
 
-/// The client guesses `type` from the rows on its page, so the column's own kind decides.
+/// Builds the filter for one criterion, or returns `None` if it is incomplete. Values are parsed by
+/// the column's kind, because the client only guesses `type` from the rows on its page.
 fn criterion(param: &Param<'_>, resolver: &Resolver<'_>) -> Result<Option<Node>> {
     let (condition, data) = (
         param.get("condition").word()?,
@@ -55,8 +60,9 @@ fn criterion(param: &Param<'_>, resolver: &Resolver<'_>) -> Result<Option<Node>>
     );
     let values = values(param, resolver)?;
     if condition.is_empty() || data.is_empty() {
-        // A person picks the column, then the condition, then the values. With the last of those
-        // in place the criterion is not merely unfinished, and skipping it would lose a filter.
+        // A user picks the column, then the condition, then the values. A criterion that has its
+        // last part but lacks an earlier one is therefore malformed, and skipping it would lose a
+        // filter.
         let is_finished =
             values.iter().any(|value| !value.is_empty()) || matches!(&*condition, "null" | "!null");
         let missing = if data.is_empty() {
@@ -85,37 +91,33 @@ fn criterion(param: &Param<'_>, resolver: &Resolver<'_>) -> Result<Option<Node>>
         }
         ("between", _) => None,
         (_, values) => {
-            let anchor = match condition {
+            let position = match condition {
                 "contains" if is_array => Some(MatchPosition::Exact),
                 "contains" => Some(MatchPosition::Contains),
                 "starts" => Some(MatchPosition::StartsWith),
                 "ends" => Some(MatchPosition::EndsWith),
                 _ => None,
             };
-            match (
-                anchor,
-                Operator::split(condition),
-                values.first().filter(|value| !value.is_empty()),
-            ) {
-                (Some(anchor), _, value) => {
-                    value.map(|value| query::matching(view, index, anchor, value))
+            let value = values.first().filter(|value| !value.is_empty());
+            if let Some(position) = position {
+                value.map(|value| query::matching(view, index, position, value))
+            } else if let Some((operator, "")) = Operator::split(condition) {
+                match value {
+                    Some(value) => query::compare(view, index, operator, value)?,
+                    None => None,
                 }
-                (_, Some((operator, "")), Some(value)) => {
-                    query::compare(view, index, operator, value)?
-                }
-                (_, Some((_, "")), None) => None,
-                _ => {
-                    return Err(param
-                        .get("condition")
-                        .invalid("is not one of SearchBuilder's conditions"));
-                }
+            } else {
+                return Err(param
+                    .get("condition")
+                    .invalid("is not one of SearchBuilder's conditions"));
             }
         }
     };
-    node.map(|node| resolver.spend(node.negated_if(negated)))
+    node.map(|node| resolver.count_condition(node.negated_if(negated)))
         .transpose()
 }
 
+/// Reads a criterion's values, from `value` or else from `value1` and `value2`.
 fn values(param: &Param<'_>, resolver: &Resolver<'_>) -> Result<Vec<String>> {
     let mut params: Vec<Param<'_>> = param
         .get("value")
@@ -128,7 +130,8 @@ fn values(param: &Param<'_>, resolver: &Resolver<'_>) -> Result<Vec<String>> {
         params = [param.get("value1"), param.get("value2")].into();
         params.retain(|value| value.word().map_or(true, |word| !word.is_empty()));
     }
-    // SearchBuilder 2 escapes its values, and so leaves none of these bare. Version 1 does not.
+    // SearchBuilder 2 HTML-escapes its values, and version 1 does not. Text that contains one of
+    // these characters cannot have been escaped, so it is left as it is.
     let decoded = |text: &str| {
         if text.contains(['<', '>', '"']) {
             text.to_owned()

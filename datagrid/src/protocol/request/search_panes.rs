@@ -1,4 +1,4 @@
-//! SearchPanes' selections.
+//! Reads the selections of the SearchPanes extension.
 
 use super::{param::Param, resolver::Resolver};
 use crate::{
@@ -11,16 +11,19 @@ pub(super) struct PaneChoices {
     last_used: Option<usize>,
 }
 
-/// `searchPanes_null` is not read: it is also set for `0` and `false`, and an empty value says the same.
+/// Reads the selected values of each pane.
+///
+/// `searchPanes_null` is ignored. The client also sets it for `0` and `false`, and an empty value
+/// already stands for NULL.
 pub(super) fn selections(root: &Param<'_>, resolver: &Resolver<'_>) -> Result<PaneChoices> {
     let mut by_column = Vec::new();
     for (data, list) in root.get("searchPanes").entries()? {
-        let picked = resolver.picked(&list)?;
+        let picked = resolver.selected_values(&list)?;
         if !picked.is_empty() {
             let index = resolver.by_data(data)?;
             by_column.push((
                 index,
-                resolver.spend(query::one_of(resolver.view, index, &picked))?,
+                resolver.count_condition(query::one_of(resolver.view, index, &picked))?,
             ));
         }
     }
@@ -35,8 +38,8 @@ impl PaneChoices {
         Node::all(self.by_column.into_iter().map(|(_, node)| node))
     }
 
-    /// The filter for a pane's counts. The pane in use ignores its own selection, or a cascade
-    /// would hide the options that the person is about to add.
+    /// Returns the filter for one pane's counts. The pane that was used last ignores its own
+    /// selection. Otherwise cascading panes would hide the options that the user may want to add.
     pub(super) fn counting(&self, column: usize, others: &Node) -> Node {
         let applies = |index: usize| index != column || self.last_used != Some(column);
         let selections = self.by_column.iter().filter(|(index, _)| applies(*index));

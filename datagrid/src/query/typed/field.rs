@@ -1,4 +1,4 @@
-//! One column, and the filters and orders that its type allows.
+//! A typed handle to one column, with the filters and orders that its type allows.
 
 use std::{
     fmt,
@@ -21,17 +21,51 @@ use crate::{
     query::Test,
 };
 
-/// A column of the grid `R` whose field has the type `T`. [`DataGrid::fields`](crate::DataGrid::fields)
-/// gives one for each field.
+/// A column of the grid `R` whose field has the type `T`. Use it to build a [`Filter`] or an
+/// [`Order`]. [`DataGrid::fields`](crate::DataGrid::fields) returns one for each field.
 ///
-/// These filters are the application's, so `searchable = false` and `orderable = false` do not
-/// bind them.
+/// `searchable = false` and `orderable = false` restrict only the client, so they do not apply to
+/// these filters and orders.
+///
+/// ```
+/// use datagrid::{DataGrid, Query};
+///
+/// #[derive(DataGrid)]
+/// struct Person {
+///     #[datagrid(key)]
+///     id: i32,
+///     name: String,
+///     age: Option<i32>,
+/// }
+/// let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+///     .map(|(id, name, age)| Person { id, name: name.into(), age });
+/// let grid = datagrid::Grid::<Person>::new();
+///
+/// let query = Query::new().filter(Person::fields().age.gt(35));
+/// let found = grid.with_rows(&people).load(&query)?;
+/// assert_eq!(found.rows[0].name, "José");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Field<R, T> {
     pub(crate) column: usize,
     types: PhantomData<fn() -> (R, T)>,
 }
 
-/// One of [`DataGrid::fields`](crate::DataGrid::fields): a [`Field`], or an embedded struct's fields.
+/// One or more columns from [`DataGrid::fields`](crate::DataGrid::fields): either a [`Field`], or
+/// all the fields of an embedded struct.
+///
+/// ```
+/// # use datagrid::DataGrid;
+/// # #[derive(DataGrid)]
+/// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+/// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+/// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+/// # let grid = datagrid::Grid::<Person>::new();
+/// let scope = datagrid::Scope::new().withhold(Person::fields().age);
+/// let reply = grid.with_rows(&people).scope(scope).reply(&Default::default())?;
+/// assert!(!str::from_utf8(reply.as_bytes())?.contains("age"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[diagnostic::on_unimplemented(
     message = "this is not a field of `{R}`",
     label = "expected one of `{R}::fields()`"
@@ -50,6 +84,22 @@ impl<R, T> Columns<R> for Field<R, T> {
 
 /// A value that a field of type `T` can be compared with: a `T`, a `&str` for a `String`, or an
 /// `i64` for a `BigDecimal`.
+///
+/// ```
+/// # use datagrid::{DataGrid, Query};
+/// # #[derive(DataGrid)]
+/// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+/// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+/// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+/// # let grid = datagrid::Grid::<Person>::new();
+/// // The rows are Ann (aged 30), José (40) and Joan (NULL).
+/// let person = Person::fields();
+/// // `name` is a `String`, and is compared here with a `&str`.
+/// let query = Query::new().filter(person.name.eq("Ann"));
+/// let found = grid.with_rows(&people).load(&query)?;
+/// assert!(found.rows.iter().map(|row| &row.name).eq(["Ann"]));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[diagnostic::on_unimplemented(
     message = "a field of type `{T}` cannot be compared with `{Self}`",
     label = "this must be a `{T}`"
@@ -102,7 +152,23 @@ impl<R, T> Field<R, T> {
 }
 
 impl<R, T: FieldValue> Field<R, T> {
-    /// Exactly this value. Text minds case and accents here; see [`eq_folded`](Self::eq_folded).
+    /// Matches cells that equal `value` exactly. For text, case and accents matter. Use
+    /// [`eq_folded`](Self::eq_folded) to ignore them.
+    ///
+    /// ```
+    /// # use datagrid::{DataGrid, Query};
+    /// # #[derive(DataGrid)]
+    /// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+    /// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+    /// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+    /// # let grid = datagrid::Grid::<Person>::new();
+    /// // The rows are Ann (aged 30), José (40) and Joan (NULL).
+    /// let person = Person::fields();
+    /// let query = Query::new().filter(person.name.eq("Ann"));
+    /// let found = grid.with_rows(&people).load(&query)?;
+    /// assert!(found.rows.iter().map(|row| &row.name).eq(["Ann"]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn eq(self, value: impl Operand<T::Value>) -> Filter<R>
     where
         ClassOf<T>: can::Equal<T>,
@@ -110,7 +176,22 @@ impl<R, T: FieldValue> Field<R, T> {
         self.is_in([value])
     }
 
-    /// Anything but this value, NULL included.
+    /// Matches cells that do not equal `value`. Unlike SQL's `<>`, this includes NULL.
+    ///
+    /// ```
+    /// # use datagrid::{DataGrid, Query};
+    /// # #[derive(DataGrid)]
+    /// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+    /// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+    /// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+    /// # let grid = datagrid::Grid::<Person>::new();
+    /// // The rows are Ann (aged 30), José (40) and Joan (NULL).
+    /// let person = Person::fields();
+    /// let query = Query::new().filter(person.age.ne(30));
+    /// let found = grid.with_rows(&people).load(&query)?;
+    /// assert!(found.rows.iter().map(|row| &row.name).eq(["José", "Joan"]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn ne(self, value: impl Operand<T::Value>) -> Filter<R>
     where
         ClassOf<T>: can::Equal<T>,
@@ -118,7 +199,22 @@ impl<R, T: FieldValue> Field<R, T> {
         !self.eq(value)
     }
 
-    /// Exactly one of these values.
+    /// Matches cells that equal one of `values` exactly.
+    ///
+    /// ```
+    /// # use datagrid::{DataGrid, Query};
+    /// # #[derive(DataGrid)]
+    /// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+    /// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+    /// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+    /// # let grid = datagrid::Grid::<Person>::new();
+    /// // The rows are Ann (aged 30), José (40) and Joan (NULL).
+    /// let person = Person::fields();
+    /// let query = Query::new().filter(person.id.is_in([1, 3]));
+    /// let found = grid.with_rows(&people).load(&query)?;
+    /// assert!(found.rows.iter().map(|row| &row.name).eq(["Ann", "Joan"]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn is_in(self, values: impl IntoIterator<Item: Operand<T::Value>>) -> Filter<R>
     where
         ClassOf<T>: can::Equal<T>,
@@ -128,17 +224,62 @@ impl<R, T: FieldValue> Field<R, T> {
         ))
     }
 
-    /// NULL.
+    /// Matches cells that are NULL.
+    ///
+    /// ```
+    /// # use datagrid::{DataGrid, Query};
+    /// # #[derive(DataGrid)]
+    /// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+    /// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+    /// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+    /// # let grid = datagrid::Grid::<Person>::new();
+    /// // The rows are Ann (aged 30), José (40) and Joan (NULL).
+    /// let person = Person::fields();
+    /// let query = Query::new().filter(person.age.is_null());
+    /// let found = grid.with_rows(&people).load(&query)?;
+    /// assert!(found.rows.iter().map(|row| &row.name).eq(["Joan"]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn is_null(self) -> Filter<R> {
         self.test(Test::Null)
     }
 
-    /// Anything but NULL.
+    /// Matches cells that are not NULL.
+    ///
+    /// ```
+    /// # use datagrid::{DataGrid, Query};
+    /// # #[derive(DataGrid)]
+    /// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+    /// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+    /// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+    /// # let grid = datagrid::Grid::<Person>::new();
+    /// // The rows are Ann (aged 30), José (40) and Joan (NULL).
+    /// let person = Person::fields();
+    /// let query = Query::new().filter(person.age.is_not_null());
+    /// let found = grid.with_rows(&people).load(&query)?;
+    /// assert!(found.rows.iter().map(|row| &row.name).eq(["Ann", "José"]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn is_not_null(self) -> Filter<R> {
         !self.is_null()
     }
 
-    /// Inside a range of any shape: `10..20`, `10..=20`, `..=today`.
+    /// Matches cells in a range of any form, such as `10..20`, `10..=20` or `..=today`.
+    ///
+    /// ```
+    /// # use datagrid::{DataGrid, Query};
+    /// # #[derive(DataGrid)]
+    /// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+    /// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+    /// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+    /// # let grid = datagrid::Grid::<Person>::new();
+    /// // The rows are Ann (aged 30), José (40) and Joan (NULL).
+    /// let person = Person::fields();
+    /// let query = Query::new().filter(person.age.within(30..40));
+    /// let found = grid.with_rows(&people).load(&query)?;
+    /// assert!(found.rows.iter().map(|row| &row.name).eq(["Ann"]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn within<V: Operand<T::Value>>(self, range: impl RangeBounds<V>) -> Filter<R>
     where
         ClassOf<T>: can::Compare<T>,
@@ -149,7 +290,22 @@ impl<R, T: FieldValue> Field<R, T> {
         ))
     }
 
-    /// Less than this value.
+    /// Matches cells that are less than `value`.
+    ///
+    /// ```
+    /// # use datagrid::{DataGrid, Query};
+    /// # #[derive(DataGrid)]
+    /// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+    /// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+    /// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+    /// # let grid = datagrid::Grid::<Person>::new();
+    /// // The rows are Ann (aged 30), José (40) and Joan (NULL).
+    /// let person = Person::fields();
+    /// let query = Query::new().filter(person.age.lt(40));
+    /// let found = grid.with_rows(&people).load(&query)?;
+    /// assert!(found.rows.iter().map(|row| &row.name).eq(["Ann"]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn lt(self, value: impl Operand<T::Value>) -> Filter<R>
     where
         ClassOf<T>: can::Compare<T>,
@@ -157,7 +313,22 @@ impl<R, T: FieldValue> Field<R, T> {
         self.within(..value)
     }
 
-    /// This value or less.
+    /// Matches cells that are less than or equal to `value`.
+    ///
+    /// ```
+    /// # use datagrid::{DataGrid, Query};
+    /// # #[derive(DataGrid)]
+    /// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+    /// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+    /// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+    /// # let grid = datagrid::Grid::<Person>::new();
+    /// // The rows are Ann (aged 30), José (40) and Joan (NULL).
+    /// let person = Person::fields();
+    /// let query = Query::new().filter(person.age.le(40));
+    /// let found = grid.with_rows(&people).load(&query)?;
+    /// assert!(found.rows.iter().map(|row| &row.name).eq(["Ann", "José"]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn le(self, value: impl Operand<T::Value>) -> Filter<R>
     where
         ClassOf<T>: can::Compare<T>,
@@ -165,7 +336,22 @@ impl<R, T: FieldValue> Field<R, T> {
         self.within(..=value)
     }
 
-    /// Greater than this value.
+    /// Matches cells that are greater than `value`.
+    ///
+    /// ```
+    /// # use datagrid::{DataGrid, Query};
+    /// # #[derive(DataGrid)]
+    /// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+    /// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+    /// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+    /// # let grid = datagrid::Grid::<Person>::new();
+    /// // The rows are Ann (aged 30), José (40) and Joan (NULL).
+    /// let person = Person::fields();
+    /// let query = Query::new().filter(person.age.gt(30));
+    /// let found = grid.with_rows(&people).load(&query)?;
+    /// assert!(found.rows.iter().map(|row| &row.name).eq(["José"]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn gt(self, value: impl Operand<T::Value>) -> Filter<R>
     where
         ClassOf<T>: can::Compare<T>,
@@ -176,7 +362,22 @@ impl<R, T: FieldValue> Field<R, T> {
         ))
     }
 
-    /// This value or greater.
+    /// Matches cells that are greater than or equal to `value`.
+    ///
+    /// ```
+    /// # use datagrid::{DataGrid, Query};
+    /// # #[derive(DataGrid)]
+    /// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+    /// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+    /// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+    /// # let grid = datagrid::Grid::<Person>::new();
+    /// // The rows are Ann (aged 30), José (40) and Joan (NULL).
+    /// let person = Person::fields();
+    /// let query = Query::new().filter(person.age.ge(30));
+    /// let found = grid.with_rows(&people).load(&query)?;
+    /// assert!(found.rows.iter().map(|row| &row.name).eq(["Ann", "José"]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn ge(self, value: impl Operand<T::Value>) -> Filter<R>
     where
         ClassOf<T>: can::Compare<T>,
@@ -184,7 +385,23 @@ impl<R, T: FieldValue> Field<R, T> {
         self.within(value..)
     }
 
-    /// Holds this text, whatever the case and accents. `%` and `_` are ordinary characters.
+    /// Matches cells that contain `text`, ignoring case and accents. `%` and `_` are ordinary
+    /// characters, not wildcards.
+    ///
+    /// ```
+    /// # use datagrid::{DataGrid, Query};
+    /// # #[derive(DataGrid)]
+    /// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+    /// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+    /// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+    /// # let grid = datagrid::Grid::<Person>::new();
+    /// // The rows are Ann (aged 30), José (40) and Joan (NULL).
+    /// let person = Person::fields();
+    /// let query = Query::new().filter(person.name.contains("AN"));
+    /// let found = grid.with_rows(&people).load(&query)?;
+    /// assert!(found.rows.iter().map(|row| &row.name).eq(["Ann", "Joan"]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn contains(self, text: impl Into<String>) -> Filter<R>
     where
         ClassOf<T>: can::Match<T>,
@@ -196,7 +413,22 @@ impl<R, T: FieldValue> Field<R, T> {
         ))
     }
 
-    /// Starts with this text, whatever the case and accents.
+    /// Matches cells that start with `text`, ignoring case and accents.
+    ///
+    /// ```
+    /// # use datagrid::{DataGrid, Query};
+    /// # #[derive(DataGrid)]
+    /// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+    /// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+    /// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+    /// # let grid = datagrid::Grid::<Person>::new();
+    /// // The rows are Ann (aged 30), José (40) and Joan (NULL).
+    /// let person = Person::fields();
+    /// let query = Query::new().filter(person.name.starts_with("jo"));
+    /// let found = grid.with_rows(&people).load(&query)?;
+    /// assert!(found.rows.iter().map(|row| &row.name).eq(["José", "Joan"]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn starts_with(self, text: impl Into<String>) -> Filter<R>
     where
         ClassOf<T>: can::Match<T>,
@@ -208,7 +440,22 @@ impl<R, T: FieldValue> Field<R, T> {
         ))
     }
 
-    /// Ends with this text, whatever the case and accents.
+    /// Matches cells that end with `text`, ignoring case and accents.
+    ///
+    /// ```
+    /// # use datagrid::{DataGrid, Query};
+    /// # #[derive(DataGrid)]
+    /// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+    /// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+    /// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+    /// # let grid = datagrid::Grid::<Person>::new();
+    /// // The rows are Ann (aged 30), José (40) and Joan (NULL).
+    /// let person = Person::fields();
+    /// let query = Query::new().filter(person.name.ends_with("se"));
+    /// let found = grid.with_rows(&people).load(&query)?;
+    /// assert!(found.rows.iter().map(|row| &row.name).eq(["José"]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn ends_with(self, text: impl Into<String>) -> Filter<R>
     where
         ClassOf<T>: can::Match<T>,
@@ -220,7 +467,22 @@ impl<R, T: FieldValue> Field<R, T> {
         ))
     }
 
-    /// Is this text as a whole, whatever the case and accents.
+    /// Matches cells that equal `text`, ignoring case and accents.
+    ///
+    /// ```
+    /// # use datagrid::{DataGrid, Query};
+    /// # #[derive(DataGrid)]
+    /// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+    /// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+    /// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+    /// # let grid = datagrid::Grid::<Person>::new();
+    /// // The rows are Ann (aged 30), José (40) and Joan (NULL).
+    /// let person = Person::fields();
+    /// let query = Query::new().filter(person.name.eq_folded("JOSE"));
+    /// let found = grid.with_rows(&people).load(&query)?;
+    /// assert!(found.rows.iter().map(|row| &row.name).eq(["José"]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn eq_folded(self, text: impl Into<String>) -> Filter<R>
     where
         ClassOf<T>: can::Match<T>,
@@ -232,7 +494,22 @@ impl<R, T: FieldValue> Field<R, T> {
         ))
     }
 
-    /// Lowest first.
+    /// Sorts by this column in ascending order.
+    ///
+    /// ```
+    /// # use datagrid::{DataGrid, Query};
+    /// # #[derive(DataGrid)]
+    /// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+    /// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+    /// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+    /// # let grid = datagrid::Grid::<Person>::new();
+    /// // The rows are Ann (aged 30), José (40) and Joan (NULL).
+    /// let person = Person::fields();
+    /// let query = Query::new().order_by(person.name.asc());
+    /// let found = grid.with_rows(&people).load(&query)?;
+    /// assert!(found.rows.iter().map(|row| &row.name).eq(["Ann", "Joan", "José"]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn asc(self) -> Order<R>
     where
         ClassOf<T>: can::Order<T>,
@@ -243,7 +520,22 @@ impl<R, T: FieldValue> Field<R, T> {
         })
     }
 
-    /// Highest first.
+    /// Sorts by this column in descending order.
+    ///
+    /// ```
+    /// # use datagrid::{DataGrid, Query};
+    /// # #[derive(DataGrid)]
+    /// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+    /// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+    /// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+    /// # let grid = datagrid::Grid::<Person>::new();
+    /// // The rows are Ann (aged 30), José (40) and Joan (NULL).
+    /// let person = Person::fields();
+    /// let query = Query::new().order_by(person.name.desc());
+    /// let found = grid.with_rows(&people).load(&query)?;
+    /// assert!(found.rows.iter().map(|row| &row.name).eq(["José", "Joan", "Ann"]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn desc(self) -> Order<R>
     where
         ClassOf<T>: can::Order<T>,
@@ -255,7 +547,7 @@ impl<R, T: FieldValue> Field<R, T> {
     }
 }
 
-// Written out, because deriving would ask the same of `R`.
+// These are implemented by hand, because deriving them would require `R` to implement them too.
 
 impl<R, T> Copy for Field<R, T> {}
 

@@ -1,4 +1,4 @@
-//! Conditions, and how they combine.
+//! Typed filters, and the ways to combine them.
 
 use std::{fmt, marker::PhantomData, ops::Not};
 
@@ -7,7 +7,8 @@ use crate::{
     query::{Node, Test, View, matching},
 };
 
-/// A filter before it meets the columns, which decide how text is looked for.
+/// A filter that has not yet been resolved against a grid. It cannot be a [`Node`] yet, because the
+/// way to search for text depends on the column's kind and on the viewer's time zone.
 #[derive(Clone, Debug)]
 pub(crate) enum Condition {
     All(Vec<Condition>),
@@ -23,9 +24,9 @@ impl Condition {
             Self::All(parts) => Node::all(parts.iter().map(|part| part.resolve(view))),
             Self::Any(parts) => Node::any(parts.iter().map(|part| part.resolve(view))),
             Self::Not(inner) => inner.resolve(view).negated(),
-            // Postgres cannot store a NUL, and refuses to look for one.
+            // Postgres cannot store a NUL character, and rejects a query that searches for one.
             Self::Text(_, _, text) if text.contains('\0') => Node::NOTHING,
-            Self::Text(column, anchor, text) => matching(view, *column, *anchor, text),
+            Self::Text(column, position, text) => matching(view, *column, *position, text),
             Self::Test(column, Test::In(values)) => {
                 let storable =
                     |value: &&Cell<'_>| !matches!(value, Cell::Text(text) if text.contains('\0'));
@@ -36,9 +37,26 @@ impl Condition {
     }
 }
 
-/// A condition on the rows of the grid `R`. Combine with [`and`](Self::and), [`or`](Self::or) and `!`.
+/// A condition on the rows of the grid `R`. Create one from a [`Field`](crate::Field), and combine
+/// filters with [`and`](Self::and), [`or`](Self::or) and `!`.
 ///
-/// A condition on a NULL cell is false, and its negation true: no row falls out of both.
+/// A comparison with a NULL cell is false, and its negation is true. So, unlike in SQL, every row
+/// passes either a filter or its negation.
+///
+/// ```
+/// # use datagrid::{DataGrid, Query};
+/// # #[derive(DataGrid)]
+/// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+/// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+/// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+/// # let grid = datagrid::Grid::<Person>::new();
+/// // The rows are Ann (aged 30), José (40) and Joan (NULL).
+/// let person = Person::fields();
+/// let query = Query::new().filter(!person.age.gt(35));
+/// let found = grid.with_rows(&people).load(&query)?;
+/// assert!(found.rows.iter().map(|row| &row.name).eq(["Ann", "Joan"]));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[must_use]
 pub struct Filter<R>(pub(crate) Condition, PhantomData<fn() -> R>);
 
@@ -47,21 +65,69 @@ impl<R> Filter<R> {
         Self(condition, PhantomData)
     }
 
-    /// Rows that pass every one of `filters`. With none, every row.
+    /// Matches the rows that pass every one of `filters`. If there are none, it matches every row.
+    ///
+    /// ```
+    /// # use datagrid::{DataGrid, Filter, Query};
+    /// # #[derive(DataGrid)]
+    /// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+    /// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+    /// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+    /// # let grid = datagrid::Grid::<Person>::new();
+    /// // The rows are Ann (aged 30), José (40) and Joan (NULL).
+    /// let person = Person::fields();
+    /// let filter = Filter::all([person.age.ge(30), person.name.starts_with("j")]);
+    /// let query = Query::new().filter(filter);
+    /// let found = grid.with_rows(&people).load(&query)?;
+    /// assert!(found.rows.iter().map(|row| &row.name).eq(["José"]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn all(filters: impl IntoIterator<Item = Self>) -> Self {
         Self::of(Condition::All(
             filters.into_iter().map(|filter| filter.0).collect(),
         ))
     }
 
-    /// Rows that pass at least one of `filters`. With none, no row.
+    /// Matches the rows that pass at least one of `filters`. If there are none, it matches no row.
+    ///
+    /// ```
+    /// # use datagrid::{DataGrid, Filter, Query};
+    /// # #[derive(DataGrid)]
+    /// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+    /// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+    /// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+    /// # let grid = datagrid::Grid::<Person>::new();
+    /// // The rows are Ann (aged 30), José (40) and Joan (NULL).
+    /// let person = Person::fields();
+    /// let filter = Filter::any([person.age.is_null(), person.name.eq("Ann")]);
+    /// let query = Query::new().filter(filter);
+    /// let found = grid.with_rows(&people).load(&query)?;
+    /// assert!(found.rows.iter().map(|row| &row.name).eq(["Ann", "Joan"]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn any(filters: impl IntoIterator<Item = Self>) -> Self {
         Self::of(Condition::Any(
             filters.into_iter().map(|filter| filter.0).collect(),
         ))
     }
 
-    /// Rows that pass both.
+    /// Matches the rows that pass both filters.
+    ///
+    /// ```
+    /// # use datagrid::{DataGrid, Query};
+    /// # #[derive(DataGrid)]
+    /// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+    /// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+    /// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+    /// # let grid = datagrid::Grid::<Person>::new();
+    /// // The rows are Ann (aged 30), José (40) and Joan (NULL).
+    /// let person = Person::fields();
+    /// let filter = person.age.ge(30).and(person.name.starts_with("j"));
+    /// let query = Query::new().filter(filter);
+    /// let found = grid.with_rows(&people).load(&query)?;
+    /// assert!(found.rows.iter().map(|row| &row.name).eq(["José"]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn and(mut self, other: Self) -> Self {
         let Condition::All(parts) = &mut self.0 else {
             return Self::all([self, other]);
@@ -70,7 +136,23 @@ impl<R> Filter<R> {
         self
     }
 
-    /// Rows that pass either.
+    /// Matches the rows that pass either filter.
+    ///
+    /// ```
+    /// # use datagrid::{DataGrid, Query};
+    /// # #[derive(DataGrid)]
+    /// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+    /// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+    /// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+    /// # let grid = datagrid::Grid::<Person>::new();
+    /// // The rows are Ann (aged 30), José (40) and Joan (NULL).
+    /// let person = Person::fields();
+    /// let filter = person.age.is_null().or(person.name.eq("Ann"));
+    /// let query = Query::new().filter(filter);
+    /// let found = grid.with_rows(&people).load(&query)?;
+    /// assert!(found.rows.iter().map(|row| &row.name).eq(["Ann", "Joan"]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn or(mut self, other: Self) -> Self {
         let Condition::Any(parts) = &mut self.0 else {
             return Self::any([self, other]);
@@ -88,7 +170,7 @@ impl<R> Not for Filter<R> {
     }
 }
 
-// Written out, because deriving would ask the same of `R`.
+// These are implemented by hand, because deriving them would require `R` to implement them too.
 
 impl<R> Clone for Filter<R> {
     fn clone(&self) -> Self {

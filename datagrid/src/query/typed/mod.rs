@@ -1,4 +1,4 @@
-//! The application's own filters and orders, checked by the compiler.
+//! Filters and orders that the application writes in Rust, and that the compiler checks.
 
 mod field;
 mod filter;

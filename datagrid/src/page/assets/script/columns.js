@@ -1,4 +1,4 @@
-// A column's cells and its filter.
+// Defines how each column renders its cells, and which filter it gets.
 
 const NUMBERS = ["integer", "float", "decimal"];
 const DATES = ["date", "datetime", "timestamp"];
@@ -13,7 +13,7 @@ function cellHtml(config, column, value) {
 
 /** @param {Grid} grid @param {Column} column */
 function filterFor(grid, column) {
-  // A list that is not hidable keeps its options when a reply has none for it.
+  // With `hidable: false`, a list keeps its options when a reply has none for it.
   // The grid is behind a function because DataTables makes deep copies of its options.
   if (column.facet) return { extend: "datagridList", hidable: false, key: column.key, grid: () => grid };
   if (column.kind === "boolean") {
@@ -48,7 +48,10 @@ function columnDefinition(grid, column, index) {
   };
 }
 
-/** SearchBuilder picks a list or a text box once for each condition, and throws if its column then changes. */
+/**
+ * Returns `=` and `!=` conditions that work with both a list and a text box. SearchBuilder's own
+ * choose one of the two only once, and throw if the column then changes.
+ */
 function equalityConditions() {
   const { Criteria } = DataTable;
   const hasList = (/** @type {any} */ criterion) => criterion.s.serverData?.[criterion.s.origData];

@@ -1,6 +1,9 @@
 // The controls around a table.
 
-/** Our features for the `layout` option. @type {Record<string, (grid: Grid, api: Api) => HTMLElement | null>} */
+/**
+ * Our features for the `layout` option.
+ * @type {Record<string, (grid: Grid, api: Api) => HTMLElement | null>}
+ */
 const FEATURES = {
   datagridClear({ config, texts }, api) {
     const clear = button(texts.clear, () => {
@@ -53,7 +56,7 @@ const FEATURES = {
     row.onchange = () => row.value && grid.scrollTo?.(Math.floor(row.valueAsNumber) - 1);
     row.onkeydown = (event) => {
       if (event.key !== "Enter") return;
-      // The table may be inside a form of the host's.
+      // The table may be inside one of the page's forms, which Enter would submit.
       event.preventDefault();
       row.dispatchEvent(new Event("change"));
     };

@@ -28,7 +28,8 @@ function createList(options) {
 }
 
 /**
- * Makes the lists in a reply fit to insert.
+ * Prepares a reply's option lists for the extensions: escapes the labels and keeps the selected
+ * values.
  * @param {Grid} grid @param {Json} request @param {Json} reply
  */
 function prepareLists(grid, request, reply) {
@@ -45,7 +46,7 @@ function prepareLists(grid, request, reply) {
 
 /**
  * Adds each ticked value that its list lacks. ColumnControl would forget such a value, and send the
- * next request without it while the filter is still lit.
+ * next request without it while the filter still appears active.
  * @param {Json} request @param {Record<string, {label: string, value: unknown}[]>} lists
  */
 function keepTickedValues(request, lists) {

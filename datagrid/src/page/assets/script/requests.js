@@ -10,7 +10,8 @@ function showError({ root, texts }, message, retry) {
 async function post({ config, ajax, texts }, url, body, signal) {
   try {
     const headers = new Headers({ "Content-Type": "application/json", ...config.headers, ...ajax.headers });
-    // By this the server knows a table's request when middleware has changed the path's final slash.
+    // This lets the server recognise a table's request even if middleware has changed the path's
+    // trailing slash.
     headers.append("Accept", "*/*; client=datagrid");
     return await fetch(url, { method: "POST", headers, body: JSON.stringify(body), signal });
   } catch (cause) {
@@ -25,7 +26,8 @@ function refusal({ texts }, response, reply) {
 }
 
 /**
- * The request without its window. It asks for no option lists, which cost a scan each.
+ * Returns the request's filters and order without its window. It asks for no option lists, because
+ * each costs a scan.
  * @param {Grid} grid @param {Json} request
  */
 function selectionOf({ ajax }, request) {
@@ -40,7 +42,11 @@ function selectionOf({ ajax }, request) {
   return selection;
 }
 
-/** Shows the totals, and returns the reply for DataTables. @param {Grid} grid @param {Json} reply */
+/**
+ * Shows the totals, and returns the reply for DataTables.
+ * @param {Grid} grid
+ * @param {Json} reply
+ */
 function prepareReply(grid, reply) {
   const { config } = grid;
   for (const [column, cell] of grid.totals) cell.innerHTML = cellHtml(config, column, reply.totals?.[column.key]);
@@ -48,13 +54,17 @@ function prepareReply(grid, reply) {
   return { columnControl: {}, ...reply };
 }
 
-/** DataTables' own transport alerts, and hides the message of any status but 200. @param {Grid} grid */
+/**
+ * Returns the function that fetches rows. DataTables' own shows errors in an alert, and hides the
+ * message unless the status is 200.
+ * @param {Grid} grid
+ */
 function transport(grid) {
   const { config, root } = grid;
   const hasFacets = config.columns.some((column) => column.facet);
   const extensions = [config.columnFilters && "columnControl", config.searchBuilder && "searchBuilder"];
   const wantedLists = (hasFacets && extensions.filter(Boolean).join()) || undefined;
-  /** The URL that the option lists on show came from. @type {string | undefined} */
+  /** The URL that the current option lists were loaded from. @type {string | undefined} */
   let listsUrl;
   let latest = new AbortController();
   let drawn = "";
@@ -78,13 +88,14 @@ function transport(grid) {
     } catch (error) {
       if (signal.aborted) return;
       showError(grid, /** @type {Error} */ (error).message, () => api.draw("page"));
-      // Zero counts would take the scrollbar away, and the person's place with it.
+      // Keep the current rows. Drawing an empty table would remove the scrollbar and lose the
+      // user's position.
       if (config.scroller && drawn === JSON.stringify(grid.latest)) return void api.processing(false);
       drawn = "";
       root.classList.add("datagrid-failed");
       const nothing = { draw: request.draw, recordsTotal: 0, recordsFiltered: 0, data: [] };
       if (needsLists) {
-        // Until the lists arrive, they hold only what is ticked.
+        // Until the lists have been loaded, they contain only the selected values.
         listsUrl = undefined;
         prepareLists(grid, request, nothing);
       }
@@ -120,15 +131,20 @@ function fileName({ headers }) {
   return encoded ? decodeURIComponent(encoded) : disposition.match(/filename="?([^";]+)/)?.[1];
 }
 
-/** The file is saved only once all of it is here. @param {Grid} grid @param {string} url */
+/**
+ * Downloads an export, and saves it only if it arrived complete.
+ * @param {Grid} grid
+ * @param {string} url
+ */
 async function download(grid, url) {
-  // With a window in the body, a `start` or `length` in the URL stays the application's, as for rows.
+  // Sending a window in the body makes the server treat a `start` or `length` in the URL as the
+  // application's, as it does for rows.
   const response = await post(grid, url, { ...grid.latest.selection, start: 0, length: -1 });
   // A sign-in page also comes with status 200, but not as an attachment.
   const name = fileName(response);
   if (!response.ok || !name) throw refusal(grid, response, await response.json().catch(() => null));
   const file = await response.blob().catch(() => null);
-  // Behind a proxy that hides a broken stream, only the server's last line tells.
+  // A proxy may hide that the stream broke off. The server's last line is then the only sign of it.
   const brokenEnd = "\r\nERROR: the export failed here, and this file is incomplete.\r\n";
   if (!file || (await file.slice(-brokenEnd.length).text()) === brokenEnd) throw new Error(grid.texts.exportBroken);
   const link = element("a", { href: URL.createObjectURL(file), download: name });

@@ -1,22 +1,26 @@
 // Virtual scrolling.
 
 /**
- * Bounds the height, so that a window of several screenfuls stays within the row limit.
+ * Returns Scroller's options. The height is limited so that a window of several screenfuls stays
+ * within the row limit.
  * @param {Config} config @param {Json} options
  */
 function scrollerOptions({ mostRows }, options) {
   const displayBuffer = options.scroller?.displayBuffer ?? (mostRows >= 200 ? 7 : 3);
   const mostVisible = Math.max(Math.floor(mostRows / displayBuffer) - 1, 1);
   const wanted = /^[\d.]+$/.test(options.scrollY) ? `${options.scrollY}px` : options.scrollY;
-  // Beyond 2000px, a window outgrows the stretch at each end that Scroller leaves unscaled.
+  // Above 2000px, a window would be taller than the region at each end of the scrollbar that
+  // Scroller leaves unscaled.
   const scrollY = `min(${wanted}, 2000px, var(--datagrid-row-height, 2.5rem) * ${mostVisible})`;
   return { scrollY, scroller: { displayBuffer } };
 }
 
 /**
- * Past 1,000,000px Scroller scales the scrollbar, and its place there drifts from the row on show:
- * scrolling runs out before the first row, and jumps and restored positions miss. So the top row is
- * what counts here, and each draw moves the scrollbar to where that row belongs.
+ * Keeps the scrollbar in step with the rows.
+ *
+ * Above 1,000,000px, Scroller scales the scrollbar, and its position drifts from the visible row.
+ * Scrolling then stops before the first row, and jumps and restored positions miss. This function
+ * treats the top row as the true position, and moves the scrollbar to match it on each draw.
  *
  * @param {Grid} grid @param {Api} api @param {number} firstRow
  */
@@ -29,7 +33,11 @@ function steerScroller(grid, api, firstRow) {
   const isIdle = () => settings.json.draw === settings.drawCount;
   let hasJumped = false;
 
-  /** Scroller pins the first window to the top and the last to the bottom. @param {number} row */
+  /**
+   * Returns the scroll position of a row. Scroller pins the first window to the top and the last to
+   * the bottom.
+   * @param {number} row
+   */
   function pixelsOf(row) {
     const { start, length, recordsDisplay } = api.page.info();
     if (start === 0 && row < length) return row * heights.row;
@@ -47,7 +55,7 @@ function steerScroller(grid, api, firstRow) {
     state.lastScrollTop = state.baseScrollTop = viewport.scrollTop;
   }
 
-  /** Whether it had to ask for the rows in view. */
+  /** Requests the rows in view if they are not loaded, and returns whether it did. */
   function fetchMissing() {
     const { start, length, recordsDisplay } = api.page.info();
     const top = Math.floor(state.topRowFloat);
@@ -65,13 +73,14 @@ function steerScroller(grid, api, firstRow) {
   grid.scrollTo = (row) => {
     clearTimeout(state.drawTO);
     anchor(row);
-    // A window that is still on its way would be placed over the rows that are here.
+    // Do not reposition while a request is pending, because its window's position would be applied
+    // to the current rows.
     if (!fetchMissing() && isIdle()) scroller._draw();
     api.state.save();
   };
 
-  // Scroller takes any step beyond one screenful for a jump, and any shorter one for a wheel's. But a
-  // fast wheel goes further, and a drag can be finer.
+  // Decides whether a scroll event is a jump or continuous scrolling. Scroller treats any step of
+  // more than one screenful as a jump, but a fast wheel can go further, and a drag can be shorter.
   const classifyStep = (/** @type {Event} */ { target }) => {
     const { scrollTop } = viewport;
     const step = scrollTop - state.lastScrollTop;
@@ -97,10 +106,10 @@ function steerScroller(grid, api, firstRow) {
   const place = scroller._draw.bind(scroller);
   scroller._draw = () => {
     const isNewSelection = (settings.wasOrdered || settings.wasFiltered) && !settings.drawHold && settings.doingDraw;
-    // The scrollbar is not moved from under the mouse.
+    // Do not move the scrollbar while the user is dragging it.
     if (!state.mousedown) anchor(isNewSelection ? 0 : state.topRowFloat);
     place();
-    // It shifts this when a late window ends above the view.
+    // Scroller shifts `baseScrollTop` when a late window ends above the view, so restore it.
     state.baseScrollTop = viewport.scrollTop;
     queueMicrotask(() => isIdle() && fetchMissing());
   };

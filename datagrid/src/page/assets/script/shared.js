@@ -1,6 +1,6 @@
-// What every other part uses.
+// Constants and helpers that the other scripts share.
 
-/** Each can be replaced under `language.datagrid`. */
+/** The default texts. A page can replace each one through the `language.datagrid` option. */
 const TEXTS = {
   average: "Average",
   clear: "Clear filters",
@@ -17,7 +17,11 @@ const TEXTS = {
   sum: "Sum",
 };
 
-/** The pinned client and its extensions, whose own types leave out the parts used here. @type {any} */
+/**
+ * The DataTables client and its extensions. It is untyped, because their type declarations omit the
+ * parts used here.
+ * @type {any}
+ */
 const DataTable = Reflect.get(window, "DataTable");
 /** @type {WeakMap<Node, Grid>} */
 const grids = new WeakMap();
@@ -40,7 +44,13 @@ function button(label, onclick) {
   return element("button", { type: "button", className: "datagrid-button", onclick }, label);
 }
 
-/** Objects merge key by key. Anything else replaces. @param {Json} ours @param {Json} theirs @returns {Json} */
+/**
+ * Merges `theirs` into a copy of `ours`. Objects are merged key by key, and any other value
+ * replaces ours.
+ * @param {Json} ours
+ * @param {Json} theirs
+ * @returns {Json}
+ */
 function merge(ours, theirs) {
   const isObject = DataTable.util.is.plainObject;
   const merged = Object.entries(theirs).map(([key, value]) => [
@@ -55,7 +65,12 @@ function textOf(html) {
   return new DOMParser().parseFromString(html, "text/html").body.textContent ?? "";
 }
 
-/** Text from the server, escaped exactly once. @param {Config} config @param {string} text @returns {string} */
+/**
+ * Converts text from the server to HTML, escaping it unless the server already has.
+ * @param {Config} config
+ * @param {string} text
+ * @returns {string}
+ */
 function htmlOf(config, text) {
   return config.escaped ? text : DataTable.util.escapeHtml(text);
 }

@@ -7,7 +7,8 @@ const started = new WeakMap();
 function optionsFor(grid) {
   const { config } = grid;
   const { columns = [], columnDefs = [], ...theirs } = config.options;
-  // The server drops a column that cannot be sorted from an order, but falls back to its own default.
+  // The default order may use a column that clients cannot sort by. Send no order in that case, so
+  // that the server applies its default in full.
   const order = config.order.every(([index]) => config.columns[index].orderable) ? config.order : [];
   const rendered = { order, search: { search: config.search }, displayStart: config.start };
   const ours = {
@@ -17,7 +18,7 @@ function optionsFor(grid) {
     autoWidth: config.scroller,
     lengthMenu: [10, 25, 50, 100].filter((length) => length <= config.mostRows),
     columns: config.columns.map(({ key }, index) => ({ name: key, ...columns[index] })),
-    // Earlier definitions win.
+    // DataTables gives priority to earlier definitions, so the page's own come first.
     columnDefs: [...columnDefs, ...config.columns.map((column, index) => columnDefinition(grid, column, index))],
     layout: {
       topStart: ["search", "datagridClear"],
@@ -39,7 +40,11 @@ function optionsFor(grid) {
   return config.scroller ? merge(options, scrollerOptions(config, options)) : options;
 }
 
-/** Left to ColumnControl, the headings would be `td`s. @param {Grid} grid */
+/**
+ * Adds the heading row and the row of totals. If ColumnControl created the headings, they would be
+ * `td` elements.
+ * @param {Grid} grid
+ */
 function addHeaderAndFooter({ config, table, texts, totals }) {
   const headings = config.columns.map(() => element("th", { scope: "col" }));
   table.createTHead().append(element("tr", {}, ...headings));
@@ -59,11 +64,17 @@ function finishSearchBox(container) {
   const box = container.querySelector(".dt-search input");
   if (!(box instanceof HTMLInputElement)) return;
   box.placeholder ||= box.labels?.[0]?.textContent?.replace(/[:\s]+$/, "") ?? "";
-  // Another control's draw would wipe text that is still waiting out `searchDelay`. A mouseup skips the wait.
+  // A draw caused by another control would erase text that is still waiting for `searchDelay`.
+  // DataTables searches at once on mouseup, so send one.
   box.addEventListener("change", () => box.dispatchEvent(new MouseEvent("mouseup")));
 }
 
-/** The server's rows stay on show until DataTables has its own. @param {HTMLElement} root @returns {Promise<Api>} */
+/**
+ * Starts DataTables on one table. The server's rows stay visible until DataTables has drawn its
+ * own.
+ * @param {HTMLElement} root
+ * @returns {Promise<Api>}
+ */
 function takeOver(root) {
   /** @type {Config} */
   const config = JSON.parse(root.dataset.datagrid ?? "");
@@ -89,7 +100,7 @@ function takeOver(root) {
   events.on("stateLoadParams.dt", (/** @type {Event} */ _, /** @type {Json} */ settings, /** @type {Json} */ saved) => {
     if (settings.initDone) return;
     if (config.linked) {
-      // A link says what to show. Only the reader's choice of columns is kept.
+      // The URL overrides the saved state. Only the saved state of the columns is kept.
       for (const key of Object.keys(saved)) if (key !== "columns") delete saved[key];
     }
     if (saved.length > config.mostRows) saved.length = config.length;
@@ -99,7 +110,7 @@ function takeOver(root) {
 
   return new Promise((resolve) => {
     events.on("init.dt", (/** @type {Event} */ _, /** @type {{api: Api}} */ { api }) =>
-      // After the extensions' own listeners.
+      // The microtask makes this run after the extensions' own listeners.
       queueMicrotask(() => {
         root.querySelectorAll(":scope > .datagrid-static").forEach((part) => part.remove());
         live.className = "datagrid-live";
@@ -111,7 +122,8 @@ function takeOver(root) {
     );
     const send = transport(grid);
     const api = new DataTable(table, { ...optionsFor(grid), ajax: send });
-    // `ajax.url(url)` assigns to this setting, which would put DataTables' transport in place of ours.
+    // `ajax.url(url)` assigns to this setting, which would put DataTables' transport in place of
+    // ours.
     Object.defineProperty(api.settings()[0], "ajax", {
       get: () => send,
       set: (value) => {
@@ -121,7 +133,10 @@ function takeOver(root) {
   });
 }
 
-/** Takes over the tables within `parent` that are still as the server rendered them. @param {ParentNode} parent */
+/**
+ * Takes over the tables within `parent` that are still as the server rendered them.
+ * @param {ParentNode} parent
+ */
 function start(parent = document) {
   // Without the client, the server's table keeps working.
   if (!DataTable) return;
@@ -139,7 +154,7 @@ function extendDataTables() {
   }
   const content = DataTable.ColumnControl?.content;
   if (content) content.datagridList = { defaults: content.searchList.defaults, init: createList };
-  // The mode is one for the whole page, so other tables keep the one they had.
+  // The error mode is global, so pass the errors of other tables on to the previous mode.
   const mode = DataTable.ext.errMode;
   /** @param {{table: Node} | null} settings @param {number} note @param {string} message */
   DataTable.ext.errMode = (settings, note, message) => {
@@ -151,14 +166,17 @@ function extendDataTables() {
   };
 }
 
-/** The page's own deferred scripts have run by then, and can have added their listeners. */
+/**
+ * Resolves after the page's own deferred scripts have run, so that they can add their listeners
+ * first.
+ */
 const loaded = new Promise((resolve) => {
   if (document.readyState === "complete") resolve(null);
   document.addEventListener("DOMContentLoaded", resolve);
   window.addEventListener("load", resolve);
 });
 
-/** A table's DataTables API, once it has drawn. @param {string} id */
+/** Resolves to a table's DataTables API after its first draw. @param {string} id */
 async function table(id) {
   await loaded;
   const root = document.getElementById(id)?.closest("[data-datagrid]");
@@ -174,7 +192,7 @@ async function scrollToRow(id, row) {
   scrollTo(row - 1);
 }
 
-// A page with two fragments may well have the tags of both.
+// A page with two fragments may load this script twice, so initialise only once.
 if (!Object.hasOwn(window, "datagrid")) {
   Object.assign(window, { datagrid: { table, scrollToRow, start } });
   if (DataTable) extendDataTables();

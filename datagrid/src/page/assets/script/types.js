@@ -1,4 +1,5 @@
-// For the type checker. `client.rs` joins the other files into one module, so they share their names.
+// Type definitions for the type checker only. `client.rs` joins the other scripts into one module,
+// so they share their top-level names.
 
 /**
  * @typedef {import("datatables.net").Api<any>} Api
