@@ -1,4 +1,4 @@
-//! The writer that an export fills, on a blocking thread.
+//! The writer that passes an export from its blocking thread to the response.
 
 use std::{
     io, mem,
@@ -9,21 +9,25 @@ use actix_web::web::Bytes;
 use futures_lite::future::block_on;
 use tokio::sync::mpsc;
 
-const CHUNK: usize = 64 << 10;
-/// Flushing sends nothing before this, so that a small file goes out whole, with its length.
+const CHUNK_BYTES: usize = 64 << 10;
+/// `flush` sends nothing until this much time has passed, so that a small file is sent in one piece
+/// with a `Content-Length`.
 const QUICK_EXPORT: Duration = Duration::from_secs(1);
 
-/// Blocks while the client is behind, and fails once it has left, which ends the query.
-pub(crate) struct Chunks {
+/// Collects bytes into chunks and sends them to the response.
+///
+/// A write blocks while the client is reading too slowly. It fails once the client has disconnected
+/// or `max_wait` has passed, and that failure stops the query.
+pub(crate) struct ChunkWriter {
     buffer: Vec<u8>,
     sender: mpsc::Sender<Bytes>,
     max_wait: Duration,
     started: Instant,
-    /// Once given up on, the client is not waited for again.
+    /// Set when the client has disconnected or timed out. Later writes then fail immediately.
     gave_up: bool,
 }
 
-impl Chunks {
+impl ChunkWriter {
     pub(crate) fn new(sender: mpsc::Sender<Bytes>, max_wait: Duration) -> Self {
         Self {
             buffer: Vec::new(),
@@ -34,6 +38,7 @@ impl Chunks {
         }
     }
 
+    /// Takes the bytes that have not been sent yet.
     pub(crate) fn take_rest(&mut self) -> Vec<u8> {
         mem::take(&mut self.buffer)
     }
@@ -42,7 +47,7 @@ impl Chunks {
         self.gave_up
     }
 
-    /// Sends the buffer if it `is_due`. Either way, it fails if the response has been dropped.
+    /// Sends the buffer if `is_due` is true. In either case, fails if the response was dropped.
     fn send(&mut self, is_due: bool) -> io::Result<()> {
         self.gave_up |= self.sender.is_closed();
         if is_due && !self.gave_up {
@@ -57,10 +62,10 @@ impl Chunks {
     }
 }
 
-impl io::Write for Chunks {
+impl io::Write for ChunkWriter {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.buffer.extend_from_slice(bytes);
-        self.send(self.buffer.len() >= CHUNK)?;
+        self.send(self.buffer.len() >= CHUNK_BYTES)?;
         Ok(bytes.len())
     }
 

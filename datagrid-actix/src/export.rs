@@ -11,19 +11,23 @@ use futures_lite::{StreamExt, stream};
 use tokio::sync::mpsc;
 
 use crate::{
-    chunks::Chunks,
+    chunks::ChunkWriter,
     file_name::attachment,
-    job::Task,
+    job::Operation,
     mounted::Mounted,
-    response::{log, private},
+    response::{log, private_response},
 };
 
-/// A client that reads nothing for this many statement timeouts is holding a connection for nothing.
+/// An export is abandoned if its client reads nothing for this many statement timeouts, because it
+/// holds a database connection while it waits.
 const TIMEOUT_FACTOR: u32 = 3;
-/// A proxy that speaks HTTP/1.0 to us cannot see the stream break, so the file says so too.
-/// The page's script looks for this line.
-const BROKEN: &str = "\r\nERROR: the export failed here, and this file is incomplete.\r\n";
+/// The last line of an export that failed partway. A proxy that talks to us over HTTP/1.0 cannot
+/// tell a broken stream from a finished one, so the file itself has to say so. The page's script
+/// looks for this line.
+const INCOMPLETE_MARKER: &str =
+    "\r\nERROR: the export failed here, and this file is incomplete.\r\n";
 
+/// Starts an export and returns the response that streams it.
 pub(crate) async fn export(
     mounted: &Mounted,
     http: &HttpRequest,
@@ -38,13 +42,14 @@ pub(crate) async fn export(
         .timeout
         .saturating_mul(TIMEOUT_FACTOR)
         .clamp(Duration::from_secs(1), Duration::from_secs(3_600));
-    let chunks = Chunks::new(sender, max_wait);
+    let chunks = ChunkWriter::new(sender, max_wait);
     let finished = mounted
-        .start(scope, Task::Export(request, format, chunks))
+        .start(scope, Operation::Export(request, format, chunks))
         .await?;
 
     let mut response = download(http, format);
-    // The status waits for the first chunk, so an early failure still gets its own.
+    // Wait for the first chunk before sending the status, so that an early failure gets an error
+    // status. If no chunk comes, the export either failed or fits in one body.
     let Some(first) = receiver.recv().await else {
         return Ok(response.body(finished.await?));
     };
@@ -56,11 +61,14 @@ pub(crate) async fn export(
             // The error makes actix close the connection without the final chunk.
             Err(error) => {
                 log(&error);
-                vec![Ok(Bytes::from_static(BROKEN.as_bytes())), Err(error)]
+                vec![
+                    Ok(Bytes::from_static(INCOMPLETE_MARKER.as_bytes())),
+                    Err(error),
+                ]
             }
         })
     });
-    // Yielding lets actix send each piece before it sees the next.
+    // Yield before each piece, so that actix sends the marker before it sees the error.
     let end = end.then(|piece| async {
         tokio::task::yield_now().await;
         piece
@@ -68,7 +76,8 @@ pub(crate) async fn export(
     Ok(response.streaming(stream::once(first).chain(middle).map(Ok).chain(end)))
 }
 
-/// Answers HEAD. The request is checked against a table with no rows, so it needs no connection.
+/// Answers a HEAD request. It checks the parameters by exporting an empty table, which needs no
+/// database connection.
 pub(crate) async fn head(
     mounted: &Mounted,
     http: &HttpRequest,
@@ -80,12 +89,12 @@ pub(crate) async fn head(
     reader
         .export(&request, Format::Csv, &mut io::sink())
         .await?;
-    // A stream, because an empty body would claim that the file's length is zero.
+    // The body is a stream, because an empty body would be sent with `Content-Length: 0`.
     Ok(download(http, format).streaming(stream::empty::<Result<Bytes, Error>>()))
 }
 
 fn download(http: &HttpRequest, format: Format) -> HttpResponseBuilder {
-    let mut response = private(StatusCode::OK, format.media_type());
+    let mut response = private_response(StatusCode::OK, format.media_type());
     response.insert_header(attachment(http, format));
     response
 }

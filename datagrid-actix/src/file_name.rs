@@ -8,7 +8,7 @@ use datagrid::Format;
 
 /// Names the file after the last fixed segment of the grid's path: `people.csv` for `/people`.
 pub(crate) fn attachment(request: &HttpRequest, format: Format) -> ContentDisposition {
-    // The route's pattern is used because, unlike the path, a client cannot choose it.
+    // Use the route's pattern and not the request's path, which the client controls.
     let pattern = request.match_pattern().unwrap_or_default();
     let mut grid_segments = pattern.trim_end_matches('/').rsplit('/').skip(1);
     let stem = grid_segments
@@ -35,7 +35,7 @@ pub(crate) fn attachment(request: &HttpRequest, format: Format) -> ContentDispos
     }
 }
 
-/// Whether a segment of a pattern is fixed text that every file system takes.
+/// Whether a segment of a route pattern is fixed text that is safe to use as a file name.
 fn is_file_name(segment: &str) -> bool {
     let is_forbidden = |c: char| c.is_control() || r#"{}"%*:;<>?\|"#.contains(c);
     !segment.is_empty() && !segment.starts_with('.') && !segment.contains(is_forbidden)

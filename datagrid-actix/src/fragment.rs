@@ -1,4 +1,4 @@
-//! A grid's table for a page of the application's own.
+//! Renders a grid's table inside one of the application's own pages.
 
 use std::{fmt, sync::Arc};
 
@@ -7,38 +7,65 @@ use datagrid::Html;
 
 use crate::{GridError, mounted::Mounted, url};
 
-/// Renders a mounted grid's table into your own template. Get one from
-/// [`GridService::fragment`](crate::GridService::fragment), and keep it in `app_data`.
+/// Renders a mounted grid's table into your own template.
 ///
-/// The markup is safe as it is: use `|safe` in askama and tera, and `PreEscaped` in maud. The
-/// grid's scopes apply, but middleware around its routes does not, so guard your page as well.
+/// Get one from [`GridService::fragment`](crate::GridService::fragment), and keep it in `app_data`.
+/// The markup is already escaped, so insert it with `|safe` in askama and tera, or `PreEscaped` in
+/// maud.
+///
+/// The grid's [scopes](crate::GridService::scope) apply to the table. Middleware around the grid's
+/// routes does **not** run for your page, so protect that page as well.
+///
+/// # Example
 ///
 /// ```
+/// # use actix_web::{App, test::{self, TestRequest}};
+/// # use datagrid::DataGrid;
+/// # use datagrid_actix::{Fragment, GridService};
+/// # #[derive(DataGrid)]
+/// # struct Planet { #[datagrid(key)] name: &'static str, moons: u32 }
+/// # actix_web::rt::System::new().block_on(async {
 /// use actix_web::{HttpRequest, Result, web};
-/// use datagrid_actix::Fragment;
 ///
-/// async fn home(request: HttpRequest, people: web::Data<Fragment>) -> Result<web::Html> {
-///     let (head, table) = (people.head(&request)?, people.table(&request).await?);
+/// async fn home(request: HttpRequest, planets: web::Data<Fragment>) -> Result<web::Html> {
+///     let head = planets.head(&request)?;
+///     let table = planets.table(&request).await?;
 ///     Ok(web::Html::new(format!("<!doctype html><head>{head}</head><body>{table}</body>")))
 /// }
+///
+/// let service = GridService::<Planet>::new("/planets", vec![Planet { name: "Mars", moons: 2 }]);
+/// let app = App::new()
+///     .app_data(web::Data::new(service.fragment()))
+///     .service(service)
+///     .route("/", web::get().to(home));
+///
+/// let app = test::init_service(app).await;
+/// let page = test::call_and_read_body(&app, TestRequest::get().to_request()).await;
+/// assert!(str::from_utf8(&page).unwrap().contains("Mars"));
+/// # });
 /// ```
 #[derive(Clone)]
 pub struct Fragment(pub(crate) Arc<Mounted>);
 
 impl Fragment {
-    /// The tags for the page's `<head>`. A page needs them once, however many tables it has.
+    /// Returns the tags for the page's `<head>`. A page needs them only once, however many tables
+    /// it has.
     ///
     /// # Errors
-    /// Status 500 if the grid is not mounted in this application, or its path has a segment such as
-    /// `{tenant}` that the page's route lacks. Status 400 if such a segment is `.` or `..`.
+    ///
+    /// Fails with status 500 if the grid is not mounted in this application, or if its path has a
+    /// dynamic segment, such as `{tenant}`, that the page's route lacks. Fails with status 400 if
+    /// the value of such a segment is `.` or `..`.
     pub fn head(&self, request: &HttpRequest) -> Result<Html> {
         Ok(self.0.page_options.head(&self.url(request)?))
     }
 
-    /// The table with its first rows.
+    /// Runs the grid's scopes, and renders the table with its first rows.
     ///
     /// # Errors
-    /// As for [`head`](Self::head), or whatever a scope or the database fails with.
+    ///
+    /// Fails in the same cases as [`head`](Self::head), and if a scope or the database returns an
+    /// error.
     pub async fn table(&self, request: &HttpRequest) -> Result<Html> {
         self.0.table(request, &self.url(request)?).await
     }

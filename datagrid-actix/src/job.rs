@@ -1,4 +1,4 @@
-//! One piece of work on a grid, with everything that it needs but the rows.
+//! One operation on a grid, packaged so that it can move to another thread.
 
 use std::{sync::Arc, time::Duration};
 
@@ -7,17 +7,19 @@ use datagrid::{
     Error, ErrorKind, Format, PageOptions, Request,
 };
 
-use crate::chunks::Chunks;
+use crate::chunks::ChunkWriter;
 
+/// Everything that an operation needs, except for the connection or the rows.
 pub(crate) struct Job {
     pub(crate) grid: Arc<AnyGrid>,
     pub(crate) scope: AnyScope,
-    pub(crate) task: Task,
+    pub(crate) operation: Operation,
     /// How long to wait for a connection.
     pub(crate) wait: Duration,
 }
 
-pub(crate) enum Task {
+/// Which of the reader's methods to call, with its arguments.
+pub(crate) enum Operation {
     Reply(Request),
     Explain(Request),
     Table {
@@ -25,14 +27,15 @@ pub(crate) enum Task {
         url: String,
         page_query: String,
     },
-    Export(Request, Format, Chunks),
+    Export(Request, Format, ChunkWriter),
     Warm,
 }
 
-/// The body of the response, if the task has not sent it already.
+/// The body of the response. For an export, it is the part that has not been streamed yet.
 pub(crate) type Outcome = Result<Vec<u8>, Error>;
 
-impl Task {
+impl Operation {
+    /// Whether this counts against the gate's smaller limit for exports.
     pub(crate) fn is_long(&self) -> bool {
         matches!(self, Self::Export(..) | Self::Warm)
     }
@@ -47,14 +50,16 @@ impl Job {
             let Self {
                 grid,
                 scope,
-                mut task,
+                mut operation,
                 ..
             } = self;
             let reader = grid.reader(rows).scope(scope);
-            Ok(match &mut task {
-                Task::Reply(request) => reader.reply(request).await?.into_bytes(),
-                Task::Explain(request) => reader.explain(request).await?.to_string().into_bytes(),
-                Task::Table {
+            Ok(match &mut operation {
+                Operation::Reply(request) => reader.reply(request).await?.into_bytes(),
+                Operation::Explain(request) => {
+                    reader.explain(request).await?.to_string().into_bytes()
+                }
+                Operation::Table {
                     options,
                     url,
                     page_query,
@@ -63,18 +68,22 @@ impl Job {
                     .await?
                     .into_string()
                     .into_bytes(),
-                Task::Export(request, format, chunks) => {
-                    match reader.export(request, *format, chunks).await {
-                        Err(_) if chunks.gave_up() => {
-                            return Err(Error::new(
-                                ErrorKind::Refused,
-                                "The client stopped reading.",
-                            ));
-                        }
-                        exported => exported.map(|()| chunks.take_rest())?,
+                Operation::Export(request, format, chunks) => {
+                    let exported = reader.export(request, *format, chunks).await;
+                    // A client that disconnects is not a server fault, so do not log it as one.
+                    if exported.is_err() && chunks.gave_up() {
+                        return Err(Error::new(
+                            ErrorKind::Refused,
+                            "The client stopped reading.",
+                        ));
                     }
+                    exported?;
+                    chunks.take_rest()
                 }
-                Task::Warm => reader.warm().await.map(|()| Vec::new())?,
+                Operation::Warm => {
+                    reader.warm().await?;
+                    Vec::new()
+                }
             })
         })
     }

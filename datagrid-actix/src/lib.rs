@@ -1,5 +1,5 @@
-//! Mounts a [`datagrid`] as actix-web routes that the [DataTables](https://datatables.net) client
-//! talks to.
+//! Serves a [`datagrid`] through actix-web routes, for the [DataTables](https://datatables.net)
+//! browser client.
 //!
 //! ```
 //! use actix_web::App;
@@ -13,19 +13,36 @@
 //!     moons: u32,
 //! }
 //!
-//! // A Diesel model takes its pool here.
+//! // For a Diesel model, pass a connection pool in place of the rows.
 //! let planets = vec![Planet { name: "Earth", moons: 1 }, Planet { name: "Mars", moons: 2 }];
 //! let app = App::new().service(GridService::<Planet>::new("/planets", planets).page().export());
 //! ```
 //!
-//! [`GridService`] lists the routes. For a handler of your own there are [`GridRequest`] and
-//! [`GridResponse`]. Each feature of this crate turns on `datagrid`'s feature of the same name.
+//! | To | See |
+//! |---|---|
+//! | find a recipe for a task | The [`guide`] |
+//! | look up a term | The [glossary](datagrid::glossary) |
+//! | mount a grid, and see its routes | [`GridService`], [`Source`] |
+//! | limit what a viewer sees | [`GridService::scope`] |
+//! | put a table in your own template | [`Fragment`] |
+//! | write your own handler | [`GridRequest`], [`GridResponse`], [`GridError`] |
+//! | keep connections free for other work | [`Gate`] |
+//!
+//! # Features
+//!
+//! Each feature turns on the [`datagrid`] feature of the same name. The guide says
+//! [which to choose](guide#choose-features).
+
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 mod chunks;
 mod export;
 mod file_name;
 mod fragment;
 mod gate;
+// The guide's snippets need several features, so the workspace's test crate runs them instead.
+#[cfg(not(doctest))]
+pub mod guide;
 mod job;
 mod mounted;
 mod pool_gate;

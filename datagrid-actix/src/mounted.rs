@@ -1,4 +1,5 @@
-//! A service's settings without its types, and how it gets a job done off the worker's thread.
+//! The state behind a service's routes. It runs the scopes, and starts jobs in a way that does not
+//! block an actix worker.
 
 use std::{
     panic::AssertUnwindSafe,
@@ -18,16 +19,19 @@ use tracing::{Instrument, Span};
 
 use crate::{
     GridError, GridRequest,
-    job::{Job, Outcome, Task},
+    job::{Job, Operation, Outcome},
     pool_gate::PoolGate,
     response::log,
     source::Runner,
 };
 
+/// A function given to `GridService::scope`, with its types erased. It takes the request's body.
 pub(crate) type ScopeFn =
     Arc<dyn Fn(&HttpRequest, Bytes) -> BoxedLocal<actix_web::Result<AnyScope>> + Send + Sync>;
+/// Returns the CSRF token for a request.
 pub(crate) type TokenFn = Arc<dyn Fn(&HttpRequest) -> Option<String> + Send + Sync>;
 
+/// A `GridService` without its row type and backend.
 #[derive(Clone)]
 pub(crate) struct Mounted {
     pub(crate) path: String,
@@ -35,7 +39,8 @@ pub(crate) struct Mounted {
     pub(crate) route_name: String,
     pub(crate) url_prefix: String,
     pub(crate) grid: Arc<AnyGrid>,
-    /// Dropped before `runner`, which holds the pool, so that no new pool at the same address finds it.
+    /// This field must come before `runner`, which holds the pool, so that it is dropped first.
+    /// Otherwise a new pool at the same address could be given this gate.
     pub(crate) gate: PoolGate,
     pub(crate) runner: Runner,
     pub(crate) scopes: Vec<ScopeFn>,
@@ -43,65 +48,77 @@ pub(crate) struct Mounted {
     pub(crate) csrf: Option<(String, TokenFn)>,
     pub(crate) has_page: bool,
     pub(crate) has_export: bool,
-    /// The index advice to show, if the route is on.
+    /// The index advice to show at `/explain`, or `None` if that route is off.
     pub(crate) explain: Option<String>,
+    /// Whether seek anchors are being built in the background.
     pub(crate) is_warming: Arc<AtomicBool>,
 }
 
 impl Mounted {
-    /// Services that share a cache may read different databases.
-    fn own_scope(&self) -> AnyScope {
+    /// The scope that every request starts from. It restricts nothing, but adds the service's path
+    /// to the cache key, because services that share a cache may read different databases.
+    fn base_scope(&self) -> AnyScope {
         let mut scope = AnyScope::default();
         scope.cache_key(self.path.clone());
         scope
     }
 
+    /// Runs the application's scope functions in order, and merges their results. The first error
+    /// ends the request.
     pub(crate) async fn scope(
         &self,
         http: &HttpRequest,
         body: &Bytes,
     ) -> actix_web::Result<AnyScope> {
-        let mut all = self.own_scope();
+        let mut all = self.base_scope();
         for scope in &self.scopes {
-            // Otherwise the connection would close with no reply, and nothing in the log.
+            // Catch a panic, which would otherwise close the connection with no reply and no log
+            // entry.
             let scoped = AssertUnwindSafe(async { scope(http, body.clone()).await })
                 .catch_unwind()
                 .await;
-            all.narrow(scoped.map_err(|_| panicked(http))??);
+            let Ok(returned) = scoped else {
+                return Err(panicked(http).into());
+            };
+            all.narrow(returned?);
         }
         Ok(all)
     }
 
-    pub(crate) async fn run(&self, scope: AnyScope, task: Task) -> Outcome {
-        let outcome = self.start(scope, task).await?.await;
+    /// Runs an operation to its end, and then starts building any seek anchors that it lacked.
+    pub(crate) async fn run(&self, scope: AnyScope, operation: Operation) -> Outcome {
+        let running = self.start(scope, operation).await?;
+        let outcome = running.await;
         self.warm();
         outcome
     }
 
-    /// The job runs in a task of its own, so it ends its transaction even if the client has left.
+    /// Waits for a turn at the gate and starts the operation. Returns a future for its outcome.
+    ///
+    /// The job runs in a separate task, so it ends its transaction even if the client disconnects.
     pub(crate) async fn start(
         &self,
         scope: AnyScope,
-        task: Task,
+        operation: Operation,
     ) -> Result<impl Future<Output = Outcome> + use<>, Error> {
-        let pass = self.gate.enter(task.is_long()).await?;
-        // An export writes by blocking, whatever it reads from.
-        let blocks = matches!(task, Task::Export(..));
+        let permit = self.gate.enter(operation.is_long()).await?;
+        // An export's writer blocks, so it needs a blocking thread even with an async pool.
+        let blocks = matches!(operation, Operation::Export(..));
         let job = Job {
             grid: self.grid.clone(),
             scope,
-            task,
+            operation,
             wait: self.gate.current().max_wait(),
         };
         let span = Span::current();
-        // Each task owns the pass, so the turn at the gate lasts as long as the job does.
+        // The permit moves into the task, so that it is held until the job ends.
         let handle = match self.runner.clone() {
             Runner::Async(run) if !blocks => rt::spawn(async move {
-                let _pass = pass;
+                let _permit = permit;
                 run(job).instrument(span).await
             }),
             runner => rt::task::spawn_blocking(move || {
-                let _pass = pass;
+                let _permit = permit;
                 span.in_scope(|| match runner {
                     Runner::Async(run) => block_on(run(job)),
                     Runner::Blocking(run) => run(job),
@@ -111,16 +128,24 @@ impl Mounted {
         Ok(async { handle.await.map_err(Error::internal)? })
     }
 
+    /// Builds missing seek anchors in the background, unless that would take the gate's only
+    /// connection or is already under way.
     fn warm(&self) {
-        if !self.grid.wants_warming(&self.own_scope())
-            || !self.gate.current().has_spare()
-            || self.is_warming.swap(true, SeqCst)
-        {
+        if !self.grid.wants_warming(&self.base_scope()) || !self.gate.current().has_spare() {
+            return;
+        }
+        let was_warming = self.is_warming.swap(true, SeqCst);
+        if was_warming {
             return;
         }
         let mounted = self.clone();
         rt::spawn(async move {
-            let warmed = async { mounted.start(mounted.own_scope(), Task::Warm).await?.await };
+            let warmed = async {
+                mounted
+                    .start(mounted.base_scope(), Operation::Warm)
+                    .await?
+                    .await
+            };
             if let Err(error) = warmed.await {
                 log(&error);
             }
@@ -128,15 +153,18 @@ impl Mounted {
         });
     }
 
-    /// Runs the scopes for a page. Its query string is not a DataTables request, so their
-    /// [`GridRequest`] holds it as the application's own parameters.
+    /// Runs the scopes for an HTML page.
+    ///
+    /// The page's query string is not a DataTables request. A scope that extracts a [`GridRequest`]
+    /// gets one that holds that query string as the application's own parameters.
     async fn page_scope(&self, http: &HttpRequest, url: &str) -> actix_web::Result<AnyScope> {
         let request =
             self.page_options
                 .__page_request(url, http.query_string(), self.grid.limits());
         let outer = http.extensions_mut().insert(GridRequest(request));
         let scope = self.scope(http, &Bytes::new()).await;
-        // The handler around a fragment may extract a request of its own.
+        // Restore what was there, because the handler that renders a fragment may extract its own
+        // `GridRequest`.
         match outer {
             Some(outer) => http.extensions_mut().insert(outer),
             None => http.extensions_mut().remove::<GridRequest>(),
@@ -163,16 +191,20 @@ impl Mounted {
         {
             options = options.header(name, token);
         }
-        let task = Task::Table {
+        let operation = Operation::Table {
             options: Box::new(options),
             url: url.to_owned(),
             page_query: http.query_string().to_owned(),
         };
-        let markup = self.run(scope, task).await.map_err(GridError::on_page)?;
+        let markup = self
+            .run(scope, operation)
+            .await
+            .map_err(GridError::on_page)?;
         Ok(datagrid::Html::trusted(String::from_utf8_lossy(&markup)))
     }
 }
 
+/// The error for a scope that panicked. It echoes the request's draw counter, if there is one.
 fn panicked(http: &HttpRequest) -> GridError {
     let error = Error::internal("a scope panicked");
     match http.extensions().get::<GridRequest>() {

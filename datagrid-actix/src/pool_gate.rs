@@ -1,8 +1,9 @@
-//! Finds the one gate that all services on a pool share.
+//! Finds the gate that all services on one pool share.
 //!
-//! An async pool has an address to go by. An r2d2 pool has no identity, but its connections can
-//! carry data. So a service leaves its gate on the connections that it sees, as a *stamp*, and other
-//! services on that pool adopt it. Where two stamps meet, the older one wins.
+//! An async pool is identified by its address. An r2d2 pool exposes no identity, but its
+//! connections can carry data. So each service stores its gate on the connections that it uses,
+//! which we call a *stamp*, and other services on that pool adopt the gate that they find there. If
+//! two services have stamped the same pool, both end up with the older stamp.
 
 use std::{
     sync::{
@@ -16,12 +17,14 @@ use actix_web::rt::task::spawn_blocking;
 use datagrid::Error;
 use diesel::r2d2::{ManageConnection, Pool, PooledConnection};
 
-use crate::{Gate, gate::Pass};
+use crate::{Gate, gate::Permit};
 
-/// A service's way to its gate.
+/// How a service finds its gate.
 #[derive(Clone)]
 pub(crate) enum PoolGate {
+    /// The gate is known from the start.
     Fixed(Gate),
+    /// The gate is found through the stamps on an r2d2 pool's connections.
     Stamped(Arc<dyn StampedGate>),
 }
 
@@ -34,17 +37,20 @@ impl PoolGate {
     }
 
     /// Waits for a turn at the pool's gate.
-    pub(crate) async fn enter(&self, is_long: bool) -> Result<Pass, Error> {
+    pub(crate) async fn enter(&self, is_long: bool) -> Result<Permit, Error> {
         if let Self::Stamped(pool) = self
             && !pool.is_identified()
         {
-            // The service's own gate bounds the threads that wait for a database that is down.
-            let (pool, gate) = (pool.clone(), pool.gate());
-            let pass = gate.enter(false).await?;
+            // The shared gate is unknown until we have seen a connection. Until then, use the
+            // service's own gate to limit how many threads wait for a database that is down.
+            let pool = pool.clone();
+            let gate = pool.gate();
+            let permit = gate.enter(false).await?;
             let identify = move || {
-                let _pass = pass;
-                pool.await_connection(gate.max_wait())
-                    .map(|()| identify_pools(None))
+                let _permit = permit;
+                pool.await_connection(gate.max_wait())?;
+                identify_pools(None);
+                Ok::<(), Error>(())
             };
             spawn_blocking(identify).await.map_err(Error::internal)??;
         }
@@ -68,7 +74,7 @@ pub(crate) trait StampedGate: Send + Sync {
 
 #[derive(Clone)]
 struct Stamp {
-    /// Lower is older.
+    /// The order of creation. A lower number is older.
     serial: u64,
     gate: Gate,
 }
@@ -109,16 +115,18 @@ impl<M: ManageConnection> StampedPool<M> {
             .map_err(Error::unavailable)
     }
 
-    /// Leaves this service and the connection with the same stamp.
+    /// Gives this service and the connection the same stamp. The service adopts the connection's if
+    /// that is older, or if this is the first connection that it has seen. Otherwise it stamps the
+    /// connection with its own.
     fn exchange_stamps(&self, connection: &mut PooledConnection<M>) {
-        let (mut own, extensions) = (
-            lock(&self.stamp),
-            PooledConnection::extensions_mut(connection),
-        );
+        let mut own = lock(&self.stamp);
+        let extensions = PooledConnection::extensions_mut(connection);
         let was_identified = self.is_identified.swap(true, SeqCst);
         match extensions.get::<Stamp>() {
             Some(found) if found.serial <= own.serial || !was_identified => *own = found.clone(),
-            _ => drop(extensions.insert(own.clone())),
+            _ => {
+                extensions.insert(own.clone());
+            }
         }
     }
 }
@@ -133,7 +141,7 @@ impl<M: ManageConnection> StampedGate for StampedPool<M> {
     }
 
     fn identify(&self) {
-        // Each is held while the next is taken, or the pool would hand out the same one again.
+        // Hold each connection while taking the next, or the pool would return the same one again.
         let mut unstamped = Vec::new();
         for _ in 0..self.pool.state().idle_connections {
             let Some(mut connection) = self.pool.try_get() else {
@@ -158,9 +166,10 @@ impl<M: ManageConnection> StampedGate for StampedPool<M> {
     }
 }
 
-/// Lets every service that has not yet seen a connection look for one, and `new` as well.
+/// Registers `new`, and lets every service that has not yet seen a connection look for a stamp.
 ///
-/// They look one after another, so that a stamp is back in its pool before the next service looks.
+/// The services take turns under one lock, so that a stamped connection is back in its pool before
+/// the next service looks.
 fn identify_pools(new: Option<Weak<dyn StampedGate>>) {
     static UNIDENTIFIED: Mutex<Vec<Weak<dyn StampedGate>>> = Mutex::new(Vec::new());
     let mut pools = lock(&UNIDENTIFIED);

@@ -1,4 +1,4 @@
-//! The extractor.
+//! The extractor for a DataTables request, and its configuration.
 
 use std::{ops::Deref, sync::Arc};
 
@@ -14,56 +14,90 @@ use serde::de::DeserializeOwned;
 
 use crate::GridError;
 
-/// Extracts what a DataTables client sent, by GET, form POST or JSON POST.
+/// Extracts what a DataTables client sent, whether by GET, form POST or JSON POST.
 ///
-/// Use it in a handler of your own, or in a [scope](crate::GridService::scope) to read the
-/// application's own parameters.
+/// Use it in your own handler, or in a [scope](crate::GridService::scope) to read your own
+/// parameters. It dereferences to [`Request`]. In your own handler, no scope applies unless you
+/// pass one to [`Reader::scope`](datagrid::Reader::scope).
+///
+/// # Example
 ///
 /// ```
-/// use datagrid::{DataGrid, Grid};
-/// use datagrid_actix::{GridError, GridRequest, GridResponse};
-///
-/// #[derive(DataGrid)]
-/// struct Planet { #[datagrid(key)] name: &'static str }
+/// # use actix_web::{App, test::{self, TestRequest}};
+/// # use datagrid::{DataGrid, Grid};
+/// # use datagrid_actix::{GridError, GridRequest, GridResponse};
+/// # #[derive(DataGrid)]
+/// # struct Planet { #[datagrid(key)] name: &'static str, moons: u32 }
+/// # actix_web::rt::System::new().block_on(async {
+/// use actix_web::web;
 ///
 /// async fn planets(request: GridRequest) -> Result<GridResponse, GridError> {
-///     let rows = [Planet { name: "Earth" }];
-///     Ok(Grid::new().with_rows(&rows).reply(&request)?.into())
+///     let rows = [Planet { name: "Earth", moons: 1 }, Planet { name: "Mars", moons: 2 }];
+///     let reply = Grid::new().with_rows(&rows).reply(&request)?;
+///     Ok(GridResponse::from(reply))
 /// }
+///
+/// let app = test::init_service(App::new().route("/", web::to(planets))).await;
+/// let request = TestRequest::get().uri("/?draw=1&search[value]=mars").to_request();
+/// let reply: serde_json::Value = test::call_and_read_body_json(&app, request).await;
+/// assert_eq!(reply["recordsFiltered"], 1);
+/// # });
 /// ```
 #[derive(Clone, Debug)]
 pub struct GridRequest(pub(crate) Request);
 
 impl GridRequest {
-    /// The application's own parameters: see [`Request::extra`].
+    /// Deserializes the parameters that your own script added to the request. See
+    /// [`Request::extra`].
     ///
     /// # Errors
-    /// Status 400 if they do not fit `T`.
+    ///
+    /// Fails with status 400 if they cannot be deserialized as `T`.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// # use actix_web::{FromRequest, test::TestRequest};
+    /// # use datagrid_actix::GridRequest;
+    /// # actix_web::rt::System::new().block_on(async {
+    /// #[derive(serde::Deserialize)]
+    /// struct Controls { min_moons: u32 }
+    ///
+    /// let http = TestRequest::get().uri("/?draw=1&min_moons=2").to_http_request();
+    /// let request = GridRequest::extract(&http).await.unwrap();
+    /// assert_eq!(request.extra::<Controls>().unwrap().min_moons, 2);
+    /// # });
+    /// ```
     pub fn extra<T: DeserializeOwned>(&self) -> Result<T, GridError> {
         Ok(self.0.extra()?)
     }
 
-    /// The request without this wrapper.
+    /// Unwraps the parsed request.
     pub fn into_inner(self) -> Request {
         self.0
     }
 
-    /// Also leaves the request for a scope's extractor to find, and returns the body for its others.
+    /// Reads and parses the request.
+    ///
+    /// The payload can be read only once, but a scope's extractors may need it. So this stores the
+    /// parsed request in the extensions for `GridRequest`, and returns the body for other
+    /// extractors.
     pub(crate) async fn read(
         http: &HttpRequest,
         mut payload: Payload,
         limits: &Limits,
     ) -> Result<(Self, Bytes), GridError> {
         let mut body = BytesMut::with_capacity(declared_length(http).min(16 << 10));
-        // One chunk past the limit is enough to be refused.
+        // Stop as soon as the body exceeds the limit. `Request::parse` then refuses it.
         while body.len() <= limits.body_bytes
             && let Some(chunk) = payload.next().await
         {
-            body.extend_from_slice(
-                &chunk.map_err(|_| {
-                    Error::new(ErrorKind::BadRequest, "The request's body broke off.")
-                })?,
-            );
+            let Ok(chunk) = chunk else {
+                return Err(
+                    Error::new(ErrorKind::BadRequest, "The request's body broke off.").into(),
+                );
+            };
+            body.extend_from_slice(&chunk);
         }
         refuse_compressed(http, &body)?;
         let request = Self(Request::parse(http.query_string(), &body, limits)?);
@@ -72,8 +106,10 @@ impl GridRequest {
     }
 }
 
-/// Brotli has no signature, so only the header can name it. A body that is text passes, because
-/// middleware may have decompressed it and left the header.
+/// Refuses a Brotli body with a clear message.
+///
+/// Brotli has no magic bytes, so only the header identifies it. A body that is valid UTF-8 is
+/// accepted anyway, because middleware may have decompressed it and left the header in place.
 fn refuse_compressed(http: &HttpRequest, body: &[u8]) -> Result<(), Error> {
     if http
         .headers()
@@ -113,19 +149,16 @@ impl FromRequest for GridRequest {
         let config = http
             .app_data::<GridConfig>()
             .or_else(|| http.app_data::<Data<GridConfig>>().map(Data::get_ref));
-        let (config, http, payload) = (
-            config.cloned().unwrap_or_default(),
-            http.clone(),
-            payload.take(),
-        );
+        let config = config.cloned().unwrap_or_default();
+        let http = http.clone();
+        let payload = payload.take();
         Box::pin(async move {
-            match (
-                Self::read(&http, payload, &config.limits).await,
-                config.error_handler,
-            ) {
-                (Ok((request, _)), _) => Ok(request),
-                (Err(error), Some(handler)) => Err(handler(error, &http)),
-                (Err(error), None) => Err(error.into()),
+            match Self::read(&http, payload, &config.limits).await {
+                Ok((request, _body)) => Ok(request),
+                Err(error) => match config.error_handler {
+                    Some(handler) => Err(handler(error, &http)),
+                    None => Err(error.into()),
+                },
             }
         })
     }
@@ -133,8 +166,31 @@ impl FromRequest for GridRequest {
 
 type ErrorHandler = Arc<dyn Fn(GridError, &HttpRequest) -> actix_web::Error + Send + Sync>;
 
-/// Configures [`GridRequest`] in handlers of your own, through `app_data`. A
-/// [`GridService`](crate::GridService) goes by its grid's limits instead.
+/// Configures the [`GridRequest`] extractor in your own handlers. Register it with `app_data`.
+///
+/// A [`GridService`](crate::GridService) ignores it, and uses its grid's limits.
+///
+/// # Example
+///
+/// ```
+/// # use actix_web::{App, test::{self, TestRequest}};
+/// use actix_web::{error::ErrorForbidden, web};
+/// use datagrid::Limits;
+/// use datagrid_actix::{GridConfig, GridRequest};
+///
+/// # actix_web::rt::System::new().block_on(async {
+/// let mut limits = Limits::default();
+/// limits.body_bytes = 16;
+/// let config = GridConfig::default()
+///     .limits(limits)
+///     .error_handler(|error, _request| ErrorForbidden(error));
+///
+/// let app = App::new().app_data(config).route("/", web::to(async |_: GridRequest| "Read."));
+/// let app = test::init_service(app).await;
+/// let request = TestRequest::post().set_payload("draw=1&start=0&length=10").to_request();
+/// assert_eq!(test::call_service(&app, request).await.status(), 403);
+/// # });
+/// ```
 #[derive(Clone, Default)]
 #[must_use]
 pub struct GridConfig {
@@ -143,13 +199,13 @@ pub struct GridConfig {
 }
 
 impl GridConfig {
-    /// The limits on a request's size and shape.
+    /// Sets the limits that are checked while a request is parsed, such as the size of its body.
     pub fn limits(mut self, limits: Limits) -> Self {
         self.limits = limits;
         self
     }
 
-    /// Replaces the response to a request that cannot be read.
+    /// Sets a function that builds the error response when a request cannot be parsed.
     pub fn error_handler(
         mut self,
         handler: impl Fn(GridError, &HttpRequest) -> actix_web::Error + Send + Sync + 'static,

@@ -1,4 +1,4 @@
-//! The responder, and errors as statuses.
+//! Turns replies and errors into HTTP responses.
 
 use std::{error::Error as _, fmt};
 
@@ -16,8 +16,11 @@ use datagrid::{Error, ErrorKind, Html, Reply};
 pub(crate) const JSON: &str = "application/json";
 pub(crate) const HTML: &str = "text/html; charset=utf-8";
 
-/// Rows depend on who asks, so no shared proxy may keep them.
-pub(crate) fn private(status: StatusCode, media_type: &'static str) -> HttpResponseBuilder {
+/// Starts a response that caches must not store, because the rows depend on who is asking.
+pub(crate) fn private_response(
+    status: StatusCode,
+    media_type: &'static str,
+) -> HttpResponseBuilder {
     let mut response = HttpResponse::build(status);
     response
         .insert_header((CONTENT_TYPE, HeaderValue::from_static(media_type)))
@@ -26,7 +29,31 @@ pub(crate) fn private(status: StatusCode, media_type: &'static str) -> HttpRespo
     response
 }
 
-/// Sends a [`Reply`] as JSON.
+/// A responder that sends a [`Reply`] as JSON, with headers that keep caches from storing it.
+///
+/// # Example
+///
+/// ```
+/// # use actix_web::{App, test::{self, TestRequest}};
+/// # use datagrid::{DataGrid, Grid};
+/// # use datagrid_actix::{GridError, GridRequest, GridResponse};
+/// # #[derive(DataGrid)]
+/// # struct Planet { #[datagrid(key)] name: &'static str, moons: u32 }
+/// # actix_web::rt::System::new().block_on(async {
+/// use actix_web::web;
+///
+/// async fn planets(request: GridRequest) -> Result<GridResponse, GridError> {
+///     let rows = [Planet { name: "Earth", moons: 1 }, Planet { name: "Mars", moons: 2 }];
+///     let reply = Grid::new().with_rows(&rows).reply(&request)?;
+///     Ok(GridResponse::from(reply))
+/// }
+///
+/// let app = test::init_service(App::new().route("/", web::to(planets))).await;
+/// let request = TestRequest::get().uri("/").to_request();
+/// let response = test::call_service(&app, request).await;
+/// assert_eq!(response.headers().get("cache-control").unwrap(), "private, no-store");
+/// # });
+/// ```
 #[derive(Debug)]
 pub struct GridResponse(Reply);
 
@@ -40,12 +67,34 @@ impl Responder for GridResponse {
     type Body = BoxBody;
 
     fn respond_to(self, _: &HttpRequest) -> HttpResponse {
-        private(StatusCode::OK, JSON).body(self.0.into_bytes())
+        private_response(StatusCode::OK, JSON).body(self.0.into_bytes())
     }
 }
 
-/// Sends an [`Error`] as a whole DataTables reply, with the status of its [`ErrorKind`]. The detail
-/// of a server fault goes to the log only. An error from a page or a fragment is a small HTML page.
+/// An [`Error`] as an HTTP response.
+///
+/// The body is a complete DataTables reply with an `error` message. For a page or a fragment, it is
+/// a small HTML page instead. The details of a server fault are logged and never sent.
+///
+/// | [`ErrorKind`] | Status |
+/// |---|---|
+/// | `Refused`, `TimedOut` | 200 for DataTables, which shows the message only with that status. 422 for pages, exports and [other clients](Self::outside_datatables) |
+/// | `BadRequest` | 400 |
+/// | `TooLarge` | 413 |
+/// | `Unavailable` | 503, with `Retry-After` |
+/// | `Internal` | 500 |
+///
+/// # Example
+///
+/// ```
+/// use actix_web::ResponseError;
+/// use datagrid::Error;
+/// use datagrid_actix::GridError;
+///
+/// let error = GridError::from(Error::internal("no such table: people"));
+/// assert_eq!(error.status_code(), 500);
+/// assert!(!error.to_string().contains("people"));
+/// ```
 #[derive(Debug)]
 pub struct GridError {
     error: Error,
@@ -55,7 +104,8 @@ pub struct GridError {
 /// Who reads an error's response.
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Audience {
-    /// It shows a message only with status 200, which anything else would take for success.
+    /// The DataTables client. It shows an error's message only if the status is 200, which any
+    /// other client would take for success.
     DataTables,
     /// Any other reader of JSON.
     Program,
@@ -64,12 +114,28 @@ enum Audience {
 }
 
 impl GridError {
-    /// The error without this wrapper.
+    /// Unwraps the error.
     pub fn into_inner(self) -> Error {
         self.error
     }
 
-    /// For an export or a page of your own: what DataTables would get with status 200 gets 422.
+    /// Wraps an error for a client other than DataTables, such as a browser that downloads an
+    /// export.
+    ///
+    /// A refused or timed-out request normally gets status 200, so that DataTables shows the
+    /// message. Other clients would take that for success, so here it gets 422. Other statuses are
+    /// unchanged.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// # use actix_web::ResponseError;
+    /// # use datagrid::{Error, ErrorKind};
+    /// # use datagrid_actix::GridError;
+    /// let error = Error::new(ErrorKind::Refused, "Choose a year first.");
+    /// assert_eq!(GridError::from(error.clone()).status_code(), 200);
+    /// assert_eq!(GridError::outside_datatables(error).status_code(), 422);
+    /// ```
     pub fn outside_datatables(error: Error) -> Self {
         Self {
             audience: Audience::Program,
@@ -84,7 +150,8 @@ impl GridError {
         }
     }
 
-    /// Turns one of our errors that a scope passed on into a page. The scope's own stay as they are.
+    /// If a scope failed with a `GridError`, makes it render as an HTML page. Any other error
+    /// belongs to the application and is left unchanged.
     pub(crate) fn restyle_for_page(error: actix_web::Error) -> actix_web::Error {
         match error.as_error::<Self>() {
             Some(ours) => Self {
@@ -116,8 +183,9 @@ impl From<Error> for GridError {
     }
 }
 
+/// Logs the errors that an operator should see. A client's own mistakes are not logged.
 pub(crate) fn log(error: &Error) {
-    // Quoted, because a database's message can hold line breaks.
+    // The cause is logged with `Debug`, which escapes any line breaks in a database's message.
     let cause = error.source().map(ToString::to_string).unwrap_or_default();
     match error.kind() {
         ErrorKind::Internal => tracing::error!(?cause, "a grid could not be read"),
@@ -170,7 +238,7 @@ impl ResponseError for GridError {
             Audience::DataTables | Audience::Program => (JSON, self.error.to_json()),
             Audience::Person => (HTML, self.page().into_bytes()),
         };
-        let mut response = private(self.status_code(), media_type);
+        let mut response = private_response(self.status_code(), media_type);
         if self.error.kind() == ErrorKind::Unavailable {
             response.insert_header((RETRY_AFTER, 2));
         }

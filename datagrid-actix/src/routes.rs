@@ -12,9 +12,9 @@ use datagrid::{__private::AnyScope, Error, Format, Request};
 
 use crate::{
     GridError, GridRequest, export,
-    job::Task,
+    job::Operation,
     mounted::Mounted,
-    response::{HTML, JSON, private},
+    response::{HTML, JSON, private_response},
     url,
 };
 
@@ -28,26 +28,26 @@ enum Route {
     Explain,
 }
 
-/// Separate resources rather than a scope, which would hide the application's `/people/{id}`.
+/// Builds the routes under `path`. They are separate resources because an actix scope would capture
+/// every request under the path, including the application's own `/people/{id}`.
 pub(crate) fn resources(mounted: Mounted, path: &str) -> Vec<Resource> {
     let mut routes = vec![
         (Route::Columns, "columns".to_owned()),
         (Route::Asset, "assets/{datagrid_asset}".to_owned()),
     ];
-    routes.extend(mounted.has_page.then(|| (Route::Page, "view".to_owned())));
-    routes.extend(
-        mounted
-            .explain
-            .is_some()
-            .then(|| (Route::Explain, "explain".to_owned())),
-    );
+    if mounted.has_page {
+        routes.push((Route::Page, "view".to_owned()));
+    }
+    if mounted.explain.is_some() {
+        routes.push((Route::Explain, "explain".to_owned()));
+    }
     if mounted.has_export {
-        routes.extend(Format::ALL.iter().map(|format| {
-            (
+        for format in Format::ALL.iter() {
+            routes.push((
                 Route::Export(*format),
                 format!("export.{}", format.extension()),
-            )
-        }));
+            ));
+        }
     }
     let mounted = Rc::new(mounted);
     let resource = |route: Route, path: &str| {
@@ -62,8 +62,9 @@ pub(crate) fn resources(mounted: Mounted, path: &str) -> Vec<Resource> {
             resource
         }
     };
-    // `NormalizePath` may add or remove a final slash, so each route has both spellings. The other
-    // spelling of the main route is a likely place for the application's own page, hence the guard.
+    // `NormalizePath` may add or remove a trailing slash, so each route is registered both ways.
+    // The application may serve its own page at the main route's other spelling, so a guard lets
+    // only a table's requests match there.
     let base = path.trim_end_matches('/');
     let other_spelling = if path.ends_with('/') {
         base.to_owned()
@@ -80,8 +81,10 @@ pub(crate) fn resources(mounted: Mounted, path: &str) -> Vec<Resource> {
     resources
 }
 
-/// Whether a request is plainly a table's. A guard cannot read the body, so our script says so in
-/// `Accept`, which needs no CORS preflight. Other clients are known by their counter in the URL.
+/// Whether a request clearly comes from a DataTables client.
+///
+/// A guard cannot read the body, so our script marks its requests in the `Accept` header, which
+/// needs no CORS preflight. Other clients are recognised by the draw counter in the query string.
 fn is_from_table(context: &GuardContext<'_>) -> bool {
     let head = context.head();
     let is_marked = |accept: &header::HeaderValue| {
@@ -91,13 +94,8 @@ fn is_from_table(context: &GuardContext<'_>) -> bool {
     };
     let counters = ["draw=", "sEcho=", "%7B%22draw%22", "{%22draw%22"];
     let is_counter = |pair: &str| counters.iter().any(|counter| pair.starts_with(counter));
-    head.headers.get_all(header::ACCEPT).any(is_marked)
-        || head
-            .uri
-            .query()
-            .unwrap_or_default()
-            .split('&')
-            .any(is_counter)
+    let query = head.uri.query().unwrap_or_default();
+    head.headers.get_all(header::ACCEPT).any(is_marked) || query.split('&').any(is_counter)
 }
 
 async fn handle(
@@ -106,7 +104,7 @@ async fn handle(
     http: HttpRequest,
     payload: Payload,
 ) -> Result<HttpResponse> {
-    let ok = |media_type| private(StatusCode::OK, media_type);
+    let ok = |media_type| private_response(StatusCode::OK, media_type);
     match route {
         Route::Asset => asset(&mounted, &http).await,
         Route::Page => {
@@ -115,16 +113,16 @@ async fn handle(
             Ok(ok(HTML).body(mounted.page_options.document(url, &table).into_string()))
         }
         Route::Columns => {
-            let (_, scope) = read(&mounted, &http, payload).await?;
+            let (_, scope) = request_and_scope(&mounted, &http, payload).await?;
             Ok(ok(JSON).body(mounted.grid.columns_json(&scope).map_err(GridError::from)?))
         }
         Route::Rows => {
-            let (request, scope) = read(&mounted, &http, payload).await?;
-            let reply = mounted.run(scope, Task::Reply(request.clone())).await;
+            let (request, scope) = request_and_scope(&mounted, &http, payload).await?;
+            let reply = mounted.run(scope, Operation::Reply(request.clone())).await;
             Ok(ok(JSON).body(reply.map_err(|error| GridError::from(request.fail(error)))?))
         }
         Route::Export(format) => {
-            let (request, scope) = read(&mounted, &http, payload).await?;
+            let (request, scope) = request_and_scope(&mounted, &http, payload).await?;
             let response = if http.method() == Method::HEAD {
                 export::head(&mounted, &http, scope, request.clone(), format).await
             } else {
@@ -133,24 +131,20 @@ async fn handle(
             Ok(response.map_err(|error| GridError::outside_datatables(request.fail(error)))?)
         }
         Route::Explain => {
-            let (request, scope) = read(&mounted, &http, payload).await?;
+            let (request, scope) = request_and_scope(&mounted, &http, payload).await?;
             let mut text = mounted
-                .run(scope, Task::Explain(request))
+                .run(scope, Operation::Explain(request))
                 .await
                 .map_err(GridError::outside_datatables)?;
-            text.extend(
-                format!(
-                    "== index advice\n{}",
-                    mounted.explain.as_deref().unwrap_or_default()
-                )
-                .bytes(),
-            );
+            let advice = mounted.explain.as_deref().unwrap_or_default();
+            text.extend(format!("== index advice\n{advice}").bytes());
             Ok(ok("text/plain; charset=utf-8").body(text))
         }
     }
 }
 
-async fn read(
+/// Parses the request, and then runs the application's scopes for it.
+async fn request_and_scope(
     mounted: &Mounted,
     http: &HttpRequest,
     payload: Payload,
@@ -160,20 +154,19 @@ async fn read(
     Ok((request.into_inner(), mounted.scope(http, &body).await?))
 }
 
+/// Serves one of the page's scripts or stylesheets. No scope runs, because they hold no data.
 async fn asset(mounted: &Mounted, http: &HttpRequest) -> Result<HttpResponse> {
-    let (options, name) = (
-        mounted.page_options.clone(),
-        http.match_info().query("datagrid_asset").to_owned(),
-    );
+    let options = mounted.page_options.clone();
+    let name = http.match_info().query("datagrid_asset").to_owned();
     let found = web::block(move || options.asset(&name))
         .await
         .map_err(GridError::from)?;
     let Some(asset) = found.map_err(|error| GridError::from(Error::internal(error)))? else {
-        return Ok(private(StatusCode::NOT_FOUND, "text/plain").finish());
+        return Ok(private_response(StatusCode::NOT_FOUND, "text/plain").finish());
     };
-    // Its URL changes with its version.
-    let kept = (header::CACHE_CONTROL, "private, max-age=86400");
-    Ok(private(StatusCode::OK, asset.media_type)
-        .insert_header(kept)
+    // The browser may cache an asset, because its URL changes with its version.
+    let cache_control = (header::CACHE_CONTROL, "private, max-age=86400");
+    Ok(private_response(StatusCode::OK, asset.media_type)
+        .insert_header(cache_control)
         .body(asset.bytes.into_owned()))
 }

@@ -20,25 +20,50 @@ use crate::{
     Fragment, Gate, Source, mounted::Mounted, pool_gate::PoolGate, routes, source::Origin,
 };
 
-/// A grid's routes, for `App::service` or `web::scope(..).service`.
+/// The routes of a [grid](datagrid::glossary#grid). Pass it to `App::service` or
+/// `web::scope(..).service`.
+///
+/// The routes are public unless you add a [`scope`](Self::scope) or put them behind middleware.
 ///
 /// | Route | Serves |
 /// |---|---|
-/// | `GET`, `POST {path}` | The DataTables protocol. With no paging, every row |
+/// | `GET`, `POST {path}` | The DataTables protocol. A request without paging asks for every row |
 /// | `GET {path}/columns` | Column metadata, usable as the client's `columns` option |
 /// | `GET {path}/view` | A complete page, with [`page`](Self::page) |
 /// | `GET`, `POST {path}/export.csv`, `.xlsx` | Every filtered row, with [`export`](Self::export) |
 /// | `GET`, `POST {path}/explain` | A request's SQL and plans, with [`explain`](Self::explain) |
 /// | `GET {path}/assets/…` | The page's scripts and styles |
 ///
-/// HEAD works wherever GET does, and each route also answers with a final slash. For `{path}` itself
-/// the other spelling is taken only by a table's requests, so it stays free for a page of your own.
+/// HEAD works wherever GET does, and each route answers with or without a trailing slash. For
+/// `{path}` itself, the spelling that you did not give matches only requests from a DataTables
+/// client, so you can serve your own page there.
 ///
-/// Mount it before a route such as `{path}/{id}`, which would match these too. No query blocks a
-/// worker. With an async pool the grid's own closures run on one, so they must not block either.
+/// Mount the service before a route such as `{path}/{id}`, which would otherwise match these URLs.
 ///
-/// `B` is the source's backend. Name it only where you write the type out: `GridService<Person, Pg>`,
-/// or `GridService<Planet, InMemory>`.
+/// Queries never block an actix worker. With an async pool, though, the grid's closures run on a
+/// worker, so they must not block.
+///
+/// `B` is the source's backend. You name it only when you write the type out, as in
+/// `GridService<Person, Pg>` or `GridService<Planet, InMemory>`.
+///
+/// # Example
+///
+/// ```
+/// # use actix_web::{App, test::{self, TestRequest}};
+/// # use datagrid::DataGrid;
+/// # use datagrid_actix::GridService;
+/// # #[derive(DataGrid)]
+/// # struct Planet { #[datagrid(key)] name: &'static str, moons: u32 }
+/// # actix_web::rt::System::new().block_on(async {
+/// let planets = vec![Planet { name: "Earth", moons: 1 }, Planet { name: "Mars", moons: 2 }];
+/// let service = GridService::<Planet>::new("/planets", planets);
+/// let app = test::init_service(App::new().service(service)).await;
+///
+/// let request = TestRequest::get().uri("/planets?draw=1&search[value]=mars").to_request();
+/// let reply: serde_json::Value = test::call_and_read_body_json(&app, request).await;
+/// assert_eq!(reply["data"][0]["moons"], 2);
+/// # });
+/// ```
 #[must_use]
 pub struct GridService<R, B = ()> {
     mounted: Mounted,
@@ -48,7 +73,8 @@ pub struct GridService<R, B = ()> {
 }
 
 impl<R: DataGrid> GridService<R> {
-    /// Serves the rows of `source` at `path`.
+    /// Creates a service at `path` that reads from a connection pool or from rows in memory.
+    /// [`Source`] lists the choices.
     pub fn new<S: Source<R>>(path: &str, source: S) -> GridService<R, S::Backend> {
         let grid = Grid::new();
         GridService {
@@ -60,6 +86,7 @@ impl<R: DataGrid> GridService<R> {
     }
 }
 
+/// Returns a route name that no other service in this process has.
 fn route_name() -> String {
     static NAMES: AtomicUsize = AtomicUsize::new(0);
     format!("datagrid:{}", NAMES.fetch_add(1, Relaxed))
@@ -84,69 +111,188 @@ fn mounted(path: &str, grid: &AnyGrid, origin: Origin) -> Mounted {
 }
 
 impl<R: DataGrid, B: 'static> GridService<R, B> {
-    /// Uses `grid`'s settings: limits, display columns, cache and so on.
+    /// Uses the settings of `grid`, such as its limits, display columns and cache.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// # use actix_web::{App, test::{self, TestRequest}};
+    /// # use datagrid::{DataGrid, Grid};
+    /// # use datagrid_actix::GridService;
+    /// # #[derive(DataGrid)]
+    /// # struct Planet { #[datagrid(key)] name: &'static str, moons: u32 }
+    /// # actix_web::rt::System::new().block_on(async {
+    /// let grid = Grid::<Planet>::new().row_class(|_| Some("planet"));
+    /// let planets = vec![Planet { name: "Earth", moons: 1 }, Planet { name: "Mars", moons: 2 }];
+    /// let service = GridService::<Planet>::new("/planets", planets).grid(grid);
+    /// let app = test::init_service(App::new().service(service)).await;
+    ///
+    /// let request = TestRequest::get().uri("/planets").to_request();
+    /// let reply: serde_json::Value = test::call_and_read_body_json(&app, request).await;
+    /// assert_eq!(reply["data"][0]["DT_RowClass"], "planet");
+    /// # });
+    /// ```
     pub fn grid(mut self, grid: Grid<R>) -> Self {
         self.mounted.grid = Arc::new(grid.__any().clone());
         self.grid = grid;
         self
     }
 
-    /// Decides for each request what it may see. `scope` is an async function of any extractors,
-    /// like a handler. Its error is the response, so it can answer 401 or 403. It binds every route
-    /// but the assets, and several scopes all bind.
+    /// Adds a function that decides which rows and columns each request may see.
+    ///
+    /// Like a handler, `scope` is an async function that takes any extractors. It runs on each
+    /// request, before any row is read, and returns a [`Scope`]. If it or one of its extractors
+    /// fails, that error is the response and no rows are read. Use this to answer 401 or 403.
+    ///
+    /// # What it applies to
+    ///
+    /// The scope applies to every route of this service except the static assets: the rows,
+    /// `/columns`, `/view`, the exports and `/explain`. It also applies to a
+    /// [`fragment`](Self::fragment) taken after this call. It covers both row counts, facets and
+    /// totals as well as the rows, and no request parameter can override it.
+    ///
+    /// # Several scopes
+    ///
+    /// Calling this again adds a scope and does not replace the first. They run in the order in
+    /// which you added them, and the first error ends the request. A row must pass all of them, and
+    /// a column is withheld if any of them withholds it.
+    ///
+    /// # What it does not reach
+    ///
+    /// - `{path}/assets/…`, which serves only scripts and styles.
+    /// - Other services and your own handlers, even if they use the same [`Grid`], and any clone of
+    ///   this service made before this call.
+    /// - The rows that a column's own subquery reads.
+    /// - The grid's closures, which can read withheld fields and send what they read.
+    ///
+    /// [`Scope`](Scope#what-a-scope-does-not-reach) has the details.
+    ///
+    /// # Example
     ///
     /// ```
-    /// # #[cfg(feature = "sqlite")] {
-    /// # use actix_web::{HttpRequest, error::ErrorUnauthorized};
-    /// # use datagrid::{DataGrid, Scope};
-    /// # use datagrid_actix::GridService;
-    /// # use diesel::{prelude::*, r2d2::{ConnectionManager, Pool}};
-    /// # diesel::table! { orders { id -> Integer, tenant_id -> Integer } }
-    /// # #[derive(HasQuery, DataGrid)] #[diesel(table_name = orders)] struct Order { id: i32 }
-    /// # let pool = Pool::new(ConnectionManager::<SqliteConnection>::new(":memory:")).unwrap();
-    /// # fn tenant_of(_: &HttpRequest) -> Option<i32> { None }
-    /// let orders = GridService::<Order>::new("/orders", pool).scope(async |request: HttpRequest| {
-    ///     let tenant = tenant_of(&request).ok_or_else(|| ErrorUnauthorized("Sign in."))?;
-    ///     Ok(Scope::new().restrict(orders::tenant_id.eq(tenant)))
+    /// # #[cfg(feature = "sqlite")]
+    /// # actix_web::rt::System::new().block_on(async {
+    /// # use actix_web::{App, test::{self, TestRequest}};
+    /// use actix_web::{HttpMessage, HttpRequest, error::ErrorUnauthorized};
+    /// use datagrid::{DataGrid, Scope};
+    /// use datagrid_actix::GridService;
+    /// use diesel::prelude::*;
+    /// # use diesel::{connection::SimpleConnection, r2d2::{ConnectionManager, Pool}};
+    ///
+    /// diesel::table! { orders { id -> Integer, tenant_id -> Integer } }
+    ///
+    /// #[derive(HasQuery, DataGrid)]
+    /// #[diesel(table_name = orders)]
+    /// struct Order { id: i32 }
+    ///
+    /// /// Your authentication middleware stores this in the request.
+    /// #[derive(Clone, Copy)]
+    /// struct Tenant(i32);
+    ///
+    /// # let manager = ConnectionManager::<SqliteConnection>::new(":memory:");
+    /// # let pool = Pool::builder().max_size(1).build(manager).unwrap();
+    /// # pool.get().unwrap().batch_execute(
+    /// #     "CREATE TABLE orders (id INTEGER PRIMARY KEY, tenant_id INTEGER);
+    /// #      INSERT INTO orders VALUES (1, 7), (2, 8);",
+    /// # ).unwrap();
+    /// let service = GridService::<Order>::new("/orders", pool).scope(async |http: HttpRequest| {
+    ///     let tenant = http.extensions().get::<Tenant>().copied();
+    ///     let Tenant(id) = tenant.ok_or_else(|| ErrorUnauthorized("Sign in."))?;
+    ///     Ok(Scope::new().restrict(orders::tenant_id.eq(id)))
     /// });
-    /// # }
+    /// let app = test::init_service(App::new().service(service)).await;
+    ///
+    /// let anonymous = TestRequest::get().uri("/orders").to_request();
+    /// assert_eq!(test::call_service(&app, anonymous).await.status(), 401);
+    ///
+    /// // The table has one order for tenant 7 and one for tenant 8.
+    /// let signed_in = TestRequest::get().uri("/orders").to_request();
+    /// signed_in.extensions_mut().insert(Tenant(7));
+    /// let reply: serde_json::Value = test::call_and_read_body_json(&app, signed_in).await;
+    /// assert_eq!(reply["recordsTotal"], 1);
+    /// # });
     /// ```
     pub fn scope<F, Args>(mut self, scope: F) -> Self
     where
         F: Handler<Args, Output = actix_web::Result<Scope<R, B>>> + Send + Sync,
         Args: FromRequest + 'static,
     {
-        // A fragment that was taken earlier lacks this scope, and must no longer find the route.
+        // A fragment taken earlier lacks this scope. Renaming the route makes that fragment fail to
+        // find its URL, so it cannot show rows that this scope would hide.
         self.mounted.route_name = route_name();
         self.mounted.scopes.push(Arc::new(move |http, body| {
-            let (arguments, scope) = (
-                Args::from_request(http, &mut Payload::from(body)),
-                scope.clone(),
-            );
+            let extracting = Args::from_request(http, &mut Payload::from(body));
+            let scope = scope.clone();
             Box::pin(async move {
-                Ok(scope
-                    .call(arguments.await.map_err(Into::into)?)
-                    .await?
-                    .__into_any())
+                let arguments = extracting.await.map_err(Into::into)?;
+                Ok(scope.call(arguments).await?.__into_any())
             })
         }));
         self
     }
 
-    /// Serves a complete page at `{path}/view`.
+    /// Serves a complete HTML page with the table at `{path}/view`.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// # use actix_web::{App, test::{self, TestRequest}};
+    /// # use datagrid::DataGrid;
+    /// # use datagrid_actix::GridService;
+    /// # #[derive(DataGrid)]
+    /// # struct Planet { #[datagrid(key)] name: &'static str, moons: u32 }
+    /// # actix_web::rt::System::new().block_on(async {
+    /// let planets = vec![Planet { name: "Earth", moons: 1 }, Planet { name: "Mars", moons: 2 }];
+    /// let service = GridService::<Planet>::new("/planets", planets).page();
+    /// let app = test::init_service(App::new().service(service)).await;
+    ///
+    /// let request = TestRequest::get().uri("/planets/view").to_request();
+    /// let body = test::call_and_read_body(&app, request).await;
+    /// let body = str::from_utf8(&body).unwrap();
+    /// assert!(body.contains("Mars"));
+    /// # });
+    /// ```
     pub fn page(mut self) -> Self {
         self.mounted.has_page = true;
         self
     }
 
-    /// Sets how the [page](Self::page) and the [fragment](Self::fragment) look.
+    /// Sets how the [page](Self::page) and the [fragment](Self::fragment) look. [`PageOptions`]
+    /// lists the settings.
     pub fn page_options(mut self, options: PageOptions) -> Self {
         self.mounted.page_options = options;
         self
     }
 
-    /// Makes the page send the header `name` with its requests. `token` gives its value from the
-    /// request for the page. Checking it is up to your middleware.
+    /// Makes the page send a CSRF token in the header `name` with each of its requests.
+    ///
+    /// `token` is called with the request for the page, and returns the header's value. The service
+    /// does not check the token: your middleware must.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// # use actix_web::{App, test::{self, TestRequest}};
+    /// # use datagrid::DataGrid;
+    /// # use datagrid_actix::GridService;
+    /// # #[derive(DataGrid)]
+    /// # struct Planet { #[datagrid(key)] name: &'static str, moons: u32 }
+    /// # actix_web::rt::System::new().block_on(async {
+    /// # fn token_of(_: &actix_web::HttpRequest) -> Option<String> {
+    /// #     Some("token-from-the-session".to_owned())
+    /// # }
+    /// let planets = vec![Planet { name: "Earth", moons: 1 }, Planet { name: "Mars", moons: 2 }];
+    /// let service = GridService::<Planet>::new("/planets", planets)
+    ///     .page()
+    ///     .csrf("X-CSRF-Token", token_of);
+    /// let app = test::init_service(App::new().service(service)).await;
+    ///
+    /// let request = TestRequest::get().uri("/planets/view").to_request();
+    /// let body = test::call_and_read_body(&app, request).await;
+    /// let body = str::from_utf8(&body).unwrap();
+    /// assert!(body.contains("token-from-the-session"));
+    /// # });
+    /// ```
     pub fn csrf(
         mut self,
         name: &str,
@@ -156,46 +302,144 @@ impl<R: DataGrid, B: 'static> GridService<R, B> {
         self
     }
 
-    /// Serves every filtered row at `{path}/export.csv`, and with the `xlsx` feature at
-    /// `{path}/export.xlsx`. The plain URL exports everything in the scope.
+    /// Serves every filtered row at `{path}/export.csv` and, with the `xlsx` feature, at
+    /// `{path}/export.xlsx`.
+    ///
+    /// The routes take the same parameters as the table. Without any, they export every row that
+    /// the scopes allow. The [guide](crate::guide#export) describes the formats.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// # use actix_web::{App, test::{self, TestRequest}};
+    /// # use datagrid::DataGrid;
+    /// # use datagrid_actix::GridService;
+    /// # #[derive(DataGrid)]
+    /// # struct Planet { #[datagrid(key)] name: &'static str, moons: u32 }
+    /// # actix_web::rt::System::new().block_on(async {
+    /// let planets = vec![Planet { name: "Earth", moons: 1 }, Planet { name: "Mars", moons: 2 }];
+    /// let service = GridService::<Planet>::new("/planets", planets).export();
+    /// let app = test::init_service(App::new().service(service)).await;
+    ///
+    /// let request = TestRequest::get().uri("/planets/export.csv").to_request();
+    /// let body = test::call_and_read_body(&app, request).await;
+    /// let body = str::from_utf8(&body).unwrap();
+    /// assert!(body.ends_with("Earth,1\r\nMars,2\r\n"));
+    /// # });
+    /// ```
     pub fn export(mut self) -> Self {
         self.mounted.has_export = true;
         self
     }
 
-    /// Serves a request's SQL, plans and timings at `{path}/explain`, and the index advice.
+    /// Serves a request's SQL, plans and timings at `{path}/explain`, followed by the index
+    /// [advice](datagrid::glossary#advice).
     ///
-    /// It names skipped columns and shows the scope's values, so keep it out of production.
+    /// The output names skipped columns and shows the scope's values, so do not enable this in
+    /// production.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// # use actix_web::{App, test::{self, TestRequest}};
+    /// # use datagrid::DataGrid;
+    /// # use datagrid_actix::GridService;
+    /// # #[derive(DataGrid)]
+    /// # struct Planet { #[datagrid(key)] name: &'static str, moons: u32 }
+    /// # actix_web::rt::System::new().block_on(async {
+    /// let planets = vec![Planet { name: "Earth", moons: 1 }, Planet { name: "Mars", moons: 2 }];
+    /// let service = GridService::<Planet>::new("/planets", planets).explain();
+    /// let app = test::init_service(App::new().service(service)).await;
+    ///
+    /// let request = TestRequest::get().uri("/planets/explain").to_request();
+    /// let body = test::call_and_read_body(&app, request).await;
+    /// let body = str::from_utf8(&body).unwrap();
+    /// assert!(body.contains("== index advice"));
+    /// # });
+    /// ```
     pub fn explain(mut self) -> Self {
         self.mounted.explain = Some(self.index_advice().to_string());
         self
     }
 
-    /// What a proxy in front removes from the path, such as `/app`. The page puts it back in its URLs.
+    /// Sets the prefix, such as `/app`, that a reverse proxy strips from request paths. The page
+    /// adds it to the URLs that it generates.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// # use actix_web::{App, test::{self, TestRequest}};
+    /// # use datagrid::DataGrid;
+    /// # use datagrid_actix::GridService;
+    /// # #[derive(DataGrid)]
+    /// # struct Planet { #[datagrid(key)] name: &'static str, moons: u32 }
+    /// # actix_web::rt::System::new().block_on(async {
+    /// let planets = vec![Planet { name: "Earth", moons: 1 }, Planet { name: "Mars", moons: 2 }];
+    /// let service = GridService::<Planet>::new("/planets", planets).page().url_prefix("/app");
+    /// let app = test::init_service(App::new().service(service)).await;
+    ///
+    /// let request = TestRequest::get().uri("/planets/view").to_request();
+    /// let body = test::call_and_read_body(&app, request).await;
+    /// let body = str::from_utf8(&body).unwrap();
+    /// assert!(body.contains("/app/planets"));
+    /// # });
+    /// ```
     pub fn url_prefix(mut self, prefix: &str) -> Self {
         self.mounted.url_prefix = prefix.trim_end_matches('/').to_owned();
         self
     }
 
-    /// Replaces the default bound on the connections that grids hold at once.
+    /// Replaces the default limit on how many connections grids hold at once. [`Gate`] has an
+    /// example.
     pub fn gate(mut self, gate: Gate) -> Self {
         self.mounted.gate = PoolGate::Fixed(gate);
         self
     }
 
-    /// The migration that indexes this grid on its database. Empty for rows in memory.
+    /// Returns the migration that creates this grid's indexes on its database. It is empty for rows
+    /// in memory. [`Grid::index_advice`] has an example.
     pub fn index_advice(&self) -> IndexAdvice {
         (self.advise)(&self.grid)
     }
 
-    /// This grid's table, for a page of your own. It has the settings and scopes given so far, so
-    /// call it last. One taken before a [`scope`](Self::scope) fails rather than show too much.
+    /// Returns a handle that renders this grid's table in your own page. [`Fragment`] has an
+    /// example.
+    ///
+    /// The fragment copies the settings and scopes given so far, so call this last. If you add a
+    /// [`scope`](Self::scope) afterwards, the fragment fails with status 500 rather than show rows
+    /// without that scope.
     pub fn fragment(&self) -> Fragment {
         Fragment(Arc::new(self.mounted.clone()))
     }
 
-    /// The routes as an actix scope, to `wrap` in middleware or to `guard`. Like any scope, it takes
-    /// every request under its path.
+    /// Converts the routes to an [`actix_web::Scope`], so that you can `wrap` them in middleware or
+    /// add a `guard`.
+    ///
+    /// Like any actix scope, it captures every request under its path, so routes such as
+    /// `{path}/{id}` that are mounted after it will not match.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// # use actix_web::{App, test::{self, TestRequest}};
+    /// # use datagrid::DataGrid;
+    /// # use datagrid_actix::GridService;
+    /// # #[derive(DataGrid)]
+    /// # struct Planet { #[datagrid(key)] name: &'static str, moons: u32 }
+    /// # actix_web::rt::System::new().block_on(async {
+    /// use actix_web::middleware::DefaultHeaders;
+    ///
+    /// let planets = vec![Planet { name: "Earth", moons: 1 }, Planet { name: "Mars", moons: 2 }];
+    /// let service = GridService::<Planet>::new("/planets", planets)
+    ///     .into_scope()
+    ///     .wrap(DefaultHeaders::new().add(("X-Robots-Tag", "noindex")));
+    /// let app = test::init_service(App::new().service(service)).await;
+    ///
+    /// let request = TestRequest::get().uri("/planets").to_request();
+    /// let response = test::call_service(&app, request).await;
+    /// assert!(response.headers().contains_key("X-Robots-Tag"));
+    /// # });
+    /// ```
     pub fn into_scope(self) -> actix_web::Scope {
         let path = self.mounted.path.clone();
         let own = if path.ends_with('/') { "/" } else { "" };
@@ -209,6 +453,7 @@ impl<R, B> HttpServiceFactory for GridService<R, B> {
     }
 }
 
+/// This is a separate function so that it is compiled once, and not for each row type.
 fn register(mounted: Mounted, config: &mut AppService) {
     let path = mounted.path.clone();
     routes::resources(mounted, &path).register(config);

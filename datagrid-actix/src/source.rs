@@ -12,13 +12,36 @@ use crate::{
     pool_gate::{PoolGate, StampedPool},
 };
 
-/// What a [`GridService`](crate::GridService) reads `R`s from:
+/// Where a [`GridService`](crate::GridService) reads its rows from. It is one of these:
 ///
-/// - an r2d2 pool of Diesel connections
-/// - a deadpool or bb8 pool of diesel-async connections, with the feature of that name
-/// - a `Vec<R>`, an `Arc<[R]>`, an `Arc<Vec<R>>` or a `&'static [R]`
-/// - an `Arc<RwLock<Arc<Vec<R>>>>`, for rows that change. A request holds the lock only to clone the
-///   inner `Arc`, so write through `Arc::make_mut`
+/// - An r2d2 pool of Diesel connections.
+/// - A deadpool or bb8 pool of diesel-async connections, with the feature of that name.
+/// - A `Vec<R>`, an `Arc<[R]>`, an `Arc<Vec<R>>` or a `&'static [R]`.
+/// - An `Arc<RwLock<Arc<Vec<R>>>>`, for rows in memory that change. A request holds the lock only
+///   long enough to clone the inner `Arc`, so change the rows through `Arc::make_mut`.
+///
+/// # Example
+///
+/// ```
+/// # use actix_web::{App, test::{self, TestRequest}};
+/// # use datagrid::DataGrid;
+/// # use datagrid_actix::GridService;
+/// # #[derive(Clone, DataGrid)]
+/// # struct Planet { #[datagrid(key)] name: &'static str, moons: u32 }
+/// # actix_web::rt::System::new().block_on(async {
+/// use std::sync::{Arc, RwLock};
+///
+/// let planets = Arc::new(RwLock::new(Arc::new(Vec::new())));
+/// let service = GridService::<Planet>::new("/planets", planets.clone());
+/// let app = test::init_service(App::new().service(service)).await;
+///
+/// Arc::make_mut(&mut planets.write().unwrap()).push(Planet { name: "Mars", moons: 2 });
+///
+/// let request = TestRequest::get().uri("/planets").to_request();
+/// let reply: serde_json::Value = test::call_and_read_body_json(&app, request).await;
+/// assert_eq!(reply["recordsTotal"], 1);
+/// # });
+/// ```
 #[diagnostic::on_unimplemented(
     message = "the grid `{R}` cannot be served from a `{Self}`",
     label = "see the notes",
@@ -46,6 +69,7 @@ pub struct Origin {
     pub(crate) runner: Runner,
 }
 
+/// A function that gets a connection, or the rows in memory, and runs a job on them.
 #[derive(Clone)]
 pub(crate) enum Runner {
     Blocking(Arc<dyn Fn(Job) -> Outcome + Send + Sync>),
@@ -53,7 +77,7 @@ pub(crate) enum Runner {
     Async(Arc<dyn Fn(Job) -> Boxed<Outcome> + Send + Sync>),
 }
 
-/// The one step that depends on the row type.
+/// Prepares a connection for reading a grid. It is the only step that depends on the row type.
 type Open<C> = for<'c> fn(&'c mut C) -> datagrid::__private::Database<'c>;
 
 #[diagnostic::do_not_recommend]
@@ -86,6 +110,8 @@ fn r2d2<M: ManageConnection>(pool: Pool<M>, open: Open<M::Connection>) -> Origin
     }
 }
 
+/// Implements [`Source`] for an async pool. `$describe` returns a string that identifies the pool,
+/// and its maximum size.
 #[cfg(any(feature = "deadpool", feature = "bb8"))]
 macro_rules! async_pool {
     ($function:ident, $pool:ty, $manager:path, $connection:ident, $describe:expr) => {
@@ -133,7 +159,13 @@ macro_rules! async_pool {
 }
 
 #[cfg(feature = "deadpool")]
-async_pool!(from_deadpool, deadpool::managed::Pool<M>, deadpool::managed::Manager<Error: std::fmt::Debug>, Type, |pool| (format!("{:p}", pool.manager()), pool.status().max_size));
+async_pool!(
+    from_deadpool,
+    deadpool::managed::Pool<M>,
+    deadpool::managed::Manager<Error: std::fmt::Debug>,
+    Type,
+    |pool| (format!("{:p}", pool.manager()), pool.status().max_size)
+);
 #[cfg(feature = "bb8")]
 async_pool!(
     from_bb8,
@@ -143,10 +175,11 @@ async_pool!(
     |pool| (format!("{pool:?}"), pool.config().max_size as usize)
 );
 
-/// Rows in memory are searched on a blocking thread too, since there may be many.
+/// Rows in memory are also searched on a blocking thread, because there may be many of them.
 fn memory(run: impl Fn(Job) -> Outcome + Send + Sync + 'static) -> Origin {
-    const AT_ONCE: usize = 32;
-    let gate = PoolGate::Fixed(Gate::shared_by("memory".to_owned(), AT_ONCE));
+    /// There is no pool, so all grids in memory share the gate of an imaginary pool of this size.
+    const POOL_SIZE: usize = 32;
+    let gate = PoolGate::Fixed(Gate::shared_by("memory".to_owned(), POOL_SIZE));
     Origin {
         gate,
         runner: Runner::Blocking(Arc::new(run)),

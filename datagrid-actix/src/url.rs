@@ -1,7 +1,8 @@
-//! A grid's URL, for its page to link to.
+//! Works out a grid's URL, for its page to link to.
 //!
-//! Parts of it come from the request's path, which anyone can choose by sending a link. The page
-//! loads its script from this URL, so no part may change the host or climb the path.
+//! Parts of the URL come from the request's path, which an attacker can choose by sending someone a
+//! link. The page loads its script from this URL, so no part may change the host or lead to a
+//! parent directory.
 
 use actix_web::{HttpRequest, error::UrlGenerationError};
 use datagrid::{Error, ErrorKind};
@@ -18,7 +19,7 @@ const ENCODED: &AsciiSet = &NON_ALPHANUMERIC
 
 /// The URL of the grid whose `/view` route `request` asks for.
 pub(crate) fn of_view(mounted: &Mounted, request: &HttpRequest) -> Result<String, Error> {
-    // The last segment is `view`, though perhaps not in those letters: `vie%77` matches too.
+    // Drop the last segment by position and not by name, because `vie%77` also matches `view`.
     let (parent, _) = request
         .path()
         .trim_end_matches('/')
@@ -32,9 +33,10 @@ pub(crate) fn of_view(mounted: &Mounted, request: &HttpRequest) -> Result<String
     with_prefix(mounted, &path)
 }
 
-/// The URL of a grid on a page of the application's. Its dynamic segments are those of the page.
+/// The URL of a grid that is shown on one of the application's pages. Dynamic segments, such as
+/// `{tenant}`, take their values from that page's route.
 pub(crate) fn of_fragment(mounted: &Mounted, request: &HttpRequest) -> Result<String, Error> {
-    // A dot segment is left out, which is an error only if the grid's path needs it.
+    // Values of `.` and `..` are left out. That is an error only if the grid's path needs them.
     let values = request
         .match_info()
         .iter()
@@ -53,15 +55,17 @@ pub(crate) fn of_fragment(mounted: &Mounted, request: &HttpRequest) -> Result<St
     }
 }
 
-/// Encodes wholly or partly encoded text as exactly one segment. `.` and `..` cannot be one.
+/// Percent-encodes `text`, which may already be partly encoded, as exactly one path segment.
+/// Returns `None` for `.` and `..`.
 fn segment(text: &str) -> Option<String> {
-    // actix tells `+` from `%2B` in `match_info`, so each stays as it came.
+    // actix distinguishes `+` from `%2B` in `match_info`, so keep each as it was sent.
     let encode =
         |part| percent_encode(&percent_decode_str(part).collect::<Vec<u8>>(), ENCODED).to_string();
     let segment = text.split('+').map(encode).collect::<Vec<_>>().join("+");
     (segment != "." && segment != "..").then_some(segment)
 }
 
+/// Adds the proxy prefix. Refuses a path that a browser could read as naming another host.
 fn with_prefix(mounted: &Mounted, path: &str) -> Result<String, Error> {
     if path.starts_with("//") || path.contains('\\') {
         return Err(unsafe_path());

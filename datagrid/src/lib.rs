@@ -1,7 +1,14 @@
 //! Searchable, sortable, paged tables from Diesel models, for the
 //! [DataTables](https://datatables.net) browser client.
 //!
-//! This crate knows no web framework. `datagrid-actix` mounts a grid as routes in one line.
+//! This crate does not depend on a web framework. [`datagrid-actix`] mounts a grid as actix-web
+//! routes, and its [guide] has recipes for common tasks. The [`glossary`] defines the terms that
+//! these pages use.
+//!
+//! [`datagrid-actix`]: https://docs.rs/datagrid-actix
+//! [guide]: https://docs.rs/datagrid-actix/latest/datagrid_actix/guide/index.html
+//!
+//! # Example
 //!
 //! ```
 //! # #[cfg(feature = "sqlite")] {
@@ -27,18 +34,20 @@
 //! )?;
 //! let grid = Grid::<Person>::new();
 //!
-//! // Answer the browser...
+//! // Answer a request from the browser.
 //! let request = Request::parse("draw=1&search[value]=jose", b"", &Default::default())?;
 //! let reply = grid.with(&mut connection).reply(&request)?;
 //! assert!(reply.as_bytes().starts_with(br#"{"draw":1,"recordsTotal":2,"recordsFiltered":1,"#));
 //!
-//! // ...or ask for yourself.
+//! // Or write the query in Rust.
 //! let person = Person::fields();
 //! let query = Query::new().filter(person.city.is_null()).order_by(person.name.asc());
 //! assert_eq!(grid.with(&mut connection).load(&query)?.rows[0].name, "Ann");
 //! # }
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! # Where to look
 //!
 //! | To | See |
 //! |---|---|
@@ -51,11 +60,11 @@
 //!
 //! # Features
 //!
-//! None is on by default, and each only adds.
+//! No feature is on by default, and any of them can be combined.
 //!
 //! | Feature | Adds |
 //! |---|---|
-//! | `sqlite`, `postgres`, `mysql`, `mariadb` | That database. Linking its client library is your choice, made on `diesel` |
+//! | `sqlite`, `postgres`, `mysql`, `mariadb` | Support for that database. Link its client library through `diesel`'s own features |
 //! | `r2d2` | Pooled Diesel connections |
 //! | `async`, `deadpool`, `bb8` | diesel-async connections, bare or pooled |
 //! | `chrono`, `time`, `rust_decimal`, `uuid` | Fields of that crate's types. `bigdecimal`, `jiff` and `serde_json` need no feature |
@@ -63,8 +72,19 @@
 //! | `regex` | `Grid::regex` |
 //! | `xlsx` | Export as an Excel workbook |
 
-// Shared code serves several databases and features, and a build may have only some of them.
-#![cfg_attr(
+#![cfg_attr(docsrs, feature(doc_cfg))]
+
+mod column;
+mod error;
+mod export;
+pub mod glossary;
+mod grid;
+mod limits;
+mod memory;
+mod page;
+mod protocol;
+mod query;
+#[cfg_attr(
     not(all(
         feature = "sqlite",
         feature = "postgres",
@@ -73,18 +93,13 @@
         feature = "cache",
         feature = "async"
     )),
-    allow(dead_code, unused_macros, unused_imports)
+    allow(
+        dead_code,
+        unused_macros,
+        unused_imports,
+        reason = "the databases share this code, and a build may enable only some of them"
+    )
 )]
-
-mod column;
-mod error;
-mod export;
-mod grid;
-mod limits;
-mod memory;
-mod page;
-mod protocol;
-mod query;
 mod sql;
 mod text;
 
@@ -94,11 +109,12 @@ pub mod __private;
 
 #[doc = include_str!("attributes.md")]
 pub use datagrid_derive::DataGrid;
-/// Makes a newtype, or an enum without data, a column's type.
+/// Lets a newtype, or an enum without data, be the type of a column.
 ///
-/// A newtype behaves as the type inside it. An enum is shown, searched, sorted and offered as a
-/// facet by its labels, whether it is stored as an integer, as text or as a Postgres enum. A label
-/// is the variant's name as a sentence, unless `#[datagrid(label = "...")]` sets it.
+/// A newtype behaves like the type inside it. An enum is shown, searched, sorted and offered as a
+/// [facet](crate::glossary#facet) by its labels, whether it is stored as an integer, as text or as
+/// a Postgres enum. The default label is the variant's name in sentence case, and `#[datagrid(label
+/// = "...")]` replaces it.
 ///
 /// ```
 /// #[derive(datagrid::GridValue)]
@@ -112,8 +128,9 @@ pub use datagrid_derive::DataGrid;
 /// }
 /// ```
 ///
-/// From a database, an enum needs Diesel's `FromSql` and `ToSql`, which `#[derive(diesel::types::Enum)]`
-/// provides. With `#[diesel(deserialize_as = T)]` it needs conversions from and to `T` instead.
+/// To be read from a database, an enum needs Diesel's `FromSql` and `ToSql`, which
+/// `#[derive(diesel::types::Enum)]` provides. If the field has `#[diesel(deserialize_as = T)]`, the
+/// enum needs conversions from and to `T` instead.
 pub use datagrid_derive::GridValue;
 
 #[cfg(feature = "cache")]
@@ -139,7 +156,7 @@ pub use crate::{
 #[cfg(feature = "async")]
 pub use crate::{grid::AsyncReader, sql::connection::asynchronous::AsyncGridConnection};
 
-/// Builds [`Html`] like `format!`, escaping each value for the place where it stands.
+/// Builds [`Html`] like `format!`, escaping each value to suit its position in the markup.
 ///
 /// | A `{}` in | Takes |
 /// |---|---|
@@ -147,10 +164,11 @@ pub use crate::{grid::AsyncReader, sql::connection::asynchronous::AsyncGridConne
 /// | a quoted `title`, `class`, `id`, `value`, `data-…`, `aria-…` or the like | Anything that displays, escaped |
 /// | a quoted `href`, `src` or `action`, after `/`, `?`, `#` or `https://host/` | One path segment or query value, percent-encoded |
 ///
-/// Anywhere else does not compile. For a whole URL there is [`Html::link`].
+/// A `{}` in any other position is a compile error. To insert a whole URL, use [`Html::link`].
 ///
-/// A value cannot leave the template's path. A segment that comes out as `.` or `..`, or empty with
-/// another after it, is replaced by `%EF%BF%BD`, which names nothing.
+/// A value cannot move a URL outside the path in the template. If a path segment would be `.` or
+/// `..`, or would be empty with another segment after it, it is replaced by `%EF%BF%BD` (the
+/// Unicode replacement character), so that the link leads nowhere.
 ///
 /// ```
 /// let (id, name) = ("a/7", "<Ann>");

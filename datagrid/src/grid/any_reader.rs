@@ -1,31 +1,32 @@
-//! Takes one request through the crate: protocol, query, source, output.
+//! The operations of a reader, with the row type erased.
+//!
+//! Each follows the same steps: build a [`GridView`] for the request, turn the request into a
+//! [`Fetch`], run that on the database or in memory, and write the output.
 
 use std::{io::Write, pin::Pin, time::Instant};
 
-use jiff::{fmt::temporal::DateTimeParser, tz::TimeZone};
-use tracing::{Instrument, Span, field::Empty};
+use tracing::{Instrument, field::Empty};
 
-use super::{AnyGrid, AnyScope};
+use super::{AnyGrid, AnyScope, grid_view::GridView};
 use crate::{
-    DataGrid, Explanation, Format, Html, Kind, PageOptions, Reply, Request,
-    column::{Style, row::AnyRow},
-    error::{Error, ErrorKind, Result, quoted},
+    DataGrid, Explanation, Format, Html, PageOptions, Reply, Request,
+    column::row::AnyRow,
+    error::{ErrorKind, Result},
     memory, page,
-    protocol::{
-        reply,
-        request::{ReplyShape, Resolved, resolve},
-    },
+    protocol::reply,
     query::{
-        CheckedQuery, Node, Searcher, View,
-        fetch::{FacetFetch, Fetch, Fetched},
-        typed::{Condition, QueryParts},
+        Node,
+        fetch::{Fetch, Fetched},
+        typed::QueryParts,
     },
-    sql::{connection::Database, run::Settings},
+    sql::connection::Database,
 };
 
-/// Boxed, so that the engine is compiled in this crate and not in each application.
-type Pending<'f, T> = Pin<Box<dyn Future<Output = Result<T>> + Send + 'f>>;
+/// The future of a reader's operation. It is boxed so that the engine is compiled in this crate and
+/// not in each application.
+type ReadFuture<'f, T> = Pin<Box<dyn Future<Output = Result<T>> + Send + 'f>>;
 
+/// Where a reader gets its rows.
 #[doc(hidden)]
 pub enum Rows<'a> {
     Database(Database<'a>),
@@ -46,7 +47,7 @@ pub struct AnyReader<'a> {
     rows: Rows<'a>,
 }
 
-/// An [`Fetched`] with its totals as text.
+/// The result of a fetch, and its totals as pairs of a column index and the text to show.
 pub(super) type FetchedWithTotals<'a> = (Fetched<'a>, Vec<(usize, String)>);
 
 #[doc(hidden)]
@@ -59,12 +60,13 @@ impl AnyGrid {
         }
     }
 
-    /// Runs `work` in a span that holds no search text and no values.
+    /// Runs `work` in a tracing span and logs how long it took. The span holds no search text and
+    /// no values, because those may be private.
     fn traced<'f, T>(
         &self,
         operation: &'static str,
         work: impl Future<Output = Result<T>> + Send + 'f,
-    ) -> Pending<'f, T> {
+    ) -> ReadFuture<'f, T> {
         let span = tracing::info_span!(
             "datagrid",
             grid = self.schema.name,
@@ -93,6 +95,13 @@ impl AnyGrid {
 
 #[doc(hidden)]
 impl<'a> AnyReader<'a> {
+    /// The name of the row type, for `Debug` output.
+    pub(super) fn row_name(&self) -> &str {
+        self.grid.schema.name
+    }
+
+    /// Adds `scope` to the scopes given before. Restrictions that are closures are applied here, by
+    /// dropping rows. The others become part of the query.
     pub fn scope(mut self, scope: AnyScope) -> Self {
         if let Rows::Memory(rows) = &mut self.rows {
             rows.retain(|row| scope.on_rows.iter().all(|allows| allows(*row)));
@@ -101,24 +110,25 @@ impl<'a> AnyReader<'a> {
         self
     }
 
-    pub fn reply(self, request: &'a Request) -> Pending<'a, Reply> {
+    pub fn reply(self, request: &'a Request) -> ReadFuture<'a, Reply> {
         self.grid.traced("reply", async move {
-            self.fetched(request, None)
+            self.build_reply(request, None)
                 .await
                 .map_err(|error| request.fail(error))
         })
     }
 
-    pub fn explain(self, request: &'a Request) -> Pending<'a, Explanation> {
+    pub fn explain(self, request: &'a Request) -> ReadFuture<'a, Explanation> {
         self.grid.traced("explain", async move {
             let mut explanation = Explanation::default();
-            self.fetched(request, Some(&mut explanation))
-                .await
-                .map(|_| explanation)
+            self.build_reply(request, Some(&mut explanation)).await?;
+            Ok(explanation)
         })
     }
 
-    async fn fetched(
+    /// Runs `request` and writes its JSON reply. If `explanation` is given, the statements are
+    /// recorded in it.
+    async fn build_reply(
         self,
         request: &Request,
         explanation: Option<&mut Explanation>,
@@ -130,12 +140,12 @@ impl<'a> AnyReader<'a> {
         } = self;
         let grid_view = GridView::new(grid, &scope, &rows, request)?;
         let presentation = grid.presentation(&grid_view.view, &scope)?;
-        let (fetch, shape) = grid_view.ask(request)?;
+        let (fetch, shape) = grid_view.fetch_for_request(request)?;
         let fetched = grid_view.read(&mut rows, &fetch, explanation).await?;
         reply::write(request.echo, &fetched, &shape, &presentation, &scope.extra)
     }
 
-    pub(super) fn load(self, query: QueryParts) -> Pending<'a, FetchedWithTotals<'a>> {
+    pub(super) fn load(self, query: QueryParts) -> ReadFuture<'a, FetchedWithTotals<'a>> {
         let Self {
             grid,
             scope,
@@ -145,24 +155,21 @@ impl<'a> AnyReader<'a> {
             let grid_view = GridView::new(grid, &scope, &rows, &Request::default())?;
             let mut query = query.resolve(&grid_view.view);
             query.filter = Node::all([grid_view.resolve(&scope.filters), query.filter]);
+            // The row limit guards against clients. It does not apply to the application's own
+            // query.
             let fetch = Fetch {
                 max_rows: u64::MAX,
-                ..grid_view.fetch(query, Vec::new())
+                ..grid_view.fetch_for_query(query, Vec::new())
             };
             let fetched = grid_view.read(&mut rows, &fetch, None).await?;
-            let totals = fetched.totals.iter().filter(|(_, cell)| !cell.is_null());
-            let totals = totals
-                .map(|(index, cell)| {
-                    (
-                        *index,
-                        grid_view
-                            .view
-                            .style
-                            .plain(cell, grid_view.view.column(*index))
-                            .into_owned(),
-                    )
-                })
-                .collect();
+            let view = &grid_view.view;
+            let mut totals = Vec::new();
+            for (index, cell) in &fetched.totals {
+                if !cell.is_null() {
+                    let text = view.style.plain(cell, view.column(*index));
+                    totals.push((*index, text.into_owned()));
+                }
+            }
             Ok((fetched, totals))
         })
     }
@@ -172,7 +179,7 @@ impl<'a> AnyReader<'a> {
         request: &'a Request,
         format: Format,
         out: &'a mut (dyn Write + Send),
-    ) -> Pending<'a, ()> {
+    ) -> ReadFuture<'a, ()> {
         let Self {
             grid,
             scope,
@@ -180,12 +187,12 @@ impl<'a> AnyReader<'a> {
         } = self;
         grid.traced("export", async move {
             let grid_view = GridView::new(grid, &scope, &rows, request)?;
-            let (fetch, _) = grid_view.ask(request)?;
+            let (fetch, _) = grid_view.fetch_for_request(request)?;
             let mut file = format.start(&grid_view.view, out)?;
             match &mut rows {
                 Rows::Database(database) => {
                     database
-                        .scan(&fetch, &grid_view.settings(), &mut *file)
+                        .scan(&fetch, &grid_view.run_options(), &mut *file)
                         .await?
                 }
                 Rows::Memory(rows) => memory::scan(rows, &fetch, &mut *file)?,
@@ -199,7 +206,7 @@ impl<'a> AnyReader<'a> {
         options: &'a PageOptions,
         url: &'a str,
         page_query: &'a str,
-    ) -> Pending<'a, Html> {
+    ) -> ReadFuture<'a, Html> {
         let Self {
             grid,
             scope,
@@ -210,159 +217,41 @@ impl<'a> AnyReader<'a> {
             let request = state.request(&grid.limits);
             let grid_view = GridView::new(grid, &scope, &rows, &request)?;
             let presentation = grid.presentation(&grid_view.view, &scope)?;
-            let answered = match grid_view.ask(&request) {
+            let fetched = match grid_view.fetch_for_request(&request) {
                 Ok((fetch, _)) => grid_view.read(&mut rows, &fetch, None).await,
                 Err(error) => Err(error),
             };
-            match answered {
-                // What the person can mend shows in the table, beside the form to mend it with.
-                Err(error)
-                    if matches!(error.kind(), ErrorKind::Internal | ErrorKind::Unavailable) =>
-                {
-                    Err(error)
-                }
-                answered => Ok(page::table(&state, &presentation, &answered, &grid.limits)),
+            // A server fault fails the whole page. Any other error is shown inside the table, next
+            // to the form in which the user can correct the request.
+            if let Err(error) = &fetched
+                && matches!(error.kind(), ErrorKind::Internal | ErrorKind::Unavailable)
+            {
+                return Err(error.clone());
             }
+            Ok(page::table(&state, &presentation, &fetched, &grid.limits))
         })
     }
 
     /// Builds the seek anchors that earlier requests found missing.
-    pub fn warm(self) -> Pending<'a, ()> {
+    pub fn warm(self) -> ReadFuture<'a, ()> {
         self.grid.traced("warm", async move {
             #[cfg(feature = "cache")]
             if let Rows::Database(mut database) = self.rows {
-                /// Nobody waits for this, and it reads a whole index.
+                /// Building anchors gets more time than a request does, because it reads a whole
+                /// index and no client is waiting for it.
                 const TIMEOUT_FACTOR: u32 = 6;
                 let timeout = self.grid.limits.timeout.saturating_mul(TIMEOUT_FACTOR);
-                let settings = Settings {
+                let options = crate::sql::run::RunOptions {
                     timeout,
                     restrictions: &[],
                     search_index: false,
                     cache: None,
                 };
                 database
-                    .warm(&self.grid.backlog, &self.scope.cache_keys, &settings)
+                    .warm(&self.grid.backlog, &self.scope.cache_keys, &options)
                     .await?;
             }
             Ok(())
         })
-    }
-}
-
-/// A grid as one request sees it.
-struct GridView<'c> {
-    grid: &'c AnyGrid,
-    scope: &'c AnyScope,
-    view: View<'c>,
-}
-
-impl<'c> GridView<'c> {
-    fn new(
-        grid: &'c AnyGrid,
-        scope: &'c AnyScope,
-        rows: &Rows<'_>,
-        request: &Request,
-    ) -> Result<Self> {
-        let binary_decimals =
-            matches!(rows, Rows::Database(database) if database.model.has_binary_decimals());
-        // Only the model knows what an embedded struct's `select_expression` selects.
-        let selected_key = match rows {
-            Rows::Database(database) => database.model.key_columns(),
-            Rows::Memory(_) => None,
-        };
-        let mut view = View {
-            key: selected_key.unwrap_or_else(|| grid.schema.key.clone()),
-            schema: &grid.schema,
-            withheld: &scope.withheld,
-            style: Style {
-                binary_decimals,
-                ..Style::default()
-            },
-        };
-        if view
-            .columns()
-            .any(|(_, column)| column.kind == Kind::Timestamp)
-        {
-            view.style.zone = time_zone(scope, request)?;
-        }
-        Ok(Self { grid, scope, view })
-    }
-
-    fn resolve(&self, conditions: &[Condition]) -> Node {
-        Node::all(
-            conditions
-                .iter()
-                .map(|condition| condition.resolve(&self.view)),
-        )
-    }
-
-    fn ask(&self, request: &Request) -> Result<(Fetch<'_>, ReplyShape)> {
-        let searcher = Searcher {
-            view: &self.view,
-            limits: &self.grid.limits,
-            patterns: self.grid.patterns,
-        };
-        let Resolved {
-            query,
-            facets,
-            shape,
-        } = resolve(request, &searcher, self.resolve(&self.scope.filters))?;
-        Ok((self.fetch(query, facets), shape))
-    }
-
-    fn fetch(&self, query: CheckedQuery, facets: Vec<FacetFetch>) -> Fetch<'_> {
-        let limits = &self.grid.limits;
-        let scope = self.resolve(&self.scope.on_columns);
-        Fetch {
-            view: &self.view,
-            scope,
-            query,
-            max_rows: limits.rows,
-            facets,
-            max_options: limits.facet_options,
-            timeout: limits.timeout,
-        }
-    }
-
-    fn settings(&self) -> Settings<'_> {
-        Settings {
-            timeout: self.grid.limits.timeout,
-            restrictions: &self.scope.on_tables,
-            search_index: self.grid.search_index,
-            #[cfg(feature = "cache")]
-            cache: self
-                .grid
-                .cache
-                .as_ref()
-                .map(|cache| cache.access(&self.scope.cache_keys, &self.grid.backlog)),
-        }
-    }
-
-    async fn read<'r>(
-        &self,
-        rows: &mut Rows<'r>,
-        fetch: &Fetch<'_>,
-        explanation: Option<&mut Explanation>,
-    ) -> Result<Fetched<'r>> {
-        let fetched = match rows {
-            Rows::Database(database) => database.read(fetch, &self.settings(), explanation).await?,
-            Rows::Memory(rows) => memory::read(rows, fetch)?,
-        };
-        Span::current()
-            .record("rows", fetched.rows.len())
-            .record("filtered", fetched.filtered);
-        Ok(fetched)
-    }
-}
-
-/// A browser can name a zone that this machine lacks, and its viewer cannot mend that. The table
-/// then shows UTC, and says so with the `Z` on each timestamp.
-fn time_zone(scope: &AnyScope, request: &Request) -> Result<TimeZone> {
-    let parse = |name: &str| DateTimeParser::new().parse_time_zone(name);
-    match &scope.time_zone {
-        Some(name) => parse(name).map_err(|_| {
-            Error::internal(format!("the scope's time zone {} is unknown", quoted(name)))
-        }),
-        None => Ok(parse(&request.time_zone()?).unwrap_or(TimeZone::UTC)),
     }
 }

@@ -1,10 +1,10 @@
-//! What one viewer may see.
+//! The rows and columns that one request may see.
 
 use std::{fmt, marker::PhantomData};
 
 use serde_json::Value;
 
-use super::hook;
+use super::row_extras::hook;
 use crate::{
     Backend, Columns, DataGrid, Filter,
     protocol::reply::Hook,
@@ -12,40 +12,103 @@ use crate::{
     sql::{model::check, statement::ErasedSql},
 };
 
-/// What one request may see of the grid `R`, on the backend `B`.
+/// The rows and columns of the grid `R` that one request may see. Use it for authorisation.
 ///
-/// It binds rows, both counts, facets, totals and exports, and nothing that a client sends gets
-/// round it. It does not reach into a column's own subquery.
+/// `B` is the Diesel backend, or [`InMemory`], and is usually inferred. A scope has no effect until
+/// you pass it to [`Reader::scope`](crate::Reader::scope), or return it from the function given to
+/// `GridService::scope` in `datagrid-actix`. Without a scope, every row and column is visible.
+///
+/// # What a scope applies to
+///
+/// A row that fails a [restriction](Self::restrict) is left out of everything that the reader
+/// produces: the rows, the filtered and the unfiltered count, [facets](crate::glossary#facet),
+/// [totals](crate::glossary#total), exports and the HTML table. A [withheld](Self::withhold) column
+/// is not sent, and the client cannot search, filter or sort by it. No request parameter can
+/// override either rule.
+///
+/// Only `restrict`, `withhold` and [`withhold_display`](Self::withhold_display) control access. Do
+/// not use [`filter`](Self::filter) for that.
+///
+/// # Several scopes
+///
+/// Adding a scope can never reveal more. A row must pass every restriction and filter of every
+/// scope, and a column is withheld if any scope withholds it. For the [time zone](Self::time_zone),
+/// and for an [extra field](Self::extra) of the same name, the last value set is used.
+///
+/// # What a scope does not reach
+///
+/// - **Subqueries.** A restriction selects the grid's rows. It does not filter the rows that a
+///   column's own subquery reads.
+/// - **Your Rust code.** Closures such as a display column's or `row_data`'s receive the whole
+///   struct, and `Reader::load` returns it, withheld fields included. Whatever a closure returns is
+///   sent.
+/// - **The order of ties.** Rows that are equal in the requested order are sorted by the
+///   [key](crate::glossary#key), even if the key is withheld.
+/// - **Explanations.** [`Reader::explain`](crate::Reader::explain) shows the SQL, which names
+///   withheld columns and includes the scope's values.
+///
+/// # Example
 ///
 /// ```
 /// # #[cfg(feature = "sqlite")] {
-/// # use diesel::{prelude::*, sqlite::Sqlite};
-/// use datagrid::{DataGrid, Scope};
-/// # diesel::table! { orders { id -> Integer, tenant_id -> Integer, margin -> Double } }
+/// use datagrid::{DataGrid, Grid, Request, Scope};
+/// use diesel::{connection::SimpleConnection, prelude::*};
+///
+/// diesel::table! { orders { id -> Integer, tenant_id -> Integer, margin -> Double } }
 ///
 /// #[derive(HasQuery, DataGrid)]
 /// #[diesel(table_name = orders)]
 /// struct Order { id: i32, margin: f64 }
 ///
-/// let scope: Scope<Order, Sqlite> = Scope::new()
+/// let mut connection = SqliteConnection::establish(":memory:")?;
+/// connection.batch_execute(
+///     "CREATE TABLE orders (id INTEGER PRIMARY KEY, tenant_id INTEGER, margin REAL);
+///      INSERT INTO orders VALUES (1, 7, 0.25), (2, 8, 0.5);",
+/// )?;
+///
+/// let scope = Scope::new()
 ///     .restrict(orders::tenant_id.eq(7))
 ///     .withhold(Order::fields().margin);
+/// let grid = Grid::<Order>::new();
+/// let reply = grid.with(&mut connection).scope(scope).reply(&Request::default())?;
+///
+/// let json: serde_json::Value = serde_json::from_slice(reply.as_bytes())?;
+/// assert_eq!(json["recordsTotal"], 1);
+/// assert!(json["data"][0].get("margin").is_none());
 /// # }
+/// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[must_use]
 pub struct Scope<R, B>(pub(super) AnyScope, PhantomData<fn() -> (R, B)>);
 
-/// The backend of rows in memory.
+/// Takes the place of a Diesel backend in type parameters when the rows are in memory.
+///
+/// # Example
+///
+/// ```
+/// # use datagrid::{DataGrid, InMemory, Scope};
+/// # #[derive(DataGrid)]
+/// # struct Planet { #[datagrid(key)] name: &'static str, moons: u32 }
+/// fn with_moons() -> Scope<Planet, InMemory> {
+///     Scope::new().restrict(|planet: &Planet| planet.moons > 0)
+/// }
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub enum InMemory {}
 
 /// A [`Scope`] without its types.
 #[derive(Clone, Default)]
 pub struct AnyScope {
+    /// Restrictions that are Diesel expressions.
     pub(super) on_tables: Vec<ErasedSql>,
+    /// Restrictions that are closures, for rows in memory.
     pub(super) on_rows: Vec<Hook<bool>>,
+    /// Restrictions that are [`Filter`]s.
     pub(super) on_columns: Vec<Condition>,
+    /// Conditions from [`Scope::filter`], which do not affect the unfiltered count.
     pub(super) filters: Vec<Condition>,
+    /// The indexes of the withheld columns.
     pub(super) withheld: Vec<usize>,
     pub(super) withheld_display: Vec<String>,
     pub(super) time_zone: Option<String>,
@@ -59,8 +122,9 @@ impl AnyScope {
         self.cache_keys.push(key);
     }
 
-    /// Both scopes bind. Nothing that this one restricts is let go.
+    /// Merges `other` into this scope, keeping the restrictions and withheld columns of both.
     pub fn narrow(&mut self, other: Self) {
+        // Every field is named, so that a new one cannot be left out of the merge.
         let Self {
             on_tables,
             on_rows,
@@ -79,9 +143,9 @@ impl AnyScope {
         self.withheld.extend(withheld);
         self.withheld_display.extend(withheld_display);
         self.time_zone = time_zone.or(self.time_zone.take());
-        extra
-            .into_iter()
-            .for_each(|(name, value)| self.set_extra(name, value));
+        for (name, value) in extra {
+            self.set_extra(name, value);
+        }
         self.cache_keys.extend(cache_keys);
     }
 
@@ -91,8 +155,14 @@ impl AnyScope {
     }
 }
 
-/// What [`Scope::restrict`] takes: a boolean Diesel expression on the tables of `R`'s query, a
-/// [`Filter`], or for rows in memory a closure `Fn(&R) -> bool`.
+/// A condition that [`Scope::restrict`] accepts. It is one of these:
+///
+/// - A boolean Diesel expression on the tables of `R`'s query. It can use columns that `R` does not
+///   select.
+/// - A [`Filter`] on the fields of `R`, for a database or for rows in memory.
+/// - A closure `Fn(&R) -> bool`, for rows in memory only.
+///
+/// [`Scope`] has an example of the first, and [`Scope::restrict`] of the other two.
 #[diagnostic::on_unimplemented(
     message = "this is not a valid scope for `{R}`",
     label = "must be a boolean, non-aggregate expression on the tables of this grid's query",
@@ -125,58 +195,171 @@ impl<R, B> Restriction<R, B> for Filter<R> {
 }
 
 impl<R, B> Scope<R, B> {
-    /// Every row and every column.
+    /// Creates a scope that allows every row and every column.
     pub fn new() -> Self {
         Self(AnyScope::default(), PhantomData)
     }
 
-    /// Keeps only the rows that meet `condition`. The others do not exist for this request: they
-    /// are not in the unfiltered count either.
+    /// Allows only the rows that meet `condition`. The others are left out of everything, including
+    /// the unfiltered count.
+    ///
+    /// If you call this more than once, a row must meet every condition. [`Restriction`] lists the
+    /// kinds of condition.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// # use datagrid::{DataGrid, Grid, Request, Scope};
+    /// # #[derive(DataGrid)]
+    /// # struct Planet { #[datagrid(key)] name: &'static str, moons: u32 }
+    /// let planets = [Planet { name: "Earth", moons: 1 }, Planet { name: "Mars", moons: 2 }];
+    /// let grid = Grid::<Planet>::new();
+    /// let scope = Scope::new()
+    ///     .restrict(Planet::fields().moons.ge(1_u32))
+    ///     .restrict(|planet: &Planet| planet.name != "Earth");
+    ///
+    /// let reply = grid.with_rows(&planets).scope(scope).reply(&Request::default())?;
+    /// let json: serde_json::Value = serde_json::from_slice(reply.as_bytes())?;
+    /// assert_eq!(json["recordsTotal"], 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn restrict(mut self, condition: impl Restriction<R, B>) -> Self {
         condition.__apply(&mut self.0);
         self
     }
 
-    /// Filters as if the client had asked for it: the unfiltered count stays. This is for the
-    /// application's own filter controls, not for permissions.
+    /// Adds a filter as if the client had sent it, for a filter control of your own.
+    ///
+    /// Do not use this for permissions: the unfiltered count still includes the rows that it
+    /// removes. Use [`restrict`](Self::restrict) instead.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// # use datagrid::{DataGrid, Grid, Request, Scope};
+    /// # #[derive(DataGrid)]
+    /// # struct Planet { #[datagrid(key)] name: &'static str, moons: u32 }
+    /// let planets = [Planet { name: "Earth", moons: 1 }, Planet { name: "Mars", moons: 2 }];
+    /// let grid = Grid::<Planet>::new();
+    /// let scope = Scope::new().filter(Planet::fields().moons.ge(2_u32));
+    ///
+    /// let reply = grid.with_rows(&planets).scope(scope).reply(&Request::default())?;
+    /// let json: serde_json::Value = serde_json::from_slice(reply.as_bytes())?;
+    /// assert_eq!(json["recordsTotal"], 2);
+    /// assert_eq!(json["recordsFiltered"], 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn filter(mut self, filter: Filter<R>) -> Self {
         self.0.filters.push(filter.0);
         self
     }
 
-    /// Makes a column, or all of an embedded struct's, as unobservable as a skipped one. The grid's
-    /// own closures still see the field.
+    /// [Withholds](crate::glossary#withheld-column) a column, or all the columns of an embedded
+    /// struct.
+    ///
+    /// To the client, the column does not exist: it is not sent, searched, sorted or exported. The
+    /// field is still loaded, so the grid's closures can read it.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// # use datagrid::{DataGrid, Grid, Request, Scope};
+    /// # #[derive(DataGrid)]
+    /// # struct Planet { #[datagrid(key)] name: &'static str, moons: u32 }
+    /// let planets = [Planet { name: "Earth", moons: 1 }, Planet { name: "Mars", moons: 2 }];
+    /// let grid = Grid::<Planet>::new();
+    /// let scope = Scope::new().withhold(Planet::fields().moons);
+    ///
+    /// let reply = grid.with_rows(&planets).scope(scope).reply(&Request::default())?;
+    /// let json: serde_json::Value = serde_json::from_slice(reply.as_bytes())?;
+    /// assert!(json["data"][0].get("moons").is_none());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn withhold(mut self, field: impl Columns<R>) -> Self {
         self.0.withheld.extend(field.__range());
         self
     }
 
-    /// Leaves out a [display column](crate::Grid::display_column). A key that the grid does not
-    /// have makes the request fail.
+    /// Withholds the [display column](crate::Grid::display_column) named `key`.
+    ///
+    /// If the grid has no such display column, the request fails, so that a typo cannot reveal the
+    /// column.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// # use datagrid::{DataGrid, Grid, Request, Scope};
+    /// # #[derive(DataGrid)]
+    /// # struct Planet { #[datagrid(key)] name: &'static str, moons: u32 }
+    /// let planets = [Planet { name: "Earth", moons: 1 }, Planet { name: "Mars", moons: 2 }];
+    /// let grid = Grid::<Planet>::new().display_column("edit", "Edit", |_| "Edit");
+    /// let scope = Scope::new().withhold_display("edit");
+    ///
+    /// let reply = grid.with_rows(&planets).scope(scope).reply(&Request::default())?;
+    /// let json: serde_json::Value = serde_json::from_slice(reply.as_bytes())?;
+    /// assert!(json["data"][0].get("edit").is_none());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn withhold_display(mut self, key: impl Into<String>) -> Self {
         self.0.withheld_display.push(key.into());
         self
     }
 
-    /// The zone in which timestamps are shown and filtered: `Europe/Oslo` or `+02:00`. Without it,
-    /// the request's `timeZone` parameter counts, and else UTC. A zone that this machine does
-    /// not know makes the request fail.
+    /// Sets the zone in which timestamps are shown and filtered, such as `Europe/Oslo` or `+02:00`.
+    ///
+    /// The default is the request's `timeZone` parameter, or UTC if there is none. If the server
+    /// does not know `zone`, the request fails.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// # use datagrid::{DataGrid, Grid, Request, Scope};
+    /// # use std::time::SystemTime;
+    /// #[derive(DataGrid)]
+    /// struct Event { #[datagrid(key)] id: i32, at: SystemTime }
+    ///
+    /// let events = [Event { id: 1, at: SystemTime::UNIX_EPOCH }];
+    /// let grid = Grid::<Event>::new();
+    /// let scope = Scope::new().time_zone("+02:00");
+    ///
+    /// let reply = grid.with_rows(&events).scope(scope).reply(&Request::default())?;
+    /// let json: serde_json::Value = serde_json::from_slice(reply.as_bytes())?;
+    /// assert_eq!(json["data"][0]["at"], "1970-01-01T02:00:00+02:00");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn time_zone(mut self, zone: impl Into<String>) -> Self {
         self.0.time_zone = Some(zone.into());
         self
     }
 
-    /// Adds a top-level field to the reply. A name that the protocol uses makes the request fail.
+    /// Adds a top-level field to the JSON reply. If the protocol already uses `name`, the request
+    /// fails.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// # use datagrid::{DataGrid, Grid, Request, Scope};
+    /// # #[derive(DataGrid)]
+    /// # struct Planet { #[datagrid(key)] name: &'static str, moons: u32 }
+    /// let planets = [Planet { name: "Earth", moons: 1 }, Planet { name: "Mars", moons: 2 }];
+    /// let grid = Grid::<Planet>::new();
+    /// let scope = Scope::new().extra("star", "Sun");
+    ///
+    /// let reply = grid.with_rows(&planets).scope(scope).reply(&Request::default())?;
+    /// let json: serde_json::Value = serde_json::from_slice(reply.as_bytes())?;
+    /// assert_eq!(json["star"], "Sun");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn extra(mut self, name: impl Into<String>, value: impl Into<Value>) -> Self {
         self.0.set_extra(name.into(), value.into());
         self
     }
 
-    /// Keeps this scope's cache entries apart from those with another key.
+    /// Keeps this scope's cache entries separate from those of scopes with a different key.
     ///
-    /// You do not need this for safety, since the cache tells tenants and databases apart by itself.
-    /// A scope with a key has its seek anchors built only by a reader's `warm` under the same key,
-    /// and not by `GridService`.
+    /// You do not need this for safety, because the cache already tells tenants and databases
+    /// apart. `GridService` does not build [seek anchors](crate::glossary#seek-anchor) for a scope
+    /// that has a key. To get them, call `Reader::warm` with a scope that has the same key.
     pub fn cache_key(mut self, key: impl ToString) -> Self {
         self.0.cache_key(key.to_string());
         self

@@ -8,7 +8,7 @@ use datagrid_actix::{GridError, GridRequest, GridResponse};
 
 use crate::planets::{PLANETS, Planet};
 
-/// What `static/table.js` adds to the table's requests.
+/// The parameters that `static/table.js` adds to the table's requests.
 #[derive(serde::Deserialize)]
 struct Controls {
     #[serde(default)]
@@ -24,7 +24,7 @@ async fn rows(
     if request.extra::<Controls>()?.inner_only {
         scope = scope.filter(Planet::fields().distance.lt(2.0));
     }
-    // Eight rows take no time. With many, or with a database, do this inside `web::block`.
+    // Eight rows are too few to block the worker. With many rows or a database, use `web::block`.
     Ok(grid
         .with_rows(&PLANETS)
         .scope(scope)
@@ -52,11 +52,11 @@ async fn script() -> HttpResponse {
         .body(include_str!("../static/table.js"))
 }
 
-/// The files that `PageOptions::head` links to. Script tags of your own work as well.
+/// Serves the files that `PageOptions::head` links to. You can use your own script tags instead.
 #[get("/assets/{name}")]
 async fn asset(name: web::Path<String>) -> Result<HttpResponse> {
     let read = web::block(move || PageOptions::new().asset(&name)).await?;
-    // As a `GridError`, the detail goes to the log and not to the browser.
+    // `GridError` logs the cause and keeps it out of the response.
     let read = read.map_err(|error| GridError::from(datagrid::Error::internal(error)))?;
     let found = read.ok_or_else(|| ErrorNotFound("No such file."))?;
     Ok(HttpResponse::Ok()

@@ -1,4 +1,4 @@
-//! For the demonstration only: it signs anybody in. Delete this file in a real application.
+//! A demo login that signs anybody in. Delete this file in a real application.
 
 use actix_web::{
     HttpResponse,

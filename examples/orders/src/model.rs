@@ -12,7 +12,7 @@ pub struct Order {
     pub id: i32,
     #[diesel(embed)]
     pub customer: Customer,
-    // A subquery, because a join would repeat the order for each of its lines.
+    // This is a subquery because a join would repeat the order for each of its lines.
     #[diesel(select_expression = order_lines::table
         .filter(order_lines::order_id.eq(orders::id))
         .select(datagrid::list(order_lines::product))

@@ -1,4 +1,4 @@
-//! Who is asking. Replace this with your own authentication.
+//! Identifies the user who made a request. Replace this with your own authentication.
 
 use std::{pin::Pin, time::Duration};
 
@@ -50,7 +50,7 @@ impl FromRequest for Viewer {
     }
 }
 
-/// The detail goes to the log, not to the browser.
+/// Logs the cause, and returns an error that does not reveal it to the browser.
 fn fault(error: impl std::fmt::Display) -> actix_web::Error {
     eprintln!("the session could not be read: {error}");
     ErrorInternalServerError("Something went wrong.")

@@ -14,7 +14,7 @@ pub fn open(
 ) -> Result<Pool<ConnectionManager<SqliteConnection>>, Box<dyn Error + Send + Sync>> {
     let pool = Pool::builder().build(ConnectionManager::<SqliteConnection>::new(path))?;
     let mut connection = pool.get()?;
-    // Without it, a long export would keep writers waiting.
+    // Without write-ahead logging, a long export would block writers.
     connection.batch_execute("PRAGMA journal_mode = WAL")?;
     connection.run_pending_migrations(MIGRATIONS)?;
     Ok(pool)

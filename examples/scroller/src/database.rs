@@ -30,7 +30,8 @@ pub fn open(path: &str) -> Result<Pool> {
     Ok(pool)
 }
 
-/// Fills an empty table, and then runs `indexes`: they are quicker to build over finished rows.
+/// Fills the table if it is empty. The SQL in `indexes` runs last, because building an index once
+/// is faster than updating it for every row.
 pub fn seed(pool: &Pool, rows: i64, indexes: &str) -> Result<()> {
     const BATCH: i64 = 10_000;
     Ok(pool.get()?.transaction(|connection| {

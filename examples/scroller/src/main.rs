@@ -22,14 +22,14 @@ struct Parcel {
 
 fn parcels(database: &str, rows: i64) -> database::Result<impl HttpServiceFactory + Clone + use<>> {
     let pool = database::open(database)?;
-    // Nothing here writes. An application that does keeps a clone of the cache to invalidate.
+    // This example never writes. If yours does, keep a clone of the cache and call `invalidate`.
     let cache = Cache::new(Duration::from_secs(600));
     let parcels = GridService::<Parcel>::new("/parcels", pool.clone())
         .grid(Grid::new().cache(cache).search_index())
         .page()
         .page_options(PageOptions::new().scroller().save_state())
         .export();
-    // An application prints the advice once and keeps it as a migration.
+    // In a real application, print the advice once and save it as a migration.
     database::seed(&pool, rows, &parcels.index_advice().up)?;
     Ok(parcels)
 }

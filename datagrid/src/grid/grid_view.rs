@@ -1,0 +1,159 @@
+//! Combines a grid's settings with one request's scope. Every read goes through here, and so gets
+//! the scope's restrictions and withheld columns.
+
+use jiff::{fmt::temporal::DateTimeParser, tz::TimeZone};
+use tracing::Span;
+
+use super::{AnyGrid, AnyScope, Rows};
+use crate::{
+    Explanation, Kind, Request,
+    column::Style,
+    error::{Error, Result, quoted},
+    memory,
+    protocol::request::{ReplyShape, Resolved, resolve},
+    query::{
+        CheckedQuery, Node, Searcher, View,
+        fetch::{FacetFetch, Fetch, Fetched},
+        typed::Condition,
+    },
+    sql::run::RunOptions,
+};
+
+/// A grid as one request sees it.
+pub(super) struct GridView<'c> {
+    grid: &'c AnyGrid,
+    scope: &'c AnyScope,
+    pub(super) view: View<'c>,
+}
+
+impl<'c> GridView<'c> {
+    pub(super) fn new(
+        grid: &'c AnyGrid,
+        scope: &'c AnyScope,
+        rows: &Rows<'_>,
+        request: &Request,
+    ) -> Result<Self> {
+        let binary_decimals =
+            matches!(rows, Rows::Database(database) if database.model.has_binary_decimals());
+        // Prefer the key that the Diesel model reports, because only the model knows what an
+        // embedded struct's `select_expression` selects.
+        let selected_key = match rows {
+            Rows::Database(database) => database.model.key_columns(),
+            Rows::Memory(_) => None,
+        };
+        let mut view = View {
+            key: selected_key.unwrap_or_else(|| grid.schema.key.clone()),
+            schema: &grid.schema,
+            withheld: &scope.withheld,
+            style: Style {
+                binary_decimals,
+                ..Style::default()
+            },
+        };
+        // The time zone is only looked up, and can only fail, if a visible column needs it.
+        if view
+            .columns()
+            .any(|(_, column)| column.kind == Kind::Timestamp)
+        {
+            view.style.zone = time_zone(scope, request)?;
+        }
+        Ok(Self { grid, scope, view })
+    }
+
+    /// Combines the application's conditions into one filter that requires all of them.
+    pub(super) fn resolve(&self, conditions: &[Condition]) -> Node {
+        Node::all(
+            conditions
+                .iter()
+                .map(|condition| condition.resolve(&self.view)),
+        )
+    }
+
+    /// Checks a client's request against the columns and the limits. Returns what to fetch, and the
+    /// shape in which the client expects the reply.
+    pub(super) fn fetch_for_request(&self, request: &Request) -> Result<(Fetch<'_>, ReplyShape)> {
+        let searcher = Searcher {
+            view: &self.view,
+            limits: &self.grid.limits,
+            patterns: self.grid.patterns,
+        };
+        let Resolved {
+            query,
+            facets,
+            shape,
+        } = resolve(request, &searcher, self.resolve(&self.scope.filters))?;
+        Ok((self.fetch_for_query(query, facets), shape))
+    }
+
+    /// Adds the grid's limits to a checked query, along with the scope's restrictions that are
+    /// `Filter`s.
+    pub(super) fn fetch_for_query(
+        &self,
+        query: CheckedQuery,
+        facets: Vec<FacetFetch>,
+    ) -> Fetch<'_> {
+        let limits = &self.grid.limits;
+        let scope = self.resolve(&self.scope.on_columns);
+        Fetch {
+            view: &self.view,
+            scope,
+            query,
+            max_rows: limits.rows,
+            facets,
+            max_options: limits.facet_options,
+            timeout: limits.timeout,
+        }
+    }
+
+    /// Returns what only a database needs, including the scope's restrictions that are Diesel
+    /// expressions.
+    pub(super) fn run_options(&self) -> RunOptions<'_> {
+        RunOptions {
+            timeout: self.grid.limits.timeout,
+            restrictions: &self.scope.on_tables,
+            search_index: self.grid.search_index,
+            #[cfg(feature = "cache")]
+            cache: self
+                .grid
+                .cache
+                .as_ref()
+                .map(|cache| cache.access(&self.scope.cache_keys, &self.grid.backlog)),
+        }
+    }
+
+    /// Runs `fetch` on the database or in memory, and records the row counts in the span.
+    pub(super) async fn read<'r>(
+        &self,
+        rows: &mut Rows<'r>,
+        fetch: &Fetch<'_>,
+        explanation: Option<&mut Explanation>,
+    ) -> Result<Fetched<'r>> {
+        let fetched = match rows {
+            Rows::Database(database) => {
+                database
+                    .read(fetch, &self.run_options(), explanation)
+                    .await?
+            }
+            Rows::Memory(rows) => memory::read(rows, fetch)?,
+        };
+        Span::current()
+            .record("rows", fetched.rows.len())
+            .record("filtered", fetched.filtered);
+        Ok(fetched)
+    }
+}
+
+/// Chooses the zone for timestamps: the scope's if it has one, or else the request's.
+///
+/// An unknown zone in the scope is a bug in the application, so it is an error. A browser, though,
+/// can name a zone that the server lacks, and the user cannot fix that. The table then uses UTC,
+/// which the `Z` on each timestamp makes clear.
+fn time_zone(scope: &AnyScope, request: &Request) -> Result<TimeZone> {
+    let parse = |name: &str| DateTimeParser::new().parse_time_zone(name);
+    match &scope.time_zone {
+        Some(name) => parse(name).map_err(|_| {
+            Error::internal(format!("the scope's time zone {} is unknown", quoted(name)))
+        }),
+        None => Ok(parse(&request.time_zone()?).unwrap_or(TimeZone::UTC)),
+    }
+}
