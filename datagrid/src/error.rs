@@ -40,13 +40,13 @@ pub enum ErrorKind {
     /// invalid pattern. Send it with status 200, because DataTables shows the message of no other
     /// status.
     Refused,
-    /// A statement ran for longer than [`Limits::timeout`](crate::Limits::timeout). Send it with
-    /// status 200, so that the user sees the message.
+    /// A statement ran for longer than [`Limits::timeout`](field@crate::Limits::timeout). Send it
+    /// with status 200, so that the user sees the message.
     TimedOut,
     /// The request is malformed, and no DataTables client would send it. The status is 400.
     BadRequest,
-    /// The request is larger than [`Limits::body_bytes`](crate::Limits::body_bytes). The status is
-    /// 413.
+    /// The request is larger than [`Limits::body_bytes`](field@crate::Limits::body_bytes). The
+    /// status is 413.
     TooLarge,
     /// No database connection was available. The status is 503.
     Unavailable,
