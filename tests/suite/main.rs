@@ -24,6 +24,7 @@ mod paging;
 mod properties;
 mod real_types;
 mod rows;
+mod rows_first;
 mod scopes;
 mod search;
 mod shapes;

@@ -173,6 +173,26 @@ fn every_strategy_matches_plain_offset(db: &Db) {
             });
         let ask = ask.column("word", word).window(start, length as i64);
         let request = Request::parse("", ask.json().as_bytes(), &Limits::default()).unwrap();
+        let rows_first = Request::parse(
+            "_datagrid_part=rows",
+            ask.json().as_bytes(),
+            &Limits::default(),
+        )
+        .unwrap();
+        for grid in [&plain, &cached] {
+            let reply = read!(
+                db,
+                grid,
+                scope(Scope::new().restrict(items::tenant.ne(3))).reply(&rows_first)
+            )
+            .unwrap();
+            let reply: Value = serde_json::from_slice(reply.as_bytes()).unwrap();
+            assert_eq!(
+                ids(&reply),
+                expected.1,
+                "{word:?} {order:?} {start}+{length}"
+            );
+        }
         for grid in [&plain, &cached, &cached] {
             let reply = read!(
                 db,

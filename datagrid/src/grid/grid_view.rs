@@ -13,7 +13,7 @@ use crate::{
     protocol::request::{ReplyShape, Resolved, resolve},
     query::{
         CheckedQuery, Node, Searcher, View,
-        fetch::{FacetFetch, Fetch, Fetched},
+        fetch::{FacetFetch, Fetch, Fetched, Part},
         typed::Condition,
     },
     sql::run::RunOptions,
@@ -80,9 +80,10 @@ impl<'c> GridView<'c> {
         let Resolved {
             query,
             facets,
+            part,
             shape,
         } = resolve(request, &searcher, self.resolve(&self.scope.filters))?;
-        Ok((self.fetch_for_query(query, facets), shape))
+        Ok((self.fetch_for_query(query, facets).only(part), shape))
     }
 
     /// Adds the grid's limits to a checked query, along with the scope's restrictions that are
@@ -102,6 +103,7 @@ impl<'c> GridView<'c> {
             facets,
             max_options: limits.facet_options,
             timeout: limits.timeout,
+            part: Part::Whole,
         }
     }
 

@@ -41,6 +41,7 @@ pub(crate) fn read<'rows>(rows: &[&'rows dyn AnyRow], fetch: &Fetch<'_>) -> Resu
             .skip(start)
             .map(Row::Borrowed)
             .collect(),
+        ..Fetched::default()
     })
 }
 

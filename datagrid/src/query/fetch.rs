@@ -25,7 +25,25 @@ pub(crate) struct Fetch<'a> {
     pub(crate) max_options: usize,
     /// The time allowed for one pass over the rows.
     pub(crate) timeout: std::time::Duration,
+    /// Set it with [`only`](Self::only).
+    pub(crate) part: Part,
 }
+
+/// The part of a reply to read. A client that asks for the two parts apart can show its rows
+/// without waiting for the numbers, which take a pass over every match.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Part {
+    /// The rows, with exact counts, totals and facets.
+    #[default]
+    Whole,
+    /// The rows, with counts that may stop at [`COUNT_CAP`].
+    Rows,
+    /// The exact counts, the totals and the facets.
+    Summary,
+}
+
+/// The number at which the counts of [`Part::Rows`] may stop.
+pub(crate) const COUNT_CAP: u64 = 10_000;
 
 /// A request for the options of one facet.
 pub(crate) struct FacetFetch {
@@ -40,6 +58,10 @@ pub(crate) struct FacetFetch {
 pub(crate) struct Fetched<'rows> {
     pub(crate) total: u64,
     pub(crate) filtered: u64,
+    /// Whether there are more rows than `total`, which is then [`COUNT_CAP`].
+    pub(crate) is_total_capped: bool,
+    /// Whether there are more matches than `filtered`, which is then [`COUNT_CAP`].
+    pub(crate) is_filtered_capped: bool,
     pub(crate) rows: Vec<Row<'rows>>,
     pub(crate) facets: Vec<Facet>,
     pub(crate) totals: Vec<(usize, Cell<'static>)>,
@@ -82,6 +104,27 @@ pub(crate) trait Sink: Send {
 }
 
 impl Fetch<'_> {
+    /// Leaves out what `part` does not include.
+    pub(crate) fn only(mut self, part: Part) -> Self {
+        match part {
+            Part::Whole => {}
+            Part::Rows => self.facets.clear(),
+            Part::Summary => (self.query.offset, self.query.limit) = (0, Some(0)),
+        }
+        Self { part, ..self }
+    }
+
+    /// Whether the counts may stop at [`COUNT_CAP`]. They may not if the window reaches past it,
+    /// because the client would then be sent rows that its count says do not exist.
+    pub(crate) fn may_cap_counts(&self) -> bool {
+        let CheckedQuery { offset, limit, .. } = self.query;
+        // One row more than the limit is enough to know that the request must be refused.
+        let length = limit
+            .unwrap_or(u64::MAX)
+            .min(self.max_rows.saturating_add(1));
+        self.part == Part::Rows && offset.saturating_add(length) <= COUNT_CAP
+    }
+
     /// Returns the number of rows to read, given that `filtered` rows match. Fails if the page
     /// would have more than `max_rows`.
     pub(crate) fn length(&self, filtered: u64) -> Result<u64> {
@@ -104,10 +147,11 @@ impl Fetch<'_> {
         filters.any(Node::has_pattern)
     }
 
-    /// Returns the allowed columns that have a total.
+    /// Returns the allowed columns whose totals are to be read.
     pub(crate) fn totalled(&self) -> impl Iterator<Item = (usize, Total)> {
         self.view
             .columns()
+            .filter(|_| self.part != Part::Rows)
             .filter_map(|(index, column)| Some((index, column.total()?)))
     }
 }

@@ -86,7 +86,7 @@ pub(crate) struct Presentation<'a> {
 }
 
 /// The top-level fields of a reply, which the application's extra fields must not replace.
-const RESERVED: [&str; 14] = [
+const RESERVED: [&str; 15] = [
     "draw",
     "recordsTotal",
     "recordsFiltered",
@@ -101,6 +101,7 @@ const RESERVED: [&str; 14] = [
     "iTotalDisplayRecords",
     "aaData",
     "sError",
+    "_datagrid_capped",
 ];
 
 pub(crate) fn write(
@@ -117,6 +118,7 @@ pub(crate) fn write(
     start(&mut json.out, echo, fetched.total, fetched.filtered);
     let mut writer = RowWriter::new(presentation, shape);
     json.list(&fetched.rows, |json, row| writer.write(json, row.get()));
+    write_capped(&mut json, fetched);
     if !fetched.totals.is_empty() {
         json.raw(",\"totals\":");
         let column = |index: usize| presentation.view.column(index);
@@ -139,6 +141,19 @@ pub(crate) fn write(
     }
     json.raw("}");
     Ok(Reply(json.out))
+}
+
+/// Names the counts that stopped at the cap, if any did.
+fn write_capped(json: &mut Json<'_>, fetched: &Fetched<'_>) {
+    let counts = [
+        fetched.is_total_capped.then_some("recordsTotal"),
+        fetched.is_filtered_capped.then_some("recordsFiltered"),
+    ];
+    let capped: Vec<&str> = counts.into_iter().flatten().collect();
+    if !capped.is_empty() {
+        json.raw(",\"_datagrid_capped\":");
+        json.value(&capped);
+    }
 }
 
 /// Writes the start of a reply, up to the rows, with the field names that the client expects.

@@ -28,7 +28,7 @@ use crate::{
 };
 
 /// The top-level parameters that belong to the protocol. All others are the application's.
-const PROTOCOL_PARAMS: [&str; 14] = [
+const PROTOCOL_PARAMS: [&str; 15] = [
     "draw",
     "start",
     "length",
@@ -43,7 +43,12 @@ const PROTOCOL_PARAMS: [&str; 14] = [
     "facets",
     "timeZone",
     "_",
+    PART,
 ];
+
+/// The parameter that asks for one part of a reply. Its prefix keeps it apart from the names that
+/// applications use.
+const PART: &str = "_datagrid_part";
 
 /// The protocol's parameters that can hold a filter.
 const FILTERS: [&str; 4] = ["search", "columns", "searchBuilder", "searchPanes"];

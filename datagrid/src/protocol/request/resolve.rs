@@ -1,7 +1,7 @@
 //! Resolves a request's searches, order and window against a grid's columns.
 
 use super::{
-    Request, column_control,
+    PART, Request, column_control,
     columns::{self, ClientColumn},
     param::Param,
     resolver::Resolver,
@@ -10,13 +10,17 @@ use super::{
 use crate::{
     column::{Kind, Sort},
     error::{Error, Result},
-    query::{CheckedQuery, Node, Searcher, fetch::FacetFetch},
+    query::{
+        CheckedQuery, Node, Searcher,
+        fetch::{FacetFetch, Part},
+    },
 };
 
 /// What a request asks for: a query, the facets to read, and the form of the reply.
 pub(crate) struct Resolved {
     pub(crate) query: CheckedQuery,
     pub(crate) facets: Vec<FacetFetch>,
+    pub(crate) part: Part,
     pub(crate) shape: ReplyShape,
 }
 
@@ -40,6 +44,7 @@ pub(crate) fn resolve(request: &Request, searcher: &Searcher<'_>, own: Node) -> 
     let root = Param::root(&request.params);
     let resolver = Resolver::new(&root, searcher)?;
     let (offset, limit) = window(&root)?;
+    let part = part(&root.get(PART))?;
     let order = resolver.order(&root.get("order"))?;
     let filter = Node::all([
         own,
@@ -59,6 +64,8 @@ pub(crate) fn resolve(request: &Request, searcher: &Searcher<'_>, own: Node) -> 
     let builder = root.get("searchBuilder");
     let has_builder =
         asked("searchBuilder") || (builder.exists() && builder.get("options").flag(true)?);
+    // An extension that is sent empty lists would drop the options that it has.
+    let has_lists = part != Part::Rows;
     let shape = ReplyShape {
         rows_as_arrays: resolver
             .columns
@@ -70,9 +77,10 @@ pub(crate) fn resolve(request: &Request, searcher: &Searcher<'_>, own: Node) -> 
             .iter()
             .filter_map(|column| Some((column.array_index?, column.searched)))
             .collect(),
-        search_panes: has_panes.then(|| resolver.facets_by_data()),
-        search_builder: has_builder.then(|| resolver.facets_by_data()),
-        column_control: column_control::lists(&resolver, asked("columnControl")),
+        search_panes: (has_lists && has_panes).then(|| resolver.facets_by_data()),
+        search_builder: (has_lists && has_builder).then(|| resolver.facets_by_data()),
+        column_control: column_control::lists(&resolver, asked("columnControl"))
+            .filter(|_| has_lists),
     };
     let facets = facet_fetches(&shape, |column| panes.counting(column, &filter));
     let filter = Node::all([panes.all(), filter]);
@@ -84,8 +92,18 @@ pub(crate) fn resolve(request: &Request, searcher: &Searcher<'_>, own: Node) -> 
             limit,
         },
         facets,
+        part,
         shape,
     })
+}
+
+fn part(param: &Param<'_>) -> Result<Part> {
+    match &*param.word()? {
+        "" => Ok(Part::Whole),
+        "rows" => Ok(Part::Rows),
+        "summary" => Ok(Part::Summary),
+        _ => Err(param.invalid("must be rows or summary")),
+    }
 }
 
 /// Lists the facets to read, each column once. Only SearchPanes shows counts for the current

@@ -38,6 +38,21 @@ impl Builder<'_> {
         self.select(self.counted(sql!["*"]), condition)
     }
 
+    /// Counts the rows that pass `condition`, but stops at `limit`.
+    pub(in crate::sql) fn count_up_to(&self, condition: &Sql, limit: u64) -> Sql {
+        let rows = self.select(sql!["1 AS m"], condition);
+        let count = self.counted(sql!["*"]);
+        sql![
+            "SELECT ",
+            count,
+            " FROM (",
+            rows,
+            " LIMIT ",
+            limit as usize,
+            ") c"
+        ]
+    }
+
     /// Counts the different keys among the rows that pass `condition`.
     pub(in crate::sql) fn count_keys(&self, condition: &Sql) -> Sql {
         let key = Sql::join(

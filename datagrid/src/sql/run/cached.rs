@@ -83,9 +83,13 @@ impl<'a> Executor<'a> {
         Ok(table)
     }
 
-    /// The seek anchors that `statement` selects, if the cache has them.
-    pub(super) async fn anchors(&mut self, statement: &Sql) -> Result<Option<Arc<TextRows>>> {
-        let Some((cache, key)) = self.key("anchors", statement).await? else {
+    /// The result of `statement`, if the cache has it. The statement is never run.
+    pub(super) async fn remembered(
+        &mut self,
+        purpose: &str,
+        statement: &Sql,
+    ) -> Result<Option<Arc<TextRows>>> {
+        let Some((cache, key)) = self.key(purpose, statement).await? else {
             return Ok(None);
         };
         Ok(cache.get(&key).await)
@@ -130,7 +134,7 @@ impl Executor<'_> {
         self.values(purpose, statement).await.map(Arc::new)
     }
 
-    pub(super) async fn anchors(&mut self, _: &Sql) -> Result<Option<Arc<TextRows>>> {
+    pub(super) async fn remembered(&mut self, _: &str, _: &Sql) -> Result<Option<Arc<TextRows>>> {
         Ok(None)
     }
 

@@ -7,13 +7,13 @@ use super::{
     execute::{Executor, parse_count},
     indexes::{self, FilterSql},
     inspect::mysql,
-    plan::{self, Density, Extent, KeyTraits, Method, Planner},
+    plan::{self, Count, Density, Extent, KeyTraits, Method, Planner},
 };
 use crate::{
     error::{Error, Result},
     query::{
         View,
-        fetch::{Fetch, Fetched, Row},
+        fetch::{COUNT_CAP, Fetch, Fetched, Row},
     },
     sql::{
         build::{Builder, NullSplit, Ordering, Window},
@@ -30,11 +30,10 @@ pub(super) async fn read(
     fetch: &Fetch<'_>,
     filter: &FilterSql,
 ) -> Result<Fetched<'static>> {
-    let total = executor
-        .cached_count("total", builder.count(&sql![]))
-        .await?;
+    let may_cap = fetch.may_cap_counts();
+    let total = count(executor, builder, "total", &sql![], may_cap).await?;
     let planner = Planner {
-        total,
+        total: total.rows,
         is_subquery: builder.model.is_subquery,
         uses_cache: executor.uses_cache(),
     };
@@ -42,6 +41,8 @@ pub(super) async fn read(
         executor,
         builder,
         planner,
+        total,
+        may_cap,
         filter,
         ordering: &builder.ordering(&fetch.query.order),
     };
@@ -51,11 +52,47 @@ pub(super) async fn read(
         .map(|loaded| Row::Loaded(loaded.row))
         .collect();
     pager.check_keys(&rows, fetch.view).await?;
+    let shown = |count: Count| {
+        if count.is_capped {
+            COUNT_CAP
+        } else {
+            count.rows
+        }
+    };
     Ok(Fetched {
-        total,
-        filtered,
+        total: shown(total),
+        filtered: shown(filtered),
+        is_total_capped: total.is_capped,
+        is_filtered_capped: filtered.is_capped,
         rows,
         ..Fetched::default()
+    })
+}
+
+/// Counts the rows that pass `condition`. With `may_cap` it stops one row past the cap, unless the
+/// cache already has the exact number.
+async fn count(
+    executor: &mut Executor<'_>,
+    builder: &Builder<'_>,
+    purpose: &'static str,
+    condition: &Sql,
+    may_cap: bool,
+) -> Result<Count> {
+    let exact = builder.count(condition);
+    if !may_cap {
+        return executor
+            .cached_count(purpose, exact)
+            .await
+            .map(Count::exact);
+    }
+    if let Some(known) = executor.remembered(purpose, &exact).await? {
+        return parse_count(known.first()).map(Count::exact);
+    }
+    let capped = builder.count_up_to(condition, COUNT_CAP + 1);
+    let rows = executor.cached_count(purpose, capped).await?;
+    Ok(Count {
+        rows,
+        is_capped: rows > COUNT_CAP,
     })
 }
 
@@ -64,6 +101,8 @@ struct Pager<'p, 'a> {
     executor: &'p mut Executor<'a>,
     builder: &'p Builder<'p>,
     planner: Planner,
+    total: Count,
+    may_cap: bool,
     filter: &'p FilterSql,
     ordering: &'p Ordering,
 }
@@ -73,15 +112,15 @@ struct Pager<'p, 'a> {
 struct Segment<'s> {
     condition: Sql,
     ordering: &'s Ordering,
-    rows: u64,
+    count: Count,
 }
 
 impl Pager<'_, '_> {
     /// Returns the number of rows that pass the filter, and the rows of the page.
-    async fn read(&mut self, fetch: &Fetch<'_>) -> Result<(u64, Vec<LoadedRow>)> {
+    async fn read(&mut self, fetch: &Fetch<'_>) -> Result<(Count, Vec<LoadedRow>)> {
         let query = &fetch.query;
         if query.filter.is_nothing() {
-            return Ok((0, Vec::new()));
+            return Ok((Count::exact(0), Vec::new()));
         }
         let density = self.density(query.filter.reads_text()).await?;
         let requested = Window {
@@ -92,35 +131,40 @@ impl Pager<'_, '_> {
             let rows = self.one_scan(requested).await?;
             // Each row carries the count. An empty page has none, and may just be past the end.
             let filtered = match rows.first() {
-                Some(row) => parse_count(Some(&row.extra))?,
-                None if query.offset == 0 => 0,
+                Some(row) => Count::exact(parse_count(Some(&row.extra))?),
+                None if query.offset == 0 => Count::exact(0),
                 None => self.count("count", &self.filter.indexed).await?,
             };
             // This refuses a request for more rows than the limit allows.
-            fetch.length(filtered)?;
+            fetch.length(filtered.rows)?;
             return Ok((filtered, rows));
         }
 
         let filtered = if query.filter.is_everything() {
-            self.planner.total
+            self.total
         } else {
             self.count("count", &self.filter.indexed).await?
         };
         let window = Window {
             offset: query.offset,
-            limit: fetch.length(filtered)?,
+            limit: fetch.length(filtered.rows)?,
         };
-        if self.planner.is_count_only(filtered, window) {
+        if self.planner.is_count_only(filtered.rows, window) {
             return Ok((filtered, Vec::new()));
         }
         let rows = self.read_counted(filtered, window, density).await?;
         Ok((filtered, rows))
     }
 
-    async fn count(&mut self, purpose: &'static str, condition: &Sql) -> Result<u64> {
-        self.executor
-            .cached_count(purpose, self.builder.count(condition))
-            .await
+    async fn count(&mut self, purpose: &'static str, condition: &Sql) -> Result<Count> {
+        count(
+            self.executor,
+            self.builder,
+            purpose,
+            condition,
+            self.may_cap,
+        )
+        .await
     }
 
     /// Finds out how common the filter's matches are, by a sample if the planner needs one.
@@ -130,7 +174,7 @@ impl Pager<'_, '_> {
         }
         let sample = self.builder.sample(&self.filter.plain, plan::SAMPLE_ROWS);
         let matches = self.executor.cached_count("sample", sample).await?;
-        Ok(Density::of_sample(matches))
+        Ok(Density::of_sample(matches, self.may_cap))
     }
 
     async fn one_scan(&mut self, window: Window) -> Result<Vec<LoadedRow>> {
@@ -140,10 +184,10 @@ impl Pager<'_, '_> {
         self.executor.rows("one scan", statement).await
     }
 
-    /// Reads the page once it is known that `rows` rows match.
+    /// Reads the page once it is known how many rows match.
     async fn read_counted(
         &mut self,
-        rows: u64,
+        count: Count,
         window: Window,
         density: Density,
     ) -> Result<Vec<LoadedRow>> {
@@ -156,9 +200,9 @@ impl Pager<'_, '_> {
         let matches = Segment {
             condition,
             ordering: self.ordering,
-            rows,
+            count,
         };
-        let extent = self.extent(rows, window);
+        let extent = self.extent(count, window);
         match self.builder.split_at_null(self.ordering) {
             Some(split)
                 if self
@@ -181,14 +225,32 @@ impl Pager<'_, '_> {
         density: Density,
     ) -> Result<Vec<LoadedRow>> {
         let is_null = matches.condition.and(&split.nulls.condition);
+        let is_value = matches.condition.and(&split.values.condition);
+        // One count gives the other by subtraction. NULLs are usually the fewer, but if the whole
+        // is capped, only a count of the first segment says where the second starts.
+        let (null_count, value_count) = if matches.count.is_capped && !split.nulls_first {
+            let values = self.count("count values", &is_value).await?;
+            (matches.count.without(values), values)
+        } else {
+            let may_cap = matches.count.is_capped;
+            let nulls = count(
+                self.executor,
+                self.builder,
+                "count nulls",
+                &is_null,
+                may_cap,
+            )
+            .await?;
+            (nulls, matches.count.without(nulls))
+        };
         let nulls = Segment {
-            rows: self.count("count nulls", &is_null).await?,
+            count: null_count,
             condition: is_null,
             ordering: &split.nulls.ordering,
         };
         let values = Segment {
-            rows: matches.rows.saturating_sub(nulls.rows),
-            condition: matches.condition.and(&split.values.condition),
+            count: value_count,
+            condition: is_value,
             ordering: &split.values.ordering,
         };
         let segments = if split.nulls_first {
@@ -198,25 +260,26 @@ impl Pager<'_, '_> {
         };
         let mut page = Vec::new();
         for segment in &segments {
-            if self.planner.reads_segment(segment.rows, window) {
+            if self.planner.reads_segment(segment.count.rows, window) {
                 let found = self.read_segment(segment, window, density).await?;
                 window.limit -= found.len() as u64;
                 page.extend(found);
             }
             // What remains of the window is counted from the start of the next segment.
-            window.offset = window.offset.saturating_sub(segment.rows);
+            window.offset = window.offset.saturating_sub(segment.count.rows);
         }
         Ok(page)
     }
 
-    fn extent(&self, rows: u64, window: Window) -> Extent {
+    fn extent(&self, count: Count, window: Window) -> Extent {
         let model = self.builder.model;
         let key = KeyTraits {
             is_nullable: model.key.iter().any(|at| model.selected[*at].nullable),
             is_unique_or_checked: model.key_is_certain || !self.builder.view.key.is_empty(),
         };
         Extent {
-            rows,
+            rows: count.rows,
+            is_capped: count.is_capped,
             window,
             can_defer: plan::can_defer(key, model.is_subquery),
         }
@@ -229,7 +292,7 @@ impl Pager<'_, '_> {
         window: Window,
         density: Density,
     ) -> Result<Vec<LoadedRow>> {
-        let extent = self.extent(segment.rows, window);
+        let extent = self.extent(segment.count, window);
         let anchors = if self.planner.wants_anchors(extent) {
             self.anchors(segment).await?
         } else {
@@ -297,9 +360,9 @@ impl Pager<'_, '_> {
         let statement = self.builder.anchors(
             &segment.condition,
             segment.ordering,
-            plan::stride(segment.rows),
+            plan::stride(segment.count.rows),
         );
-        let anchors = self.executor.anchors(&statement).await?;
+        let anchors = self.executor.remembered("anchors", &statement).await?;
         if anchors.is_some() {
             return Ok(anchors);
         }

@@ -50,6 +50,12 @@
 //! each key finds exactly one row. [`can_defer`] rules out the models where that is doubtful, and
 //! [`Plan::needs_offset_retry`] catches the remaining cases afterwards.
 //!
+//! # Capped counts
+//!
+//! A request for rows alone stops counting past `COUNT_CAP`, provided that its window ends before
+//! that. The end of the result is then unknown, so the page is never read in reverse or by a seek.
+//! See [`Count`].
+//!
 //! # Offset
 //!
 //! Plain `LIMIT` and `OFFSET`. It defines which rows are right, and is used when nothing above is.
@@ -72,6 +78,31 @@ const MAX_KEYS_COUNTED: u64 = 10_000;
 /// The number of rows that are tested to learn how common a search's matches are.
 pub(super) const SAMPLE_ROWS: usize = 200;
 
+/// A number of rows.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Count {
+    pub(super) rows: u64,
+    /// Whether counting stopped early, so that there may be more rows.
+    pub(super) is_capped: bool,
+}
+
+impl Count {
+    pub(super) fn exact(rows: u64) -> Self {
+        Self {
+            rows,
+            is_capped: false,
+        }
+    }
+
+    /// The rows that remain when `part` of them is taken away.
+    pub(super) fn without(self, part: Self) -> Self {
+        Self {
+            rows: self.rows.saturating_sub(part.rows),
+            ..self
+        }
+    }
+}
+
 /// Which way of finding a filter's matches is expected to be cheaper.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Density {
@@ -83,8 +114,11 @@ pub(super) enum Density {
 
 impl Density {
     /// Judges by the number of matches among [`SAMPLE_ROWS`] rows. Under a quarter is sparse.
-    pub(super) fn of_sample(matches: u64) -> Self {
-        if matches * 4 < SAMPLE_ROWS as u64 {
+    ///
+    /// A count that may be capped ends early for fewer matches than that, while one scan always
+    /// reads the whole table. Only under one in fifty is sparse then.
+    pub(super) fn of_sample(matches: u64, may_cap: bool) -> Self {
+        if matches * if may_cap { 50 } else { 4 } < SAMPLE_ROWS as u64 {
             Self::Sparse
         } else {
             Self::Dense
@@ -220,18 +254,21 @@ pub(super) struct Plan {
 pub(super) struct Extent {
     /// The number of rows in the segment.
     pub(super) rows: u64,
+    /// Whether the segment may have more rows than that.
+    pub(super) is_capped: bool,
     pub(super) window: Window,
     /// Whether the model allows a deferred join. See [`can_defer`].
     pub(super) can_defer: bool,
 }
 
 impl Extent {
-    /// The same rows, counted from the end. It is `None` if the window starts past the end.
+    /// The same rows, counted from the end. It is `None` if the window starts past the end, or if
+    /// the end is unknown.
     fn mirrored(self) -> Option<Window> {
         let remaining = self
             .rows
             .checked_sub(self.window.offset)
-            .filter(|remaining| *remaining > 0)?;
+            .filter(|remaining| *remaining > 0 && !self.is_capped)?;
         let limit = self.window.limit.min(remaining);
         Some(Window {
             offset: remaining - limit,
@@ -324,6 +361,7 @@ mod tests {
     fn at(offset: u64) -> Extent {
         Extent {
             rows: 1_000_000,
+            is_capped: false,
             window: Window { offset, limit: 100 },
             can_defer: true,
         }
@@ -365,8 +403,10 @@ mod tests {
         assert_eq!(LARGE.density(false), Some(Density::Dense));
         assert_eq!(SMALL.density(true), Some(Density::Sparse));
         assert_eq!(SUBQUERY.density(true), Some(Density::Sparse));
-        assert_eq!(Density::of_sample(49), Density::Sparse);
-        assert_eq!(Density::of_sample(50), Density::Dense);
+        assert_eq!(Density::of_sample(49, false), Density::Sparse);
+        assert_eq!(Density::of_sample(50, false), Density::Dense);
+        assert_eq!(Density::of_sample(3, true), Density::Sparse);
+        assert_eq!(Density::of_sample(4, true), Density::Dense);
     }
 
     #[test]
