@@ -25,7 +25,7 @@ impl Errors {
     }
 }
 
-/// "did you mean" the nearest of `known`, or else all of them.
+/// Suggests the nearest of the `known` names, or lists them all if none is near.
 pub(crate) fn suggest(typed: &str, known: &[impl AsRef<str>]) -> String {
     let known = || known.iter().map(AsRef::as_ref);
     let typed = typed.to_lowercase();

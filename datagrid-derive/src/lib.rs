@@ -24,7 +24,7 @@ pub fn derive_data_grid(input: TokenStream) -> TokenStream {
     if let Some(grid) = &grid {
         validate::grid(grid, &mut errors);
     }
-    // Expanded despite mistakes, so that the struct's uses add no errors of their own.
+    // We expand even after a mistake, so that code which uses the struct adds no errors of its own.
     let mut output = grid.as_ref().map(expand::grid).unwrap_or_default();
     output.extend(errors.into_tokens());
     output.into()

@@ -4,8 +4,8 @@ use heck::ToSnakeCase;
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::{
-    Data, DataEnum, DeriveInput, Fields, LitStr, Member, Path, ext::IdentExt, parse_quote,
-    spanned::Spanned,
+    Data, DataEnum, DeriveInput, Fields, Generics, LitStr, Member, Path, Type, ext::IdentExt,
+    parse_quote, spanned::Spanned,
 };
 
 use crate::{errors::Errors, parse::attribute};
@@ -23,47 +23,81 @@ pub(crate) fn derive(input: &DeriveInput, errors: &mut Errors) -> TokenStream {
         };
         read.unwrap_or_else(|error| errors.push(error));
     }
-    let body = match &input.data {
-        Data::Enum(data) if !data.variants.is_empty() => labelled(data, &krate, errors),
-        Data::Struct(data) if data.fields.len() == 1 => newtype(&data.fields, &krate),
+    let wrapped = match &input.data {
+        Data::Struct(data) => {
+            only_value(&data.fields).map(|(member, ty)| (&data.fields, member, ty))
+        }
+        Data::Enum(_) | Data::Union(_) => None,
+    };
+    let body = match (&input.data, wrapped) {
+        (Data::Enum(data), _) if !data.variants.is_empty() => labelled(data, &krate, errors),
+        (_, Some((fields, member, ty))) => newtype(fields, &member, ty, &input.generics, &krate),
         _ => {
-            errors.at(&input.ident, "`GridValue` is derived for an enum with variants or a struct with one field: for other types, implement it by hand");
+            let message = "`GridValue` is derived for an enum with variants, or for a struct with one field \
+                           besides any `PhantomData`: for other types, implement `Serialize` or `Display` instead";
+            errors.at(&input.ident, message);
             return TokenStream::new();
         }
     };
-    let (ident, (generics, arguments, bounds)) = (&input.ident, input.generics.split_for_impl());
+    let mut generics = input.generics.clone();
+    for parameter in generics.type_params_mut() {
+        parameter.bounds.push(parse_quote!('static));
+    }
+    let (ident, (generics, arguments, bounds)) = (&input.ident, generics.split_for_impl());
     quote! {
-        #[automatically_derived]
-        impl #generics #krate::GridValue for #ident #arguments #bounds {
-            #body
-        }
+        const _: () = {
+            use #krate::__private::ProbeDefaults as _;
+
+            #[automatically_derived]
+            impl #generics #krate::GridValue for #ident #arguments #bounds {
+                #body
+            }
+        };
     }
 }
 
-fn newtype(fields: &Fields, krate: &Path) -> TokenStream {
-    let inner = fields
-        .iter()
-        .zip(fields.members())
-        .map(|(field, member): (_, Member)| {
-            let ty = &field.ty;
-            let inner = quote_spanned!(ty.span()=> <#ty as #krate::GridValue>);
-            quote! {
-                type Base = #inner::Base;
-                const __LABELS: &'static [&'static ::core::primitive::str] = #inner::__LABELS;
+/// The struct's one field that holds a value, if it has exactly one.
+fn only_value(fields: &Fields) -> Option<(Member, &Type)> {
+    let is_phantom = |ty: &Type| matches!(ty, Type::Path(ty) if ty.path.segments.last().is_some_and(|last| last.ident == "PhantomData"));
+    let mut values = fields
+        .members()
+        .zip(fields.iter().map(|field| &field.ty))
+        .filter(|(_, ty)| !is_phantom(ty));
+    values.next().filter(|_| values.next().is_none())
+}
 
-                fn to_base(&self) -> ::std::borrow::Cow<'_, Self::Base> {
-                    #inner::to_base(&self.#member)
-                }
+fn newtype(
+    fields: &Fields,
+    member: &Member,
+    ty: &Type,
+    generics: &Generics,
+    krate: &Path,
+) -> TokenStream {
+    let phantoms = fields.members().filter(|other| other != member);
+    // A constant cannot depend on a type parameter, so a generic newtype must wrap a `GridValue`.
+    let role = if generics.params.is_empty() {
+        quote!(#krate::__private::role(#krate::__private::Probe::<#ty>::IS_GRID_VALUE, false))
+    } else {
+        quote!(#krate::__private::VALUE)
+    };
+    let slot = quote!(#krate::__private::Slot<#ty, { #role }>);
+    let wrapped = quote_spanned!(ty.span()=> <#slot as #krate::__private::Wrapped<#ty>>);
+    let to_base = quote_spanned!(ty.span()=> <#slot>::to_base);
+    quote! {
+        type Base = #wrapped::Base;
+        const __LABELS: &'static [&'static ::core::primitive::str] = #wrapped::LABELS;
 
-                fn __variants() -> ::std::vec::Vec<Self> {
-                    ::core::iter::Iterator::collect(::core::iter::Iterator::map(
-                        ::core::iter::IntoIterator::into_iter(#inner::__variants()),
-                        |__inner| Self { #member: __inner },
-                    ))
-                }
-            }
-        });
-    inner.collect()
+        fn to_base(&self) -> ::std::borrow::Cow<'_, Self::Base> {
+            #to_base(&self.#member)
+        }
+
+        fn __variants() -> ::std::vec::Vec<Self> {
+            ::core::iter::Iterator::collect(::core::iter::Iterator::map(
+                ::core::iter::IntoIterator::into_iter(#wrapped::variants()),
+                |__inner| Self { #member: __inner, #(#phantoms: ::core::marker::PhantomData,)* },
+            ))
+        }
+    }
 }
 
 fn labelled(data: &DataEnum, krate: &Path, errors: &mut Errors) -> TokenStream {
@@ -123,7 +157,7 @@ fn labelled(data: &DataEnum, krate: &Path, errors: &mut Errors) -> TokenStream {
     }
 }
 
-/// `OnHold` gives "On hold".
+/// Writes a variant's name as a sentence, so that `OnHold` gives "On hold".
 fn sentence(name: &str) -> String {
     let words = name.to_snake_case().replace('_', " ");
     let mut letters = words.chars();

@@ -148,7 +148,10 @@ pub use crate::{
         Backend,
         connection::{blocking::GridConnection, decode::Loadable},
         index::IndexAdvice,
-        model::list::list,
+        model::{
+            list::list,
+            parameter::{Parameter, parameter},
+        },
         run::Explanation,
     },
     text::Html,

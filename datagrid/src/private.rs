@@ -6,31 +6,36 @@ use std::any::TypeId;
 pub use datagrid_derive::html;
 pub use diesel;
 
-pub use crate::text::insert::{AsText, Insert};
 pub use crate::{
     column::{
-        row::{Embeddable, FieldSpec, MatchPosition, NullOrder, StructSpec, Total, Visitor},
+        foreign::dispatch::{ComputedField, EmbeddedField, PlainField},
+        newtype::Wrapped,
+        row::Visitor,
+        slot::{Probe, ProbeDefaults, Slot, VALUE, role},
+        spec::{FieldSpec, MatchPosition, NullOrder, SqlField, StructSpec, Total},
         value::Label,
     },
     grid::{AnyGrid, AnyReader, AnyScope, Rows},
+    query::typed::handles::HasHandle,
     sql::{
         connection::Database,
         model::{
             check,
             collector::Collector,
-            erase::{
-                Converted, Embedded, Extend, Opaque, OwnsQuery, Plain, Selects, Shape, Skipped,
-                fragment,
+            erase::{Extend, OwnsQuery, Selects, erase},
+            key::primary_key,
+            nested::{FilledBy, Placeholder},
+            selection::{
+                BaseQuery, Derived, Describable, HasSqlFields, If, InfersTable, NotSelectable,
+                SelectList, WholeTable,
             },
-            key::{MaybeTable, NotATable, primary_key},
-            nested::{FilledBy, Nested, Placeholder},
+            shape::{Computed, Converted, Embedded, Opaque, Shape, Skipped, SkippedWide},
         },
-        statement::{ErasedSql, Sql},
+        statement::{Assembled, ErasedSql, LocalQuery},
     },
+    text::insert::{AsText, Insert, path_segment},
 };
 
 pub const fn type_of<T: 'static>(_: &T) -> TypeId {
     TypeId::of::<T>()
 }
-
-pub use crate::text::insert::path_segment;

@@ -1,5 +1,7 @@
-//! Code that is never run. Each call is bounded by a trait with a message of its own, and carries
-//! the span of the token to blame.
+//! Code that is never run, and exists only to be type-checked.
+//!
+//! Each call is bounded by a trait that has a message of its own. It carries the span of the token
+//! to blame, so that the error points there.
 
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
@@ -15,7 +17,7 @@ pub(super) fn expand(grid: &Grid) -> TokenStream {
     let against_diesel = grid.is_diesel().then(|| against_diesel(grid));
     quote! {
         fn _check<__DB: __private::diesel::backend::Backend>() {
-            use __private::check::Unsupported as _;
+            use __private::check::{AnyPair as _, UnknownParts as _};
             #(#abilities)*
             #against_diesel
         }
@@ -24,30 +26,29 @@ pub(super) fn expand(grid: &Grid) -> TokenStream {
 
 fn parts(field: &Field) -> TokenStream {
     let ty = &field.ty;
-    quote!(__private::check::Probe::<#ty>(::core::marker::PhantomData).parts())
+    quote!(__private::Probe::<#ty>::NEW.parts())
 }
 
-/// Passes `value` to each of `functions` through a variable, so that an error points at `span` alone.
+/// Passes `value` to each of `functions`. It goes through a variable, so that an error points at
+/// `span` and not at the code inside `value`.
 fn blame(span: Span, value: TokenStream, functions: &[&str]) -> TokenStream {
     let functions = functions.iter().map(|function| Ident::new(function, span));
     quote_spanned!(span=> let __checked = #value; #(__private::check::#functions(__checked);)*)
 }
 
+/// Checks that the field's type can do what its attributes ask.
 fn abilities(grid: &Grid, field: &Field) -> Vec<TokenStream> {
     let settings = &field.settings;
-    let in_struct_order = grid
+    let mut struct_order = grid
         .order
         .iter()
         .flat_map(|order| &order.value)
-        .map(|(name, _)| name)
-        .find(|name| name.unraw() == field.ident.unraw());
+        .map(|(name, _)| name);
+    let in_struct_order = struct_order.find(|name| name.unraw() == field.ident.unraw());
     let total = settings.total.as_ref().map(|total| {
+        let is_added = total.value == "sum" || total.value == "avg";
         (
-            if total.value == "sum" || total.value == "avg" {
-                "can_sum"
-            } else {
-                "can_compare"
-            },
+            if is_added { "can_sum" } else { "can_compare" },
             &total.value,
         )
     });
@@ -91,52 +92,62 @@ fn abilities(grid: &Grid, field: &Field) -> Vec<TokenStream> {
     asked.into_iter().flatten().map(check).collect()
 }
 
+/// Checks that each field can be selected from the query, and can hold what it selects.
 fn against_diesel(grid: &Grid) -> TokenStream {
     let (ident, table) = (&grid.ident, &grid.table);
-    let variables: Vec<Ident> = grid
-        .fields
-        .iter()
-        .enumerate()
-        .map(|(at, field)| Ident::new(&format!("__e{at}"), field.ident.span()))
-        .collect();
-    // The expression itself, because an error in `HasQuery::BaseQuery` would blame an innocent field.
+    let variable =
+        |field: &Field| Ident::new(&format!("__e{}", field.position), field.ident.span());
+    let variables: Vec<Ident> = grid.fields.iter().map(variable).collect();
+    let has_own_query = grid.embedded.is_none();
+    // This uses the expression itself, because an error in `HasQuery::BaseQuery` would blame an innocent field.
     let query = grid
         .base_query
         .as_ref()
         .map_or(quote!(#table::table), |query| quote!(#query));
-    let has_own_query = grid.embedded.is_none();
     let query = has_own_query.then(|| quote!(let __query = #query;));
+    let has_query = (has_own_query && grid.base_query.is_some())
+        .then(|| quote_spanned!(ident.span()=> __private::check::has_query::<__DB, #ident>();));
 
     let checks = grid
         .fields
         .iter()
         .zip(&variables)
         .map(|(field, expression)| {
-            let in_query = blame(
-                field.ident.span(),
-                quote!((&__query, &#expression)),
-                &["in_query"],
-            );
-            let in_query = has_own_query.then_some(in_query);
-            let functions: &[&str] = match field.diesel.deserialize_as {
-                _ if field.skip().is_some() || field.embed().is_some() || field.is_opaque() => &[],
-                Some(_) => &["holds_converted"],
-                None => &["holds", "takes_null", "needs_option"],
-            };
-            let parts = parts(field);
-            let typed = blame(
-                field.ty.span(),
-                quote!(&__private::check::pair(#parts, &#expression)),
-                functions,
-            );
-            let typed = (!functions.is_empty()).then_some(typed);
-            quote!(let _ = &#expression; #in_query #typed)
+            let in_query = has_own_query.then(|| {
+                blame(
+                    field.ident.span(),
+                    quote!((&__query, &#expression)),
+                    &["in_query"],
+                )
+            });
+            let holds = holds(field, expression);
+            quote!(let _ = &#expression; #in_query #holds)
         });
-    let selection = quote!(__private::check::SelectsFields<__DB, _>);
-    let expressions = quote_spanned!(ident.span()=> <#ident as #selection>::expressions());
+    let selects = quote!(__private::check::SelectsFields<__DB, __SelectList, _>);
+    let expressions = quote_spanned!(ident.span()=> <#ident as #selects>::expressions());
     quote! {
+        #has_query
         #query
         let (#(#variables,)*) = #expressions;
         #(#checks)*
     }
+}
+
+/// Checks a column's type against its SQL type, unless a conversion stands between them.
+fn holds(field: &Field, expression: &Ident) -> Option<TokenStream> {
+    if field.skip().is_some() || field.embed().is_some() || field.diesel.deserialize_as.is_some() {
+        return None;
+    }
+    let (parts, span) = (parts(field), field.ty.span());
+    let nullability = blame(
+        span,
+        quote!(&__private::check::pair(#parts, &#expression)),
+        &["takes_null", "needs_option"],
+    );
+    let base_type = blame(
+        span,
+        quote_spanned!(span=> __checked.if_built_in()),
+        &["holds"],
+    );
+    Some(quote!(#nullability #base_type))
 }

@@ -1,48 +1,110 @@
 //! The glue to Diesel. It names no backend and no expression, and takes any number of fields.
+//!
+//! Every struct gets it, since a derive cannot see whether the struct is also `Selectable`. For one
+//! that is not, the impls' bounds simply never hold.
 
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 use syn::Ident;
 
+use super::slots::slot;
 use crate::model::{Field, Grid};
 
+/// A type parameter and a variable for each field's expression.
+struct Expressions {
+    types: Vec<Ident>,
+    values: Vec<Ident>,
+}
+
 pub(super) fn expand(grid: &Grid) -> TokenStream {
+    let names = |prefix: &str| {
+        (0..grid.fields.len())
+            .map(|at| format_ident!("{prefix}{at}"))
+            .collect()
+    };
+    let expressions = Expressions {
+        types: names("__E"),
+        values: names("__e"),
+    };
+    let owns_query = grid
+        .embedded
+        .is_none()
+        .then(|| owns_query(grid, &expressions));
+    let parts = [
+        select_list(grid),
+        selects(grid, &expressions),
+        filled_by(grid, &expressions),
+    ];
+    quote!(#(#parts)* #owns_query)
+}
+
+/// Defines `__SelectList`. A struct that derives only `Queryable` selects its fields by their names.
+fn select_list(grid: &Grid) -> TokenStream {
     let ident = &grid.ident;
-    let types: Vec<_> = (0..grid.fields.len())
-        .map(|at| format_ident!("__E{at}"))
+    let is_plain = grid.base_query.is_none() && grid.fields.iter().all(Field::is_plain_column);
+    let Some(table) = grid.table.as_ref().filter(|_| is_plain) else {
+        return quote!(type __SelectList = __private::Derived<#ident>;);
+    };
+    let columns: Vec<_> = grid
+        .fields
+        .iter()
+        .map(Field::column_name)
+        .map(|column| quote!(#table::#column))
         .collect();
-    let values: Vec<_> = (0..grid.fields.len())
-        .map(|at| format_ident!("__e{at}"))
-        .collect();
+    quote! {
+        enum __ByName {}
+
+        #[automatically_derived]
+        impl<__DB> __private::SelectList<__DB> for __ByName {
+            type Expressions = (#(#columns,)*);
+
+            fn expressions() -> Self::Expressions {
+                (#(#columns,)*)
+            }
+        }
+
+        type __SelectList = __private::If<{ __private::Probe::<#ident>::IS_SELECTABLE }, __private::Derived<#ident>, __ByName>;
+    }
+}
+
+fn selects(grid: &Grid, Expressions { types, values }: &Expressions) -> TokenStream {
+    let ident = &grid.ident;
     let shapes: Vec<_> = grid
         .fields
         .iter()
         .map(|field| shape(field, false))
         .collect();
-    let filled_by = filled_by(grid, &types, &values);
-    let source = grid.embedded.is_none().then(|| source(grid));
+    let has_list = quote!(__SelectList: __private::SelectList<__DB, Expressions = (#(#types,)*)>);
     quote! {
         #[automatically_derived]
         impl<__DB: __datagrid::Backend, #(#types),*> __private::Selects<__DB> for #ident
         where
-            Self: __private::diesel::Selectable<__DB, SelectExpression = (#(#types,)*)>,
+            #has_list,
             #(#shapes: __private::Shape<__DB, #types>,)*
         {
+            type Expressions = (#(#types,)*);
             const WIDTH: ::core::primitive::usize = 0 #(+ <#shapes as __private::Shape<__DB, #types>>::WIDTH)*;
 
             fn collect(__out: &mut __private::Collector) {
-                let (#(#values,)*) = <Self as __private::diesel::Selectable<__DB>>::construct_selection();
+                let (#(#values,)*) = <__SelectList as __private::SelectList<__DB>>::expressions();
                 #(<#shapes as __private::Shape<__DB, #types>>::collect(#values, __out);)*
             }
         }
 
-        #filled_by
-        #source
+        #[automatically_derived]
+        impl<__DB, #(#types: __private::Describable),*> __private::HasSqlFields<__DB> for #ident
+        where
+            #has_list,
+        {
+            fn sql_fields() -> ::std::vec::Vec<__private::SqlField> {
+                ::std::vec![#(#types::describe()),*]
+            }
+        }
     }
 }
 
 /// Lets another struct embed this one and fill it with a `select_expression`.
-fn filled_by(grid: &Grid, types: &[Ident], values: &[Ident]) -> TokenStream {
+fn filled_by(grid: &Grid, Expressions { types, values }: &Expressions) -> TokenStream {
     let ident = &grid.ident;
     let shapes: Vec<_> = grid.fields.iter().map(|field| shape(field, true)).collect();
     let by_placeholders = quote!(__private::FilledBy<__DB, (#(__private::Placeholder<#types>,)*)>);
@@ -77,57 +139,104 @@ fn filled_by(grid: &Grid, types: &[Ident], values: &[Ident]) -> TokenStream {
 
 /// `is_filled` says whether the struct's expressions come from an outer `select_expression`.
 fn shape(field: &Field, is_filled: bool) -> TokenStream {
-    let ty = &field.ty;
-    let has_expression = is_filled || field.diesel.select_expression.is_some();
+    let (ty, slot) = (&field.ty, slot(field));
+    let has_expression = field.diesel.select_expression.is_some();
+    if field.skip().is_some() {
+        let loaded = field.diesel.deserialize_as.as_ref().unwrap_or(ty);
+        return if field.is_plain_column() {
+            quote!(__private::Skipped)
+        } else {
+            quote!(__private::SkippedWide<#loaded>)
+        };
+    }
+    if field.embed().is_some() {
+        return if is_filled || has_expression {
+            slot
+        } else {
+            quote!(__private::Embedded<#slot>)
+        };
+    }
     match &field.diesel.deserialize_as {
-        _ if field.skip().is_some() => quote!(__private::Skipped),
-        _ if field.embed().is_some() && has_expression => quote!(__private::Nested<#ty>),
-        _ if field.embed().is_some() => quote!(__private::Embedded<#ty>),
-        _ if field.is_opaque() => quote!(__private::Opaque),
-        Some(stored) => quote!(__private::Converted<#ty, #stored>),
-        None => quote!(__private::Plain<#ty>),
+        Some(_) if field.is_opaque() => quote!(__private::Opaque),
+        Some(stored) => quote!(__private::Converted<#slot, #stored>),
+        None if has_expression => quote!(__private::Computed<#slot>),
+        None => slot,
     }
 }
 
-fn source(grid: &Grid) -> TokenStream {
-    let (ident, table) = (&grid.ident, &grid.table);
-    let (query_type, query, bound) = match grid.base_query {
-        Some(_) => {
-            let has_query = quote!(__private::diesel::HasQuery<__DB>);
-            let selected = quote!(__private::diesel::dsl::AsSelect<Self, __DB>);
-            (
-                quote!(__private::diesel::dsl::Select<<Self as #has_query>::BaseQuery, #selected>),
-                quote!(<Self as #has_query>::query()),
-                quote!(+ #has_query),
-            )
-        }
-        None => (quote!(#table::table), quote!(#table::table), quote!()),
+fn owns_query(grid: &Grid, expressions: &Expressions) -> TokenStream {
+    let ident = &grid.ident;
+    let (table, infers_table, has_table) = match (&grid.table, grid.field_with_table()) {
+        (Some(table), _) => (Some(quote!(#table::table)), None, None),
+        (None, Some(field)) => (
+            Some(quote!(<Self as __private::InfersTable<__DB>>::Table)),
+            Some(infers_table(grid, field, expressions)),
+            Some(quote!(+ __private::InfersTable<__DB>)),
+        ),
+        (None, None) => (None, None, None),
     };
-    let key = table.as_ref().filter(|_| !grid.has_marked_key());
-    let key_bound = key
-        .map(|table| quote!(#table::table: __private::diesel::query_builder::QueryFragment<__DB>,));
-    let key = key.map(|table| {
+    let derived = quote!(__private::Derived<#ident>);
+    let base = match (&grid.base_query, &table) {
+        // Without `HasQuery` a check fails, and falling back on the table keeps that the only error.
+        (Some(_), Some(table)) => {
+            quote!(__private::If<{ __private::Probe::<#ident>::HAS_QUERY }, #derived, __private::WholeTable<#table>>)
+        }
+        (None, Some(table)) => quote!(__private::WholeTable<#table>),
+        (_, None) => derived,
+    };
+    let query = quote!(<#base as __private::BaseQuery<__DB>>);
+
+    let keyed_table = table.filter(|_| !grid.has_marked_key());
+    let key_bound = keyed_table.as_ref().map(|table| {
+        quote!(#table: __private::diesel::query_builder::QueryFragment<__DB> + ::core::marker::Send + ::core::marker::Sync + 'static,)
+    });
+    let keyed_table = keyed_table.map(|table| {
         quote! {
             fn keyed_table() -> ::core::option::Option<__private::ErasedSql> {
-                ::core::option::Option::Some(__private::fragment::<__DB>(#table::table))
+                ::core::option::Option::Some(__private::erase::<__DB>(<#table as ::core::default::Default>::default()))
             }
         }
     });
     quote! {
+        #infers_table
+
         #[automatically_derived]
-        impl<__DB: __datagrid::Backend> __private::OwnsQuery<__DB> for #ident
+        impl<__DB: __datagrid::Backend, __Query: __private::Extend<__DB>> __private::OwnsQuery<__DB> for #ident
         where
-            Self: __private::Selects<__DB> #bound,
-            #query_type: __private::Extend<__DB>,
+            Self: __private::Selects<__DB> #has_table,
+            #base: __private::BaseQuery<__DB, Query = __Query>,
             #key_bound
         {
-            type Query = #query_type;
+            type Query = __Query;
 
-            fn select(__list: __private::Sql, __condition: ::core::option::Option<__private::Sql>) -> __private::ErasedSql {
-                __private::Extend::<__DB>::extend(#query, __list, __condition)
+            fn select(
+                __list: __private::Assembled,
+                __condition: ::core::option::Option<__private::Assembled>,
+            ) -> __private::LocalQuery {
+                __private::Extend::<__DB>::extend(#query::query(), __list, __condition)
             }
 
-            #key
+            #keyed_table
+        }
+    }
+}
+
+/// Diesel infers a table's name from the struct's. That name may not exist for a struct in memory,
+/// so we take the table from the type of a selected column instead.
+fn infers_table(
+    grid: &Grid,
+    field: &Field,
+    Expressions { types, .. }: &Expressions,
+) -> TokenStream {
+    let (ident, column) = (&grid.ident, &types[field.position]);
+    quote! {
+        #[automatically_derived]
+        impl<__DB, #(#types),*> __private::InfersTable<__DB> for #ident
+        where
+            __SelectList: __private::SelectList<__DB, Expressions = (#(#types,)*)>,
+            #column: __private::diesel::Column<Table: ::core::default::Default>,
+        {
+            type Table = <#column as __private::diesel::Column>::Table;
         }
     }
 }

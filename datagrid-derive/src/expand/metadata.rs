@@ -1,77 +1,50 @@
-//! The `DataGrid` impl, and the struct of typed fields.
+//! The `DataGrid` impl, and the struct of typed fields that it returns.
 
 use heck::{ToSnakeCase, ToUpperCamelCase};
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::{Expr, Ident, ext::IdentExt, spanned::Spanned};
 
+use super::slots::slot;
 use crate::model::{Field, Grid, Setting};
 
 pub(super) fn expand(grid: &Grid) -> TokenStream {
     let Grid {
         ident, visibility, ..
     } = grid;
-    let name = ident.unraw().to_string();
     let fields_struct = format_ident!("__{}Fields", ident.unraw());
-    let specs = grid.fields.iter().map(|field| spec(grid, field));
-    let order = order(grid)
-        .into_iter()
-        .map(|(at, descending)| quote!((#at, #descending)));
-    let primary_key = option(
-        grid.table
-            .as_ref()
-            .filter(|_| !grid.has_marked_key() && grid.embedded.is_none())
-            .map(|table| quote_spanned!(table.span()=> || __private::primary_key(#table::table))),
-    );
-    let subquery = grid.subquery.is_some();
-    let is_view = grid.table.as_ref().map_or(quote!(false), |table| {
-        quote!({
-            use __private::NotATable as _;
-            __private::MaybeTable::<#table::table>::IS_VIEW
-        })
-    });
+    let (spec, visits) = (struct_spec(grid), grid.columns().map(visit));
 
-    let (mut declarations, mut handles, mut visits) = (Vec::new(), Vec::new(), Vec::new());
-    let (mut plain_columns, mut embedded_widths) = (0_usize, Vec::new());
-    for (at, field) in grid
-        .fields
-        .iter()
-        .enumerate()
-        .filter(|(_, field)| field.skip().is_none())
-    {
+    let (mut declarations, mut handles) = (Vec::new(), Vec::new());
+    // The columns so far: those that we can count, and the widths that only the compiler knows.
+    let (mut counted, mut widths) = (0_usize, Vec::new());
+    for field in grid.columns() {
         let Field {
             ident,
             visibility,
             ty,
             ..
         } = field;
-        // Marked as the macro's own, or a handle that is never used would be reported as dead code.
-        let mut handle = ident.clone();
-        handle.set_span(Span::call_site().located_at(ident.span()));
-        let column = quote!(__first + #plain_columns #(+ #embedded_widths)*);
-        let visit = if field.embed().is_some() {
-            let row = quote_spanned!(ty.span()=> <<#ty as __private::Embeddable>::Row as __datagrid::DataGrid>);
-            declarations.push(quote!(#visibility #handle: #row::Fields<__Root>));
-            handles.push(quote!(#ident: #row::__fields(#column)));
-            embedded_widths.push(quote!(#row::__WIDTH));
-            quote!(embed)
-        } else {
+        // The name is marked as the macro's own, or a handle that is never used would be reported as dead code.
+        let mut name = ident.clone();
+        name.set_span(Span::call_site().located_at(ident.span()));
+        let column = quote!(__first + #counted #(+ #widths)*);
+        if field.has_primitive_type() || field.is_opaque() {
             let compared_as = if field.is_opaque() {
                 quote!(__private::Opaque)
             } else {
                 ty.to_token_stream()
             };
-            declarations.push(quote!(#visibility #handle: __datagrid::Field<__Root, #compared_as>));
+            declarations.push(quote!(#visibility #name: __datagrid::Field<__Root, #compared_as>));
             handles.push(quote!(#ident: __datagrid::Field::__new(#column)));
-            plain_columns += 1;
-            quote!(field)
-        };
-        visits.push(quote! {
-            __visitor.#visit::<#ty>(&__specs[#at], match __row {
-                ::core::option::Option::Some(__row) => ::core::option::Option::Some(&__row.#ident),
-                ::core::option::Option::None => ::core::option::Option::None,
-            });
-        });
+            counted += 1;
+        } else {
+            let slot = slot(field);
+            let role = quote!(<#slot as __private::HasHandle>);
+            declarations.push(quote!(#visibility #name: #role::Handle<__Root>));
+            handles.push(quote!(#ident: #role::handle(#column)));
+            widths.push(quote!(#role::WIDTH));
+        }
     }
 
     quote! {
@@ -91,19 +64,17 @@ pub(super) fn expand(grid: &Grid) -> TokenStream {
             }
         }
 
+        fn __sql_fields() -> &'static [__private::SqlField] {
+            static FIELDS: ::std::sync::OnceLock<::std::vec::Vec<__private::SqlField>> = ::std::sync::OnceLock::new();
+            FIELDS.get_or_init(|| __private::Probe::<#ident>::NEW.sql_fields())
+        }
+
         #[automatically_derived]
         impl __datagrid::DataGrid for #ident {
             type Fields<__Root> = #fields_struct<__Root>;
 
-            const __WIDTH: ::core::primitive::usize = #plain_columns #(+ #embedded_widths)*;
-            const __SPEC: &'static __private::StructSpec = &__private::StructSpec {
-                name: #name,
-                fields: &[#(#specs),*],
-                order: &[#(#order),*],
-                primary_key: #primary_key,
-                subquery: #subquery,
-                is_view: #is_view,
-            };
+            const __WIDTH: ::core::primitive::usize = #counted #(+ #widths)*;
+            const __SPEC: &'static __private::StructSpec = &#spec;
 
             fn __fields<__Root>(__first: ::core::primitive::usize) -> Self::Fields<__Root> {
                 #fields_struct { #(#handles,)* __first: __datagrid::Field::__new(__first) }
@@ -117,6 +88,71 @@ pub(super) fn expand(grid: &Grid) -> TokenStream {
     }
 }
 
+/// Shows one field to the visitor. A type that cannot be a column is reported here, and only here.
+fn visit(field: &Field) -> TokenStream {
+    let Field {
+        ident,
+        ty,
+        position,
+        ..
+    } = field;
+    let value = quote! {
+        match __row {
+            ::core::option::Option::Some(__row) => ::core::option::Option::Some(&__row.#ident),
+            ::core::option::Option::None => ::core::option::Option::None,
+        }
+    };
+    if field.has_primitive_type() {
+        return quote!(__visitor.field::<#ty>(&__specs[#position], #value););
+    }
+    let dispatch = if field.embed().is_some() {
+        quote!(EmbeddedField)
+    } else if field.may_be_nested() {
+        quote!(ComputedField)
+    } else {
+        quote!(PlainField)
+    };
+    let method = Ident::new("visit", ty.span());
+    quote!(__private::#dispatch::<#ty>::NEW.#method(__visitor, &__specs[#position], #value);)
+}
+
+fn struct_spec(grid: &Grid) -> TokenStream {
+    let name = grid.ident.unraw().to_string();
+    let fields = grid.fields.iter().map(|field| field_spec(grid, field));
+    let order = default_order(grid)
+        .into_iter()
+        .map(|(at, descending)| quote!((#at, #descending)));
+    let (primary_key, subquery) = (option(primary_key(grid)), grid.subquery.is_some());
+    let is_view = grid.table.as_ref().map_or(
+        quote!(false),
+        |table| quote!(!__private::Probe::<#table::table>::IS_TABLE),
+    );
+    quote! {
+        __private::StructSpec {
+            name: #name,
+            fields: &[#(#fields),*],
+            order: &[#(#order),*],
+            primary_key: #primary_key,
+            subquery: #subquery,
+            is_view: #is_view,
+        }
+    }
+}
+
+/// A function that lists the table's primary key, unless the grid needs none.
+fn primary_key(grid: &Grid) -> Option<TokenStream> {
+    if grid.has_marked_key() || grid.embedded.is_some() {
+        return None;
+    }
+    let ident = &grid.ident;
+    match &grid.table {
+        Some(table) => Some(quote_spanned!(table.span()=> || __private::primary_key(#table::table))),
+        None => grid.field_with_table().map(|_| {
+            quote_spanned!(ident.span()=> || __private::primary_key(__private::Probe::<#ident>::NEW.inferred_table()))
+        }),
+    }
+}
+
 fn option(value: Option<impl ToTokens>) -> TokenStream {
     value.map_or(
         quote!(::core::option::Option::None),
@@ -124,43 +160,52 @@ fn option(value: Option<impl ToTokens>) -> TokenStream {
     )
 }
 
-fn order(grid: &Grid) -> Vec<(usize, bool)> {
+/// The position of each field in the default order, with whether it descends.
+fn default_order(grid: &Grid) -> Vec<(usize, bool)> {
+    let Some(order) = &grid.order else {
+        let own_order = |field: &Field| {
+            Some((
+                field.position,
+                field.settings.order.as_ref()?.value == "desc",
+            ))
+        };
+        return grid.fields.iter().filter_map(own_order).collect();
+    };
     let position = |name: &Ident| {
         grid.fields
             .iter()
             .position(|field| field.ident.unraw() == name.unraw())
     };
-    match &grid.order {
-        Some(order) => order
-            .value
-            .iter()
-            .filter_map(|(name, descending)| Some((position(name)?, *descending)))
-            .collect(),
-        None => grid
-            .fields
-            .iter()
-            .enumerate()
-            .filter_map(|(at, field)| Some((at, field.settings.order.as_ref()?.value == "desc")))
-            .collect(),
-    }
+    order
+        .value
+        .iter()
+        .filter_map(|(name, descending)| Some((position(name)?, *descending)))
+        .collect()
 }
 
-fn spec(grid: &Grid, field: &Field) -> TokenStream {
-    let settings = &field.settings;
+fn field_spec(grid: &Grid, field: &Field) -> TokenStream {
+    let (settings, position) = (&field.settings, field.position);
     let key = settings.key.is_some();
     if field.skip().is_some() {
         return quote!(__private::FieldSpec { key: #key, ..__private::FieldSpec::DEFAULT });
     }
-    let (name, searchable, orderable) = (field.name(), field.is_searchable(), field.is_orderable());
+    let name = field.name();
+    let title = settings
+        .title
+        .as_ref()
+        .map_or_else(|| default_title(field), |title| title.value());
+    let switch =
+        |setting: &Option<Setting<bool>>| option(setting.as_ref().map(|setting| setting.value));
+    let (searchable, orderable) = (switch(&settings.searchable), switch(&settings.orderable));
+    let global_search = settings
+        .global_search
+        .as_ref()
+        .is_none_or(|setting| setting.value);
     let (hidden, html, facet) = (
         settings.hidden.is_some(),
         settings.html.is_some(),
         settings.facet.is_some(),
     );
-    let title = settings
-        .title
-        .as_ref()
-        .map_or_else(|| title(field), |title| title.value());
     let variant = |setting: &Setting<Ident>| {
         format_ident!("{}", setting.value.to_string().to_upper_camel_case())
     };
@@ -182,18 +227,33 @@ fn spec(grid: &Grid, field: &Field) -> TokenStream {
     let scale = option(settings.scale.as_ref().map(|scale| scale.value));
     let source =
         option(bare_column(grid, field).map(|column| quote!(__private::type_of(&#column))));
-    let has_expression = field.diesel.select_expression.is_some();
+    let (has_expression, is_opaque) = (field.diesel.select_expression.is_some(), field.is_opaque());
     quote! {
         __private::FieldSpec {
-            name: #name, title: #title, key: #key, searchable: #searchable, orderable: #orderable,
-            hidden: #hidden, html: #html, facet: #facet, scale: #scale, total: #total, source: #source,
-            search: __private::MatchPosition::#search, nulls: __private::NullOrder::#nulls, has_expression: #has_expression,
+            name: #name,
+            title: #title,
+            key: #key,
+            searchable: #searchable,
+            orderable: #orderable,
+            global_search: #global_search,
+            hidden: #hidden,
+            html: #html,
+            facet: #facet,
+            scale: #scale,
+            search: __private::MatchPosition::#search,
+            nulls: __private::NullOrder::#nulls,
+            total: #total,
+            source: #source,
+            has_expression: #has_expression,
+            is_opaque: #is_opaque,
+            sql_fields: __sql_fields,
+            position: #position,
         }
     }
 }
 
-/// `team_id` gives "Team ID".
-fn title(field: &Field) -> String {
+/// Writes the field's name as a sentence, so that `team_id` gives "Team ID".
+fn default_title(field: &Field) -> String {
     let name = field
         .settings
         .rename
@@ -213,17 +273,16 @@ fn title(field: &Field) -> String {
         .join(" ")
 }
 
-/// The column that the field selects, so that it can be known as a part of the primary key.
+/// The Diesel column that the field selects, by which it can be recognised as a part of the primary key.
 fn bare_column(grid: &Grid, field: &Field) -> Option<TokenStream> {
+    if field.embed().is_some() {
+        return None;
+    }
     match &field.diesel.select_expression {
-        _ if field.embed().is_some() => None,
         Some(Expr::Path(column)) => Some(column.to_token_stream()),
         Some(_) => None,
         None => {
-            let (table, column) = (
-                grid.table.as_ref()?,
-                field.diesel.column_name.as_ref().unwrap_or(&field.ident),
-            );
+            let (table, column) = (grid.table.as_ref()?, field.column_name());
             Some(quote!(#table::#column))
         }
     }

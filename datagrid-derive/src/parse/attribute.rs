@@ -11,13 +11,13 @@ use crate::{
     model::Setting,
 };
 
-/// `name`, `name = value` or `name(list)`.
+/// One item of an attribute: `name`, `name = value` or `name(list)`.
 pub(crate) struct Item {
     pub(crate) name: Ident,
     pub(super) rest: Vec<TokenTree>,
 }
 
-/// The items of every `#[datagrid(...)]`, each name once.
+/// Lists the items of every `#[datagrid(...)]`, and reports any name that is given twice.
 pub(crate) fn own(attributes: &[Attribute], errors: &mut Errors) -> Vec<Item> {
     let mut items: Vec<Item> = Vec::new();
     for attribute in attributes
@@ -80,7 +80,7 @@ impl Item {
         ))
     }
 
-    /// At the value if there is one.
+    /// An error that points at the value, or at the name if there is no value.
     fn wrong_value(&self, message: impl Display) -> syn::Error {
         match self
             .value_tokens()
@@ -158,7 +158,7 @@ impl Item {
     }
 
     pub(super) fn scale(&self) -> syn::Result<Setting<u8>> {
-        // MariaDB and MySQL keep no more.
+        // MariaDB and MySQL keep no more than 30 decimal places.
         let places = self
             .value::<LitInt>()
             .and_then(|places| places.base10_parse().ok())
@@ -168,7 +168,7 @@ impl Item {
         })
     }
 
-    /// One of `known`, bare or in quotes.
+    /// Reads one of the `known` words, with or without quotes.
     pub(super) fn choice(&self, known: &[&str]) -> syn::Result<Setting<Ident>> {
         let quoted = || self.value::<LitStr>()?.parse().ok();
         match self.value::<Ident>().or_else(quoted) {

@@ -1,5 +1,5 @@
-//! The few things that we read from serde's and Diesel's attributes. Their mistakes are theirs to
-//! report.
+//! Reads the few things that we need from serde's and Diesel's attributes. We ignore mistakes in
+//! them, because their own derives report those.
 
 use heck::{ToLowerCamelCase, ToUpperCamelCase};
 use proc_macro2::TokenTree;
@@ -26,7 +26,7 @@ fn serde_items(attributes: &[Attribute]) -> impl Iterator<Item = Item> {
         .flatten()
 }
 
-/// `name = "..."` or `name(serialize = "...")`
+/// Reads the text from `name = "..."` or from `name(serialize = "...")`.
 fn serialized(item: &Item) -> Option<LitStr> {
     item.value().or_else(|| {
         split(item.list()?)
@@ -44,12 +44,20 @@ pub(super) fn rename_all(attributes: &[Attribute]) -> Option<String> {
         .map(|rule| rule.value())
 }
 
-/// The name that serde gives the field, and the token by which it skips it.
+/// What serde's attributes say about a field.
+pub(super) struct SerdeField {
+    pub(super) name: Option<LitStr>,
+    pub(super) skip: Option<Ident>,
+    /// The attribute that gives the field a serialiser of its own.
+    pub(super) serializer: Option<Ident>,
+}
+
+/// `rule` is the struct's `rename_all`.
 pub(super) fn serde_field(
     attributes: &[Attribute],
     ident: &Ident,
     rule: Option<&str>,
-) -> (Option<LitStr>, Option<Ident>) {
+) -> SerdeField {
     let renamed = serde_items(attributes)
         .filter(|item| item.name == "rename")
         .find_map(|item| serialized(&item));
@@ -59,12 +67,19 @@ pub(super) fn serde_field(
             ident.span(),
         ))
     };
-    let skip = serde_items(attributes)
-        .map(|item| item.name)
-        .find(|name| name == "skip" || name == "skip_serializing");
-    (renamed.or_else(by_rule), skip)
+    let find = |names: [&str; 2]| {
+        serde_items(attributes)
+            .map(|item| item.name)
+            .find(|name| names.iter().any(|wanted| name == wanted))
+    };
+    SerdeField {
+        name: renamed.or_else(by_rule),
+        skip: find(["skip", "skip_serializing"]),
+        serializer: find(["serialize_with", "with"]),
+    }
 }
 
+/// Applies a `rename_all` rule to a field's name.
 fn apply(rule: &str, snake: &str) -> Option<String> {
     Some(match rule {
         "UPPERCASE" | "SCREAMING_SNAKE_CASE" => snake.to_ascii_uppercase(),
@@ -76,7 +91,8 @@ fn apply(rule: &str, snake: &str) -> Option<String> {
     })
 }
 
-/// Types and expressions can hold commas, so these are parsed rather than split.
+/// Calls `read` for each item of a `#[diesel(...)]`, and skips those for which it returns false.
+/// Types and expressions can hold commas, so the items must be parsed and cannot just be split.
 fn each_diesel_item(
     attributes: &[Attribute],
     mut read: impl FnMut(&str, &ParseNestedMeta<'_>) -> syn::Result<bool>,
@@ -105,7 +121,7 @@ fn each_diesel_item(
     }
 }
 
-/// The table and the base query.
+/// Reads the struct's table and its base query.
 pub(super) fn diesel_struct(attributes: &[Attribute]) -> (Option<Path>, Option<Expr>) {
     let (mut table, mut base_query) = (None, None);
     each_diesel_item(attributes, |name, meta| {
@@ -122,7 +138,7 @@ pub(super) fn diesel_struct(attributes: &[Attribute]) -> (Option<Path>, Option<E
     )
 }
 
-/// `orders` in `orders::table.inner_join(...)`.
+/// Finds the table that a query starts from, such as `orders` in `orders::table.inner_join(...)`.
 fn first_table(query: &Expr) -> Option<Path> {
     match query {
         Expr::MethodCall(call) => first_table(&call.receiver),

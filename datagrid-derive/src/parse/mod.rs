@@ -1,11 +1,12 @@
-//! From a struct's tokens to its model.
+//! Reads a struct's tokens into its model.
 
 pub(crate) mod attribute;
 mod foreign;
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Group, TokenStream, TokenTree};
+use quote::ToTokens;
 use syn::{
-    Data, DeriveInput, Fields, Ident, Token, parse::ParseStream, parse::Parser, parse_quote,
+    Data, DeriveInput, Fields, Ident, Token, Type, parse::ParseStream, parse::Parser, parse_quote,
 };
 
 use self::attribute::Item;
@@ -14,12 +15,14 @@ use crate::{
     model::{Field, Grid, Setting, Settings},
 };
 
-const ON_STRUCT: [&str; 4] = ["order", "embedded", "subquery", "crate"];
-const ON_FIELD: [&str; 15] = [
+const ON_STRUCT: [&str; 5] = ["order", "only_marked", "embedded", "subquery", "crate"];
+const ON_FIELD: [&str; 17] = [
     "skip",
+    "column",
     "rename",
     "title",
     "searchable",
+    "global_search",
     "orderable",
     "hidden",
     "key",
@@ -65,18 +68,20 @@ pub(crate) fn grid(input: &DeriveInput, errors: &mut Errors) -> Option<Grid> {
     }
 
     let rename_all = foreign::rename_all(&input.attrs);
-    let fields = named.iter().filter_map(|field| {
+    let fields = named.iter().enumerate().filter_map(|(position, field)| {
         let ident = field.ident.clone()?;
-        let (serde_name, serde_skip) =
-            foreign::serde_field(&field.attrs, &ident, rename_all.as_deref());
+        let serde = foreign::serde_field(&field.attrs, &ident, rename_all.as_deref());
         let settings = settings(&field.attrs, errors);
         Some(Field {
             ident,
             visibility: field.vis.clone(),
-            ty: field.ty.clone(),
+            ty: without_self(&field.ty, &input.ident),
+            position,
             settings,
-            serde_name,
-            serde_skip,
+            unmarked: None,
+            serde_name: serde.name,
+            serde_skip: serde.skip,
+            serde_serializer: serde.serializer,
             diesel: foreign::diesel_field(&field.attrs),
         })
     });
@@ -100,6 +105,9 @@ pub(crate) fn grid(input: &DeriveInput, errors: &mut Errors) -> Option<Grid> {
                     value,
                 })
             }),
+            "only_marked" => item
+                .flag()
+                .map(|token| leave_out_unmarked(&mut grid, &token)),
             "embedded" => item.flag().map(|token| grid.embedded = Some(token)),
             "subquery" => item.flag().map(|token| grid.subquery = Some(token)),
             "crate" => item.path().map(|path| grid.krate = path),
@@ -113,14 +121,42 @@ pub(crate) fn grid(input: &DeriveInput, errors: &mut Errors) -> Option<Grid> {
     Some(grid)
 }
 
+fn leave_out_unmarked(grid: &mut Grid, only_marked: &Ident) {
+    for field in grid
+        .fields
+        .iter_mut()
+        .filter(|field| field.settings.column.is_none())
+    {
+        field.unmarked = Some(only_marked.clone());
+    }
+}
+
+/// Writes the struct's name for each `Self` in a field's type, which is also used outside the struct.
+fn without_self(ty: &Type, name: &Ident) -> Type {
+    fn replace(tokens: TokenStream, name: &Ident) -> TokenStream {
+        let replace_one = |token| match token {
+            TokenTree::Ident(word) if word == "Self" => TokenTree::Ident(name.clone()),
+            TokenTree::Group(group) => {
+                let mut replaced = Group::new(group.delimiter(), replace(group.stream(), name));
+                replaced.set_span(group.span());
+                TokenTree::Group(replaced)
+            }
+            other => other,
+        };
+        tokens.into_iter().map(replace_one).collect()
+    }
+    syn::parse2(replace(ty.to_token_stream(), name)).unwrap_or_else(|_| ty.clone())
+}
+
 fn settings(attributes: &[syn::Attribute], errors: &mut Errors) -> Settings {
     let mut all = Settings::default();
     for item in attribute::own(attributes, errors) {
         let read = match item.name.to_string().as_str() {
             "skip" => item.flag().map(|token| all.skip = Some(token)),
+            "column" => item.flag().map(|token| all.column = Some(token)),
             "embed" => item.flag().map(|token| all.embed = Some(token)),
             "key" => {
-                // Even if misspelt, so that "no key" is not reported as well.
+                // It counts even with a wrong value, so that "no key" is not reported as well.
                 all.key = Some(item.name.clone());
                 item.flag().map(drop)
             }
@@ -130,6 +166,9 @@ fn settings(attributes: &[syn::Attribute], errors: &mut Errors) -> Settings {
             "rename" => item.text().map(|text| all.rename = Some(text)),
             "title" => item.text().map(|text| all.title = Some(text)),
             "searchable" => item.switch().map(|setting| all.searchable = Some(setting)),
+            "global_search" => item
+                .switch()
+                .map(|setting| all.global_search = Some(setting)),
             "orderable" => item.switch().map(|setting| all.orderable = Some(setting)),
             "scale" => item.scale().map(|setting| all.scale = Some(setting)),
             "order" => item
@@ -161,7 +200,7 @@ fn settings(attributes: &[syn::Attribute], errors: &mut Errors) -> Settings {
     all
 }
 
-/// `order(hired = desc, name)`
+/// Reads the struct's `order(hired = desc, name)`.
 fn order(item: &Item) -> syn::Result<Vec<(Ident, bool)>> {
     let one = |input: ParseStream<'_>| {
         let field: Ident = input.parse()?;

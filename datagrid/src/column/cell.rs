@@ -10,7 +10,7 @@ use crate::text::fold;
 #[derive(Clone, Debug, PartialEq)]
 pub enum Cell<'a> {
     Null,
-    /// In an embedded struct that is itself `None`.
+    /// The field is in an embedded struct that is `None`.
     Absent,
     Bool(bool),
     Int(i128),
@@ -31,9 +31,19 @@ impl Cell<'_> {
     pub(crate) fn is_null(&self) -> bool {
         match self {
             Self::Null | Self::Absent => true,
-            // A database aggregates no rows into NULL.
+            // A database gives NULL for a list of no rows.
             Self::List(items) => items.is_empty(),
-            _ => false,
+            Self::Bool(_)
+            | Self::Int(_)
+            | Self::Float(_)
+            | Self::Decimal(_)
+            | Self::Text(_)
+            | Self::Date(_)
+            | Self::Time(_)
+            | Self::DateTime(_)
+            | Self::Instant(_)
+            | Self::Json(_)
+            | Self::Bytes(_) => false,
         }
     }
 
@@ -64,7 +74,7 @@ impl Cell<'_> {
         }
     }
 
-    /// A total order with NULL lowest. Text ignores case and accents first, as in the browser.
+    /// Compares two cells, with NULL lowest. Text first ignores case and accents, as in the browser.
     pub(crate) fn compare(&self, other: &Cell<'_>) -> Ordering {
         match (self, other) {
             (Self::Bool(a), Cell::Bool(b)) => a.cmp(b),
@@ -82,16 +92,36 @@ impl Cell<'_> {
                 .iter()
                 .map(|item| fold(item))
                 .cmp(b.iter().map(|item| fold(item))),
-            _ => self.rank().cmp(&other.rank()),
+            // The cells are of different kinds, or of a kind that has no order.
+            (
+                Self::Null
+                | Self::Absent
+                | Self::Bool(_)
+                | Self::Int(_)
+                | Self::Float(_)
+                | Self::Decimal(_)
+                | Self::Text(_)
+                | Self::Date(_)
+                | Self::Time(_)
+                | Self::DateTime(_)
+                | Self::Instant(_)
+                | Self::List(_)
+                | Self::Json(_)
+                | Self::Bytes(_),
+                _,
+            ) => self.rank().cmp(&other.rank()),
         }
     }
 
-    /// A date beyond the calendar's range is held as text, and sorts after the others.
+    /// Orders cells of different kinds. A value that did not fit its column's kind is held as text,
+    /// such as a date beyond the year 9999, and sorts after the others.
     fn rank(&self) -> u8 {
-        match self {
-            _ if self.is_null() => 0,
-            Self::Text(_) => 2,
-            _ => 1,
+        if self.is_null() {
+            0
+        } else if matches!(self, Self::Text(_)) {
+            2
+        } else {
+            1
         }
     }
 }

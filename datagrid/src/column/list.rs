@@ -6,6 +6,11 @@ use std::ops::Deref;
 /// of them, and the reply holds a JSON array.
 ///
 /// Select it from a database with [`list`](crate::list()).
+///
+/// ```
+/// let tags: datagrid::List = ["rust", "sql"].into_iter().collect();
+/// assert_eq!(tags.join(", "), "rust, sql");
+/// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct List(pub(crate) Vec<String>);
 

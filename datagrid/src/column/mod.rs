@@ -1,10 +1,16 @@
 //! What a grid's columns are, and the values in them.
 
 mod cell;
+mod describe;
+pub(crate) mod foreign;
 mod list;
+pub(crate) mod newtype;
 pub(crate) mod row;
 mod schema;
 mod show;
+pub(crate) mod slot;
+pub(crate) mod spec;
+mod trust;
 mod types;
 pub(crate) mod value;
 
@@ -13,9 +19,11 @@ pub use list::List;
 pub use row::DataGrid;
 pub(crate) use schema::{Schema, Sort};
 pub(crate) use show::{Style, decimal_of};
+pub(crate) use trust::Verdict;
 pub use value::GridValue;
 
-use row::{FieldSpec, MatchPosition, NullOrder, Total};
+use spec::{FieldSpec, MatchPosition, NullOrder, Total};
+use trust::{SharedVerdict, Trust};
 
 /// What a column holds, which decides how it is shown and searched.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,40 +79,78 @@ impl Kind {
         }
     }
 
+    /// Sorts the kinds into the groups that the rest of the crate treats alike. A new kind must be
+    /// added here, and then gets its group's behaviour wherever no other match lists it.
+    fn group(self) -> Group {
+        match self {
+            Self::Integer | Self::Float | Self::Decimal => Group::Number,
+            Self::Date | Self::Time | Self::DateTime | Self::Timestamp => Group::Temporal,
+            Self::Json | Self::Binary => Group::DisplayOnly,
+            Self::Text | Self::Boolean | Self::Uuid | Self::Enum | Self::List => Group::Other,
+        }
+    }
+
     pub(crate) fn is_number(self) -> bool {
-        matches!(self, Self::Integer | Self::Float | Self::Decimal)
+        self.group() == Group::Number
     }
 
     pub(crate) fn is_temporal(self) -> bool {
-        matches!(
-            self,
-            Self::Date | Self::Time | Self::DateTime | Self::Timestamp
-        )
+        self.group() == Group::Temporal
+    }
+
+    fn is_display_only(self) -> bool {
+        self.group() == Group::DisplayOnly
     }
 }
 
+#[derive(PartialEq)]
+enum Group {
+    Number,
+    Temporal,
+    DisplayOnly,
+    Other,
+}
+
 /// One column of a grid, as its field declares it.
+///
+/// ```
+/// use datagrid::{DataGrid, Grid, Kind};
+///
+/// #[derive(DataGrid)]
+/// struct Planet { #[datagrid(key)] name: &'static str, #[datagrid(facet)] moon_count: Option<u32> }
+///
+/// let grid = Grid::<Planet>::new();
+/// let moons = &grid.columns()[1];
+/// assert_eq!((moons.key(), moons.title(), moons.kind()), ("moon_count", "Moon count", Kind::Integer));
+/// assert!(moons.is_nullable() && moons.is_facet());
+/// ```
 #[derive(Clone, Debug)]
 pub struct Column {
-    /// The names of the embedded structs around it, then its own.
+    /// The names of the embedded structs around it, and then its own.
     pub(crate) path: Vec<&'static str>,
     pub(crate) key: String,
     pub(crate) title: String,
     pub(crate) kind: Kind,
     pub(crate) nullable: bool,
-    pub(crate) searchable: bool,
-    pub(crate) orderable: bool,
+    /// Whether its type and attributes allow a search. Its `verdict` may still forbid one.
+    pub(crate) may_search: bool,
+    /// The same, for a sort.
+    pub(crate) may_order: bool,
+    in_global_search: bool,
     pub(crate) visible: bool,
     nulls: NullOrder,
-    /// An enum's labels, in the order of its variants.
+    /// An enum's labels, in the order of its variants. It is empty if they are known only from its values.
     pub(crate) labels: &'static [&'static str],
+    trust: Trust,
+    /// What real rows have shown about the column, if its type alone could not be trusted.
+    verdict: Option<SharedVerdict>,
     /// The type of the Diesel column that it shows, unless an expression fills it.
     source: Option<std::any::TypeId>,
     pub(crate) spec: &'static FieldSpec,
 }
 
 impl Column {
-    /// Its name in requests and replies: `city`, or `team.name` in an embedded struct.
+    /// Its name in requests and replies, such as `city`, or `team.name` in an embedded struct.
     pub fn key(&self) -> &str {
         &self.key
     }
@@ -114,7 +160,7 @@ impl Column {
         &self.title
     }
 
-    /// What it holds.
+    /// The kind of value that it holds.
     pub fn kind(&self) -> Kind {
         self.kind
     }
@@ -125,13 +171,22 @@ impl Column {
     }
 
     /// Whether clients may search and filter it.
+    ///
+    /// For a type that only implements `Serialize` or `Display`, this turns false once the grid has
+    /// read rows in which the type does not show the stored value.
     pub fn is_searchable(&self) -> bool {
-        self.searchable
+        self.may_search && (self.spec.searchable == Some(true) || !self.masks_stored_value())
     }
 
-    /// Whether clients may sort by it.
+    /// Whether the global search looks in it. If not, it may still have a filter of its own.
+    pub fn is_in_global_search(&self) -> bool {
+        // With booleans in it, a search for "a" or "e" would find every row.
+        self.is_searchable() && self.in_global_search && self.kind != Kind::Boolean
+    }
+
+    /// Whether clients may sort by it. This can turn false as [`is_searchable`](Self::is_searchable) can.
     pub fn is_orderable(&self) -> bool {
-        self.orderable
+        self.may_order && (self.spec.orderable == Some(true) || !self.masks_stored_value())
     }
 
     /// Whether the table shows it at first. A hidden column is still sent.
@@ -141,10 +196,34 @@ impl Column {
 
     /// Whether its values are offered as a list to choose from.
     pub fn is_facet(&self) -> bool {
-        self.spec.facet && self.searchable
+        self.spec.facet && self.is_searchable()
     }
 
-    /// The key as the client's `data` option, where a bare dot means nesting.
+    /// What real rows have shown about the column. A column that needs no check counts as having passed.
+    pub(crate) fn verdict(&self) -> Verdict {
+        self.verdict
+            .as_ref()
+            .map_or(Verdict::ShowsStored, SharedVerdict::get)
+    }
+
+    pub(crate) fn record(&self, verdict: Verdict) {
+        if let Some(shared) = &self.verdict {
+            shared.record(verdict);
+        }
+    }
+
+    /// Whether the shown value is, or may well be, something other than the stored one.
+    pub(crate) fn masks_stored_value(&self) -> bool {
+        matches!(self.trust, Trust::Masking | Trust::Incomparable)
+            || self.verdict() == Verdict::Masks
+    }
+
+    /// Whether it is an enum whose labels can only be learnt by loading its stored values.
+    pub(crate) fn has_unknown_labels(&self) -> bool {
+        self.kind == Kind::Enum && self.labels.is_empty()
+    }
+
+    /// The key as the client's `data` option, in which a bare dot means nesting.
     pub(crate) fn data(&self) -> String {
         self.path
             .iter()
@@ -165,8 +244,15 @@ impl Column {
         self.spec.search
     }
 
+    /// The total to show. There is none for a masked value, which a total would give away.
     pub(crate) fn total(&self) -> Option<Total> {
-        self.spec.total
+        let is_possible = |total: &Total| match total {
+            Total::Sum | Total::Avg => self.kind.is_number(),
+            Total::Min | Total::Max => self.kind.is_number() || self.kind.is_temporal(),
+        };
+        self.spec
+            .total
+            .filter(|total| is_possible(total) && !self.masks_stored_value())
     }
 
     /// Whether NULL comes before every value in the given direction.

@@ -1,14 +1,17 @@
 //! A grid's columns, key and default order.
 
+use std::any::TypeId;
+
 use super::{
     Column, DataGrid,
     row::{FieldSpec, StructSpec, columns_of},
+    trust::{SharedVerdict, Trust},
 };
 
 pub(crate) struct Schema {
     pub(crate) name: &'static str,
     pub(crate) columns: Vec<Column>,
-    /// The columns of the unique key. Empty if a part of it is skipped or not selected.
+    /// The columns of the unique key. It is empty if a part of it is skipped or not selected.
     pub(crate) key: Vec<usize>,
     pub(crate) order: Vec<Sort>,
 }
@@ -21,7 +24,9 @@ pub(crate) struct Sort {
 
 impl Schema {
     pub(crate) fn of<R: DataGrid>() -> Self {
-        Self::new(R::__SPEC, columns_of(|visitor| R::__visit(None, visitor)))
+        let mut columns = columns_of(|visitor| R::__visit(None, visitor));
+        share_verdicts(TypeId::of::<R>(), &mut columns);
+        Self::new(R::__SPEC, columns)
     }
 
     fn new(spec: &'static StructSpec, columns: Vec<Column>) -> Self {
@@ -60,6 +65,14 @@ impl Schema {
             key: key.unwrap_or_default(),
             order,
             columns,
+        }
+    }
+}
+
+fn share_verdicts(grid: TypeId, columns: &mut [Column]) {
+    for (index, column) in columns.iter_mut().enumerate() {
+        if column.trust == Trust::Unverified && !column.kind.is_display_only() {
+            column.verdict = Some(SharedVerdict::of(grid, index));
         }
     }
 }

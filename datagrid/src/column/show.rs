@@ -8,11 +8,11 @@ use jiff::tz::TimeZone;
 use super::{Cell, Column};
 use crate::text::strip_markup;
 
-/// What decides a cell's text beside the cell and its column.
+/// The settings of a request that decide how cells are written.
 #[derive(Clone, Debug)]
 pub(crate) struct Style {
     pub(crate) zone: TimeZone,
-    /// SQLite keeps decimals as binary floats, whose full expansion is noise.
+    /// Whether decimals come from binary floats, as on SQLite. Their last digits are then noise.
     pub(crate) binary_decimals: bool,
 }
 
@@ -100,7 +100,8 @@ fn decimal(value: &BigDecimal, scale: Option<u8>) -> String {
     }
 }
 
-/// Most decimals fit a machine word, and big-number arithmetic would be most of a row's cost.
+/// Writes a decimal. Most fit a machine word, and we use that where we can, because big-number
+/// arithmetic would be most of the cost of writing a row.
 fn plain(value: &BigDecimal) -> String {
     let (digits, places) = value.as_bigint_and_scale();
     let (Some(digits), places @ 1..=18) = (digits.to_i64(), places) else {

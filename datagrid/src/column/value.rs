@@ -4,10 +4,13 @@ use std::borrow::Cow;
 
 use super::{Cell, Kind};
 
-/// A type that a grid's field can have.
+/// Gives a field type of your own the full behaviour of a built-in one.
 ///
-/// A type of your own takes on the behaviour of a built-in one. [Derive](macro@crate::GridValue)
-/// this for a newtype or an enum, or write it out:
+/// Any type that implements `Serialize` or `Display` can be a column without this. With it, the grid
+/// takes your word for what the type holds: the column is searched and sorted without further
+/// checks, and your own filters can compare it with values.
+///
+/// [Derive](macro@crate::GridValue) it for a newtype or an enum, or write it out:
 ///
 /// ```
 /// use std::borrow::Cow;
@@ -25,7 +28,7 @@ use super::{Cell, Kind};
 ///
 /// A database searches and sorts what it stores, so `to_base` should give the stored value.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` cannot be a grid column",
+    message = "`{Self}` is not a `GridValue`",
     label = "unsupported type",
     note = "add `#[derive(GridValue)]` to a newtype or enum of your own, or implement `datagrid::GridValue` for it",
     note = "types from `chrono`, `time`, `rust_decimal` and `uuid` need datagrid's feature of the same name"
@@ -55,17 +58,19 @@ pub trait GridValue: Sized + 'static {
 )]
 pub trait Primitive: ToOwned + 'static {
     const KIND: Kind;
-    /// One of [`class`], which the compile-time checks go by.
+    /// One of the types in [`class`], by which the compile-time checks know what it can do.
     type Class;
     fn cell(value: Cow<'_, Self>) -> Cell<'_>;
 }
 
+/// A [`GridValue`] that this crate implements, as opposed to one of the application's.
+pub trait BuiltIn {}
+
 /// A [`GridValue`], or an `Option` of one.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be a grid column",
-    label = "unsupported type",
-    note = "leave the field out with `#[datagrid(skip)]`, or add `#[derive(GridValue)]` to a newtype or enum of your own",
-    note = "types from `chrono`, `time`, `rust_decimal` and `uuid` need datagrid's feature of the same name"
+    label = "this type implements neither `Serialize` nor `Display`",
+    note = "implement one of them, add `#[derive(GridValue)]` to a newtype or an enum, or leave the field out with `#[datagrid(skip)]`"
 )]
 pub trait FieldValue: 'static {
     type Value: GridValue;
@@ -101,7 +106,7 @@ impl<T: GridValue> FieldValue for Option<T> {
 
 pub(crate) type ClassOf<T> = <<<T as FieldValue>::Value as GridValue>::Base as Primitive>::Class;
 
-/// The base of a derived enum.
+/// The base type of a derived enum, which is shown as its label.
 #[derive(Clone, Copy)]
 pub struct Label(pub &'static str);
 
@@ -124,9 +129,12 @@ pub(crate) mod class {
     pub struct List;
     pub struct Json;
     pub struct Binary;
+    /// A type that only implements `Serialize` or `Display`.
+    pub struct Foreign;
 }
 
-/// What each class can do. `Field` is the user's type, there for the message.
+/// One trait for each thing that a class may be able to do. `Field` is the user's own type, and is
+/// there only so that the error message can name it.
 pub(crate) mod can {
     use super::class::*;
 
@@ -166,6 +174,9 @@ pub(crate) mod can {
         Text);
     ability!(Match, "a field of type `{Field}` is not text", "this needs text, an enum, a UUID or a list":
         Text, Uuid, Enum, List);
+
+    #[diagnostic::do_not_recommend]
+    impl<Field> Order<Field> for Foreign {}
 
     numbers!(Search Order Facet Equal Sum Compare);
 

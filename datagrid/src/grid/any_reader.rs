@@ -140,7 +140,7 @@ impl<'a> AnyReader<'a> {
         } = self;
         let grid_view = GridView::new(grid, &scope, &rows, request)?;
         let presentation = grid.presentation(&grid_view.view, &scope)?;
-        let (fetch, shape) = grid_view.fetch_for_request(request)?;
+        let (fetch, shape) = grid_view.fetch_for_request(&mut rows, request).await?;
         let fetched = grid_view.read(&mut rows, &fetch, explanation).await?;
         reply::write(request.echo, &fetched, &shape, &presentation, &scope.extra)
     }
@@ -187,7 +187,7 @@ impl<'a> AnyReader<'a> {
         } = self;
         grid.traced("export", async move {
             let grid_view = GridView::new(grid, &scope, &rows, request)?;
-            let (fetch, _) = grid_view.fetch_for_request(request)?;
+            let (fetch, _) = grid_view.fetch_for_request(&mut rows, request).await?;
             let mut file = format.start(&grid_view.view, out)?;
             match &mut rows {
                 Rows::Database(database) => {
@@ -217,7 +217,7 @@ impl<'a> AnyReader<'a> {
             let request = state.request(&grid.limits);
             let grid_view = GridView::new(grid, &scope, &rows, &request)?;
             let presentation = grid.presentation(&grid_view.view, &scope)?;
-            let fetched = match grid_view.fetch_for_request(&request) {
+            let fetched = match grid_view.fetch_for_request(&mut rows, &request).await {
                 Ok((fetch, _)) => grid_view.read(&mut rows, &fetch, None).await,
                 Err(error) => Err(error),
             };
@@ -243,7 +243,7 @@ impl<'a> AnyReader<'a> {
                 let timeout = self.grid.limits.timeout.saturating_mul(TIMEOUT_FACTOR);
                 let options = crate::sql::run::RunOptions {
                     timeout,
-                    restrictions: &[],
+                    scope: &Default::default(),
                     search_index: false,
                     cache: None,
                 };

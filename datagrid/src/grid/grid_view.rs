@@ -7,7 +7,7 @@ use tracing::Span;
 use super::{AnyGrid, AnyScope, Rows};
 use crate::{
     Explanation, Kind, Request,
-    column::Style,
+    column::{Style, Verdict},
     error::{Error, Result, quoted},
     memory,
     protocol::request::{ReplyShape, Resolved, resolve},
@@ -71,7 +71,33 @@ impl<'c> GridView<'c> {
 
     /// Checks a client's request against the columns and the limits. Returns what to fetch, and the
     /// shape in which the client expects the reply.
-    pub(super) fn fetch_for_request(&self, request: &Request) -> Result<(Fetch<'_>, ReplyShape)> {
+    ///
+    /// If the request uses a column that turns out to mask its stored value, that column can no
+    /// longer be searched or sorted, and the request is read again with that knowledge.
+    pub(super) async fn fetch_for_request(
+        &self,
+        rows: &mut Rows<'_>,
+        request: &Request,
+    ) -> Result<(Fetch<'_>, ReplyShape)> {
+        let masking = || {
+            self.view
+                .columns()
+                .filter(|(_, column)| column.verdict() == Verdict::Masks)
+                .count()
+        };
+        loop {
+            let masking_before = masking();
+            let (fetch, shape) = self.read_request(request)?;
+            if let Rows::Database(database) = rows {
+                database.verify(&fetch, &self.run_options()).await?;
+            }
+            if masking() == masking_before {
+                return Ok((fetch, shape));
+            }
+        }
+    }
+
+    fn read_request(&self, request: &Request) -> Result<(Fetch<'_>, ReplyShape)> {
         let searcher = Searcher {
             view: &self.view,
             limits: &self.grid.limits,
@@ -112,7 +138,7 @@ impl<'c> GridView<'c> {
     pub(super) fn run_options(&self) -> RunOptions<'_> {
         RunOptions {
             timeout: self.grid.limits.timeout,
-            restrictions: &self.scope.on_tables,
+            scope: &self.scope.sql,
             search_index: self.grid.search_index,
             #[cfg(feature = "cache")]
             cache: self

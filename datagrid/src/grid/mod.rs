@@ -16,6 +16,7 @@ mod found;
 mod grid_view;
 mod metadata;
 mod reader;
+mod restriction;
 mod row_extras;
 mod scope;
 
@@ -27,5 +28,6 @@ pub use self::{
     builder::Grid,
     found::Found,
     reader::Reader,
-    scope::{AnyScope, InMemory, Restriction, Scope},
+    restriction::Restriction,
+    scope::{AnyScope, InMemory, Scope},
 };

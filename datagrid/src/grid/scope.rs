@@ -1,15 +1,16 @@
 //! The rows and columns that one request may see.
 
-use std::{fmt, marker::PhantomData};
+use std::{any::TypeId, fmt, marker::PhantomData};
 
+use diesel::{serialize::ToSql, sql_types::HasSqlType};
 use serde_json::Value;
 
-use super::row_extras::hook;
+use super::Restriction;
 use crate::{
-    Backend, Columns, DataGrid, Filter,
+    Backend, Columns, Filter, Parameter,
     protocol::reply::Hook,
     query::typed::Condition,
-    sql::{model::check, statement::ErasedSql},
+    sql::{model::shape::bound_value, scope::SqlScope},
 };
 
 /// The rows and columns of the grid `R` that one request may see. Use it for authorisation.
@@ -100,8 +101,7 @@ pub enum InMemory {}
 /// A [`Scope`] without its types.
 #[derive(Clone, Default)]
 pub struct AnyScope {
-    /// Restrictions that are Diesel expressions.
-    pub(super) on_tables: Vec<ErasedSql>,
+    pub(super) sql: SqlScope,
     /// Restrictions that are closures, for rows in memory.
     pub(super) on_rows: Vec<Hook<bool>>,
     /// Restrictions that are [`Filter`]s.
@@ -126,7 +126,7 @@ impl AnyScope {
     pub fn narrow(&mut self, other: Self) {
         // Every field is named, so that a new one cannot be left out of the merge.
         let Self {
-            on_tables,
+            sql,
             on_rows,
             on_columns,
             filters,
@@ -136,7 +136,7 @@ impl AnyScope {
             extra,
             cache_keys,
         } = other;
-        self.on_tables.extend(on_tables);
+        self.sql.extend(sql);
         self.on_rows.extend(on_rows);
         self.on_columns.extend(on_columns);
         self.filters.extend(filters);
@@ -152,45 +152,6 @@ impl AnyScope {
     fn set_extra(&mut self, name: String, value: Value) {
         self.extra.retain(|(known, _)| *known != name);
         self.extra.push((name, value));
-    }
-}
-
-/// A condition that [`Scope::restrict`] accepts. It is one of these:
-///
-/// - A boolean Diesel expression on the tables of `R`'s query. It can use columns that `R` does not
-///   select.
-/// - A [`Filter`] on the fields of `R`, for a database or for rows in memory.
-/// - A closure `Fn(&R) -> bool`, for rows in memory only.
-///
-/// [`Scope`] has an example of the first, and [`Scope::restrict`] of the other two.
-#[diagnostic::on_unimplemented(
-    message = "this is not a valid scope for `{R}`",
-    label = "must be a boolean, non-aggregate expression on the tables of this grid's query",
-    note = "a `Filter<{R}>` works too, and for rows in memory a closure `|row: &{R}| -> bool`"
-)]
-pub trait Restriction<R, B> {
-    #[doc(hidden)]
-    fn __apply(self, scope: &mut AnyScope);
-}
-
-#[diagnostic::do_not_recommend]
-impl<R, DB: Backend, P: check::Condition<R, DB>> Restriction<R, DB> for P {
-    fn __apply(self, scope: &mut AnyScope) {
-        scope.on_tables.push(ErasedSql::new::<DB>(Box::new(self)));
-    }
-}
-
-#[diagnostic::do_not_recommend]
-impl<R: DataGrid, F: Fn(&R) -> bool + Send + Sync + 'static> Restriction<R, InMemory> for F {
-    fn __apply(self, scope: &mut AnyScope) {
-        scope.on_rows.push(hook(self));
-    }
-}
-
-#[diagnostic::do_not_recommend]
-impl<R, B> Restriction<R, B> for Filter<R> {
-    fn __apply(self, scope: &mut AnyScope) {
-        scope.on_columns.push(self.0);
     }
 }
 
@@ -223,7 +184,7 @@ impl<R, B> Scope<R, B> {
     /// assert_eq!(json["recordsTotal"], 1);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    pub fn restrict(mut self, condition: impl Restriction<R, B>) -> Self {
+    pub fn restrict<Form>(mut self, condition: impl Restriction<R, B, Form>) -> Self {
         condition.__apply(&mut self.0);
         self
     }
@@ -368,6 +329,51 @@ impl<R, B> Scope<R, B> {
     #[doc(hidden)]
     pub fn __into_any(self) -> AnyScope {
         self.0
+    }
+}
+
+impl<R, DB: Backend> Scope<R, DB> {
+    /// Gives the query's [`parameter`](crate::parameter()) `P` its value for this request.
+    ///
+    /// The value is bound, and is part of every cache key. [`Parameter`] has an example.
+    pub fn parameter<P: Parameter>(mut self, value: P::Value) -> Self
+    where
+        P::Value: ToSql<P::SqlType, DB>,
+        DB: HasSqlType<P::SqlType>,
+    {
+        self.0
+            .sql
+            .parameters
+            .set(TypeId::of::<P>(), bound_value::<_, P::SqlType, DB>(value));
+        self
+    }
+}
+
+#[cfg(feature = "postgres")]
+impl<R> Scope<R, diesel::pg::Pg> {
+    /// Changes a Postgres setting for this request only, as `SET LOCAL` does.
+    ///
+    /// Use it to tell row-level security who is asking, or to choose a tenant's schema with
+    /// `search_path`. The setting holds for every statement of the request, and is gone before the
+    /// connection returns to its pool. Cached counts are kept apart by its value.
+    ///
+    /// Postgres parses the value, so a `search_path` must come from your own list of schemas.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// # use datagrid::Scope;
+    /// # struct Invoice;
+    /// # let tenant_id = 7;
+    /// // CREATE POLICY own ON invoices USING (tenant_id = current_setting('app.tenant')::int);
+    /// let scope = Scope::<Invoice, _>::new().set_local("app.tenant", tenant_id);
+    /// ```
+    pub fn set_local(mut self, name: &'static str, value: impl ToString) -> Self {
+        self.0
+            .sql
+            .settings
+            .push((name.to_owned(), value.to_string()));
+        self
     }
 }
 

@@ -3,7 +3,7 @@
 use std::{cmp::Ordering, ops::Bound, time::Instant};
 
 use crate::{
-    column::{Cell, row::AnyRow},
+    column::{Cell, Kind, row::AnyRow},
     error::{Error, Result},
     query::{Node, Test, View, fetch::Fetch},
     text::fold,
@@ -52,6 +52,10 @@ fn passes(cells: &[Cell<'_>], filter: &Node, view: &View<'_>) -> bool {
             !cell.is_null() && position.finds(needle, &fold(&shown()))
         }
         Test::In(values) if matches!(cell, Cell::Text(_)) => values.contains(cell),
+        // A text column may show a type that serialises as something else, such as a number.
+        Test::In(values) if column.kind == Kind::Text => {
+            !cell.is_null() && values.contains(&Cell::Text(shown()))
+        }
         Test::In(values) => {
             !cell.is_null() && values.iter().any(|value| value.compare(cell).is_eq())
         }

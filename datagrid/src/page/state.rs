@@ -90,7 +90,7 @@ impl<'a> State<'a> {
     pub(super) fn order(&self, view: &View<'_>) -> Vec<Sort> {
         let column = view
             .find(&self.sort)
-            .filter(|index| view.column(*index).orderable);
+            .filter(|index| view.column(*index).is_orderable());
         view.order(
             column
                 .map(|column| Sort {

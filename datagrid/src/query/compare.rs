@@ -216,7 +216,7 @@ pub(crate) fn one_of(view: &View<'_>, index: usize, picked: &[String]) -> Node {
         match column.kind {
             Kind::Text => values.push(Cell::text(text)),
             Kind::Enum => {
-                if column.labels.contains(&text.as_str()) {
+                if column.has_unknown_labels() || column.labels.contains(&text.as_str()) {
                     values.push(Cell::text(text));
                 }
             }

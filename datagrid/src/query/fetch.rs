@@ -14,6 +14,7 @@ use crate::{
 };
 
 /// Everything that must be read to answer one request.
+#[derive(Clone)]
 pub(crate) struct Fetch<'a> {
     pub(crate) view: &'a View<'a>,
     /// The scope's filter. It applies to everything that is read, including the unfiltered count.
@@ -46,6 +47,7 @@ pub(crate) enum Part {
 pub(crate) const COUNT_CAP: u64 = 10_000;
 
 /// A request for the options of one facet.
+#[derive(Clone)]
 pub(crate) struct FacetFetch {
     pub(crate) column: usize,
     /// The filter that a row must pass to be included in an option's `count`.
@@ -145,6 +147,23 @@ impl Fetch<'_> {
             .map(|facet| &facet.filter)
             .chain([&self.query.filter]);
         filters.any(Node::has_pattern)
+    }
+
+    /// The columns that are filtered, sorted or listed as a facet. One may come more than once.
+    pub(crate) fn compared_columns(&self) -> impl Iterator<Item = usize> + use<> {
+        let mut columns: Vec<usize> = self.query.order.iter().map(|sort| sort.column).collect();
+        columns.extend(self.facets.iter().map(|facet| facet.column));
+        let facet_filters = self.facets.iter().map(|facet| &facet.filter);
+        for filter in facet_filters.chain([&self.query.filter, &self.scope]) {
+            filter.each_test(&mut |column, _| columns.push(column));
+        }
+        columns.into_iter()
+    }
+
+    /// The scope, the query's filter, and each facet's filter.
+    pub(crate) fn filters_mut(&mut self) -> impl Iterator<Item = &mut Node> {
+        let facet_filters = self.facets.iter_mut().map(|facet| &mut facet.filter);
+        facet_filters.chain([&mut self.query.filter, &mut self.scope])
     }
 
     /// Returns the allowed columns whose totals are to be read.

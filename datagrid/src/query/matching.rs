@@ -66,6 +66,8 @@ pub(super) fn among_labels(
 ) -> Option<Node> {
     let values: Vec<(&str, Cell<'static>)> = match column.kind {
         Kind::Boolean => vec![("false", Cell::Bool(false)), ("true", Cell::Bool(true))],
+        // The labels are learnt when the request runs, and the search is resolved then.
+        Kind::Enum if column.has_unknown_labels() => return None,
         Kind::Enum => column
             .labels
             .iter()

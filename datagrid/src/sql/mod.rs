@@ -16,6 +16,7 @@ pub(crate) mod index;
 pub(crate) mod model;
 mod rendered;
 pub(crate) mod run;
+pub(crate) mod scope;
 pub(crate) mod statement;
 mod storage;
 

@@ -25,15 +25,15 @@ pub(crate) enum Storage {
     Time,
     Timestamp,
     Timestamptz,
-    /// A Postgres array of text.
+    /// A Postgres array.
     Array,
     /// Any other type. We cannot bind a value of it, so a seek cannot start from one.
     Other,
 }
 
 impl Storage {
-    /// Looks up a Diesel SQL type, which must not be wrapped in `Nullable`.
-    pub(super) fn of(sql_type: TypeId) -> Self {
+    /// Looks up a Diesel SQL type by its id and its Rust name. It must not be wrapped in `Nullable`.
+    pub(super) fn of(sql_type: TypeId, name: &str) -> Self {
         macro_rules! find {
             ($($(#[$cfg:meta])* $type:ty => $storage:ident),* $(,)?) => {$(
                 $(#[$cfg])*
@@ -60,9 +60,7 @@ impl Storage {
             #[cfg(feature = "postgres")]
             types::Timestamptz => Timestamptz,
             #[cfg(feature = "postgres")]
-            types::Array<types::Text> => Array,
-            #[cfg(feature = "postgres")]
-            types::Array<types::Nullable<types::Text>> => Array,
+            types::Bpchar => Text,
             #[cfg(feature = "sqlite")]
             types::TimestamptzSqlite => Timestamptz,
         }
@@ -74,7 +72,12 @@ impl Storage {
             types::Unsigned<types::Integer> => Integer,
             types::Unsigned<types::BigInt> => Integer,
         }
-        Self::Other
+        // An array can have any item type, so it has no one id.
+        if diesel_type(name) == Some("Array") {
+            Self::Array
+        } else {
+            Self::Other
+        }
     }
 
     pub(super) fn is_numeric(self) -> bool {
@@ -188,4 +191,39 @@ impl Storage {
             .map(|instant| Offset::UTC.to_datetime(instant))
             .or_else(|| text.trim_end_matches('Z').parse().ok())
     }
+}
+
+/// The name of one of Diesel's own types without its path and its parameters, such as `Array`.
+fn diesel_type(name: &str) -> Option<&str> {
+    name.strip_prefix("diesel::")?
+        .split('<')
+        .next()?
+        .rsplit("::")
+        .next()
+}
+
+/// The kind of column for an SQL type, for a field whose Rust type does not tell. It is `None` for
+/// a custom type.
+pub(super) fn kind_of(sql_type: TypeId, name: &str) -> Option<Kind> {
+    Some(match Storage::of(sql_type, name) {
+        Storage::Bool => Kind::Boolean,
+        Storage::Integer => Kind::Integer,
+        Storage::Float4 | Storage::Float8 => Kind::Float,
+        Storage::Decimal => Kind::Decimal,
+        Storage::Text => Kind::Text,
+        Storage::Uuid => Kind::Uuid,
+        Storage::Date => Kind::Date,
+        Storage::Time => Kind::Time,
+        Storage::Timestamp => Kind::DateTime,
+        Storage::Timestamptz => Kind::Timestamp,
+        Storage::Array => Kind::List,
+        // A tuple is several columns that load into one struct.
+        Storage::Other if name.starts_with('(') => Kind::Json,
+        Storage::Other => match diesel_type(name)? {
+            "Json" | "Jsonb" | "Record" => Kind::Json,
+            "Citext" => Kind::Text,
+            "Binary" => Kind::Binary,
+            _ => return None,
+        },
+    })
 }

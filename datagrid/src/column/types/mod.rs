@@ -22,8 +22,11 @@ macro_rules! primitive {
     };
 }
 
+/// Implements `GridValue` for types that can be borrowed as `$base`.
 macro_rules! based_on {
     ($($type:ty),+ => $base:ty) => {$(
+        impl $crate::column::value::BuiltIn for $type {}
+
         #[diagnostic::do_not_recommend]
         impl $crate::column::GridValue for $type {
             type Base = $base;

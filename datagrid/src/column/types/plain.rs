@@ -40,7 +40,7 @@ based_on!(String, &'static str, Box<str>, Arc<str>, Cow<'static, str> => str);
 based_on!(Vec<u8> => [u8]);
 based_on!(List, Vec<String> => [String]);
 
-/// How Diesel loads a Postgres array by default.
+/// This is how Diesel loads a Postgres array of text by default.
 #[diagnostic::do_not_recommend]
 impl GridValue for Vec<Option<String>> {
     type Base = [String];
@@ -60,7 +60,7 @@ integers!(i8 i16 i32 i64 isize u8 u16 u32 u64 usize);
 
 primitive!(bool, Boolean, class::Boolean, |value| Cell::Bool(value));
 primitive!(f64, Float, class::Float<f64>, |value| Cell::Float(value));
-// Through its text, or 0.1 would show as 0.10000000149011612.
+// An `f32` is widened through its text. Otherwise 0.1 would show as 0.10000000149011612.
 primitive!(f32, Float, class::Float<f32>, |value| Cell::Float(
     value.to_string().parse().unwrap_or(f64::NAN)
 ));

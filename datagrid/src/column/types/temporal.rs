@@ -49,7 +49,7 @@ mod parts {
         jiff::Timestamp::new(second, nanosecond.min(999_999_999) as i32).ok()
     }
 
-    /// A year beyond 9999 has no civil date, but still shows.
+    /// jiff has no year beyond 9999, so such a date is shown as its own text.
     pub(super) fn or_text(cell: Option<Cell<'static>>, value: impl ToString) -> Cell<'static> {
         cell.unwrap_or_else(|| Cell::text(value.to_string()))
     }

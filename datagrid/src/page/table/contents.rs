@@ -25,7 +25,7 @@ impl TableWriter<'_> {
                 page: 1,
                 ..self.state.clone()
             };
-            let title = if column.orderable {
+            let title = if column.is_orderable() {
                 link(&next.link(), "", column.title().into())
             } else {
                 column.title().into()

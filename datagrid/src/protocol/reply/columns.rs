@@ -24,8 +24,8 @@ pub(crate) fn describe(presentation: &Presentation<'_>) -> Vec<Value> {
             "kind": column.kind.name(),
             "type": client_type(column.kind),
             "nullable": column.nullable,
-            "searchable": column.searchable,
-            "orderable": column.orderable,
+            "searchable": column.is_searchable(),
+            "orderable": column.is_orderable(),
             "visible": column.visible,
             "facet": column.is_facet(),
             // Older clients raise an alert when they read through a null embedded struct.

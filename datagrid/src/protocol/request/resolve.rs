@@ -8,7 +8,7 @@ use super::{
     search_builder, search_panes,
 };
 use crate::{
-    column::{Kind, Sort},
+    column::Sort,
     error::{Error, Result},
     query::{
         CheckedQuery, Node, Searcher,
@@ -210,7 +210,7 @@ impl<'a> Resolver<'a> {
                 let by_position = columns::find_by_position(self.view, &position.text()?);
                 self.view.find(&item.get("name").word()?).or(by_position)
             };
-            let allowed = column.filter(|index| self.view.column(*index).orderable);
+            let allowed = column.filter(|index| self.view.column(*index).is_orderable());
             order.extend(allowed.map(|column| Sort { column, descending }));
         }
         Ok(self.view.order(&order))
@@ -272,12 +272,9 @@ impl<'a> Resolver<'a> {
         self.searched_together(willing.filter_map(|column| column.searched))
     }
 
-    /// Selects the columns that take part in a search of several columns. Booleans are left out,
-    /// because "e" occurs in both "true" and "false" and would match every row.
+    /// Selects the columns that take part in a search of several columns.
     fn searched_together(&self, columns: impl Iterator<Item = usize>) -> Vec<usize> {
-        let takes_part = |index: &usize| {
-            self.view.column(*index).searchable && self.view.column(*index).kind != Kind::Boolean
-        };
+        let takes_part = |index: &usize| self.view.column(*index).is_in_global_search();
         let mut columns: Vec<usize> = columns.filter(takes_part).collect();
         columns.sort_unstable();
         columns.dedup();

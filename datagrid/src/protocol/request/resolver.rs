@@ -90,7 +90,7 @@ impl<'a> Resolver<'a> {
     /// columns exist.
     pub(super) fn filterable(&self, column: Option<usize>, label: &str) -> Result<usize> {
         column
-            .filter(|index| self.view.column(*index).searchable)
+            .filter(|index| self.view.column(*index).is_searchable())
             .ok_or_else(|| {
                 Error::refused(format!(
                     "The column {} cannot be searched. Clear its filter.",

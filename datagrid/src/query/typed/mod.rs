@@ -2,6 +2,7 @@
 
 mod field;
 mod filter;
+pub(crate) mod handles;
 mod query;
 
 pub use self::{

@@ -276,21 +276,7 @@ impl Builder<'_> {
                     .is_one_of(&column, &texts)
                     .and(&index::fits_sort_index(self, index, &texts))
             }
-            Kind::Enum => {
-                let variants = self
-                    .view
-                    .column(index)
-                    .labels
-                    .iter()
-                    .zip(&selected.variants);
-                let chosen = variants.filter(|(label, _)| texts().any(|text| text == **label));
-                sql![
-                    column,
-                    " IN (",
-                    Sql::join(chosen.map(|(_, variant)| sql![variant]), ", "),
-                    ")"
-                ]
-            }
+            Kind::Enum => self.has_label(index, &column, &texts().collect::<Vec<_>>()),
             Kind::Boolean => any_value(values, |value| {
                 // Where a boolean is an integer, anything but 0 is true. SQLite can also store it
                 // as text.

@@ -4,17 +4,20 @@
 //! and `at` is an expression's position in the model's select list.
 
 mod filter;
+mod labels;
 mod order;
 mod page;
 mod summary;
 
+pub(super) use labels::LoadedLabel;
 pub(super) use order::{NullSplit, Ordering};
 pub(super) use page::Window;
 
 use super::{
     dialect::Dialect,
     model::Model,
-    statement::{ErasedSql, Sql, sql},
+    scope::SqlScope,
+    statement::{ModelQuery, Parameters, Sql, sql},
     storage::Storage,
 };
 use crate::{
@@ -31,6 +34,8 @@ pub(super) struct Builder<'a> {
     table_scope: Sql,
     /// The scope's filters on the grid's columns.
     column_scope: Sql,
+    parameters: Parameters,
+    loaded_labels: Vec<LoadedLabel>,
     has_search_index: bool,
 }
 
@@ -40,8 +45,7 @@ impl<'a> Builder<'a> {
     pub(super) fn new(
         model: &'a Model,
         view: &'a View<'a>,
-        restrictions: &[ErasedSql],
-        scope: &Node,
+        scope: &SqlScope,
         has_search_index: bool,
     ) -> Result<Self> {
         if model.layout.clauses.is_grouped && model.selected.len() > model.width {
@@ -52,21 +56,32 @@ impl<'a> Builder<'a> {
             )));
         }
         let table_scope = Sql::join(
-            restrictions
+            scope
+                .conditions
                 .iter()
                 .map(|condition| sql!["(", condition, ")"]),
             " AND ",
         );
-        let mut builder = Self {
+        Ok(Self {
             model,
             view,
             dialect: model.dialect,
             table_scope,
             column_scope: sql![],
+            parameters: scope.parameters.clone(),
+            loaded_labels: Vec::new(),
             has_search_index,
-        };
-        builder.column_scope = builder.condition(scope);
-        Ok(builder)
+        })
+    }
+
+    /// Takes the labels that the enums' stored values were found to load as.
+    pub(super) fn set_labels(&mut self, labels: Vec<LoadedLabel>) {
+        self.loaded_labels = labels;
+    }
+
+    /// Adds the scope's filters on columns. They may compare enums, so the labels must be set first.
+    pub(super) fn restrict_columns(&mut self, scope: &Node) {
+        self.column_scope = self.condition(scope);
     }
 
     /// Selects `list` from the rows in the scope that pass `condition`.
@@ -75,11 +90,13 @@ impl<'a> Builder<'a> {
     /// scope out. If the model runs as a subquery, the table scope goes inside the subquery and the
     /// other conditions outside it.
     fn select(&self, list: Sql, condition: &Sql) -> Sql {
-        let from_model = |list, condition: Sql| {
-            sql![&(self.model.select)(
-                list,
-                (!condition.is_empty()).then(|| sql!["(", condition, ")"])
-            )]
+        let from_model = |list: Sql, condition: Sql| {
+            sql![ModelQuery {
+                select: self.model.select,
+                list: list.into(),
+                condition: (!condition.is_empty()).then(|| sql!["(", condition, ")"].into()),
+                parameters: self.parameters.clone(),
+            }]
         };
         let condition = self.column_scope.and(condition);
         if !self.model.is_subquery {

@@ -2,7 +2,7 @@
 
 use super::{Builder, derived};
 use crate::{
-    column::{Cell, Sort},
+    column::Sort,
     sql::{
         statement::{Sql, sql},
         storage::Storage,
@@ -103,7 +103,7 @@ impl Builder<'_> {
     pub(in crate::sql) fn ordering(&self, sorts: &[Sort]) -> Ordering {
         let term = |at: usize, descending, nulls_first, column: Option<usize>| {
             let selected = &self.model.selected[at];
-            let ranked = column.filter(|_| !selected.variants.is_empty());
+            let ranked = column.filter(|column| self.has_labels(*column));
             let storage = if ranked.is_some() {
                 Storage::Integer
             } else {
@@ -173,39 +173,6 @@ impl Builder<'_> {
             is_indexable_whole: self.has_default_null_order(first)
                 || self.dialect.capabilities().indexes_any_nulls,
         })
-    }
-
-    /// An enum's labels in sort order, each with the index of its variant.
-    pub(super) fn ranked_labels(&self, column: usize) -> Vec<(usize, &'static str)> {
-        let mut labels: Vec<_> = self
-            .view
-            .column(column)
-            .labels
-            .iter()
-            .copied()
-            .enumerate()
-            .collect();
-        labels.sort_by(|(_, a), (_, b)| Cell::Text((*a).into()).compare(&Cell::Text((*b).into())));
-        labels
-    }
-
-    /// An expression for the position of an enum's value in [`ranked_labels`](Self::ranked_labels).
-    pub(super) fn rank(&self, column: usize, expression: Sql) -> Sql {
-        let variants = &self.model.column(column).variants;
-        let cases = self
-            .ranked_labels(column)
-            .into_iter()
-            .enumerate()
-            .map(|(rank, (variant, _))| sql![" WHEN ", &variants[variant], " THEN ", rank]);
-        // A stored value that is none of the variants still needs a place in the order.
-        let unknown = sql![
-            " ELSE CASE WHEN ",
-            &expression,
-            " IS NOT NULL THEN ",
-            variants.len(),
-            " END"
-        ];
-        sql!["(CASE ", expression, Sql::join(cases, ""), unknown, " END)"]
     }
 
     /// What `term` sorts by: the rank for an enum, and otherwise `expression` itself.

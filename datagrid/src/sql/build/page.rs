@@ -30,10 +30,40 @@ impl Builder<'_> {
         Sql::join((0..self.model.width).map(expression), ", ")
     }
 
+    pub(super) fn loaded_fields(&self) -> Sql {
+        self.fields(|at| self.loaded(at))
+    }
+
+    /// Selects up to `limit` rows in which `column` is not NULL. Each ends with its stored value as text.
+    pub(in crate::sql) fn rows_with_stored_value(
+        &self,
+        column: usize,
+        ordering: Option<&Ordering>,
+        limit: usize,
+    ) -> Sql {
+        let storage = match self.model.column(column).storage {
+            // `column` has already joined an array's items.
+            Storage::Array => Storage::Text,
+            storage => storage,
+        };
+        let list = sql![
+            self.loaded_fields(),
+            ", ",
+            self.dialect.as_text(self.column(column), storage)
+        ];
+        let rows = self.select(list, &sql![self.column(column), " IS NOT NULL"]);
+        sql![
+            rows,
+            ordering.map_or(sql![], |ordering| self.order_by(ordering)),
+            " LIMIT ",
+            limit
+        ]
+    }
+
     /// Selects every row that passes `condition`, in order.
     pub(in crate::sql) fn rows(&self, condition: &Sql, ordering: &Ordering) -> Sql {
         sql![
-            self.select(self.fields(|at| self.loaded(at)), condition),
+            self.select(self.loaded_fields(), condition),
             self.order_by(ordering)
         ]
     }
@@ -51,7 +81,7 @@ impl Builder<'_> {
         window: Window,
     ) -> Sql {
         let list = sql![
-            self.fields(|at| self.loaded(at)),
+            self.loaded_fields(),
             ", ",
             self.position(ordering, &self.subjects(ordering))
         ];

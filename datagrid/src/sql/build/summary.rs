@@ -138,7 +138,7 @@ impl Builder<'_> {
                 // The statement selected the label's rank.
                 labels
                     .get(number(row.first()) as usize)
-                    .map_or(Cell::Null, |(_, label)| Cell::text(*label))
+                    .map_or(Cell::Null, |label| Cell::text(*label))
             } else {
                 self.read_cell(index, row.first())
             };

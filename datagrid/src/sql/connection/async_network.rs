@@ -1,7 +1,10 @@
 //! Implements [`AnyConnection`] for diesel-async's Postgres, MySQL and MariaDB connections.
 
-use diesel::{QueryResult, result::Error};
-use diesel_async::{AnsiTransactionManager, AsyncConnection, RunQueryDsl, TransactionManager};
+use diesel::{QueryResult, deserialize::FromSqlRow, result::Error, sql_types::Untyped};
+use diesel_async::{
+    AnsiTransactionManager, AsyncConnection, AsyncConnectionCore, TransactionManager,
+};
+use futures_lite::StreamExt;
 
 use super::{
     AnyConnection, Begun, Database, LoadedRow, QueryFuture, TextRows, Timer,
@@ -129,6 +132,23 @@ impl<C: NetworkConnection> Drop for Network<'_, C> {
     }
 }
 
+// diesel-async's `RunQueryDsl` wants a statement that is `Send`, and an assembled one is not. The
+// connection's own `load` is done with the statement by the time that it returns its future.
+macro_rules! load {
+    ($connection:expr, $statement:expr, $row:ty, $backend:ty) => {{
+        let started = AsyncConnectionCore::load($connection, $statement.assemble());
+        Box::pin(async {
+            let mut stream = std::pin::pin!(started.await?);
+            let mut rows = Vec::new();
+            while let Some(row) = stream.try_next().await? {
+                let row = <$row as FromSqlRow<Untyped, $backend>>::build_from_row(&row);
+                rows.push(row.map_err(Error::DeserializationError)?.0);
+            }
+            Ok(rows)
+        })
+    }};
+}
+
 // A macro writes these impls for each connection type, because the compiler cannot prove that the
 // futures of a generic connection are `Send`.
 macro_rules! network {
@@ -140,10 +160,7 @@ macro_rules! network {
             fn __open(&mut self) -> Database<'_> {
                 let erased = Network {
                     connection: self,
-                    load: |connection, statement| {
-                        let rows = statement.load::<RowOf<R>>(connection);
-                        Box::pin(async { Ok(rows.await?.into_iter().map(|row| row.0).collect()) })
-                    },
+                    load: |connection, statement| load!(connection, statement, RowOf<R>, $backend),
                     rollback: None,
                 };
                 Database {
@@ -163,8 +180,7 @@ macro_rules! network {
             }
 
             fn values(&mut self, statement: Statement) -> QueryFuture<'_, TextRows> {
-                let rows = statement.load::<Values>(self.connection);
-                Box::pin(async { Ok(rows.await?.into_iter().map(|row| row.0).collect()) })
+                load!(self.connection, statement, Values, $backend)
             }
 
             fn rows(&mut self, statement: Statement) -> QueryFuture<'_, Vec<LoadedRow>> {

@@ -16,16 +16,14 @@ use super::{
 };
 use crate::sql::{Backend, model::Model, statement::Statement};
 
-/// A Diesel connection, bare or from an r2d2 pool, that the grid `R` can be read from.
-#[diagnostic::on_unimplemented(
-    message = "the grid `{R}` cannot be read from a `{Self}`",
-    note = "turn on datagrid's feature for this database: `sqlite`, `postgres`, `mysql` or \
-        `mariadb`",
-    note = "`{R}` needs `#[derive(HasQuery, DataGrid)]` and `#[diesel(table_name = ...)]`, and \
-        fields that Diesel can load from this database"
-)]
 /// A Diesel connection that the grid `R` can be read from. It may be a plain connection, or one
 /// from an r2d2 pool.
+#[diagnostic::on_unimplemented(
+    message = "the grid `{R}` cannot be read from a `{Self}`",
+    note = "turn on datagrid's feature for this database: `sqlite`, `postgres`, `mysql` or `mariadb`",
+    note = "`{R}` must derive `DataGrid`, and `Queryable` or `HasQuery`",
+    note = "to see which field Diesel cannot load, add `#[diesel(check_for_backend(...))]` with your backend"
+)]
 pub trait GridConnection<R> {
     /// The connection's Diesel backend.
     type Backend: Backend;
@@ -172,7 +170,10 @@ pub(super) fn load<R: Loadable<C::Backend>, C: Usable>(
     statement: Statement,
     consume: &mut RowConsumer<'_>,
 ) -> QueryResult<()> {
-    for row in statement.load_iter::<RowOf<R>, DefaultLoadingMode>(connection)? {
+    for row in statement
+        .assemble()
+        .load_iter::<RowOf<R>, DefaultLoadingMode>(connection)?
+    {
         if !consume(row?.0) {
             break;
         }
@@ -224,7 +225,7 @@ fn with_recovery<C: Usable, T>(
 
 pub(super) fn values<C: Usable>(connection: &mut C, statement: Statement) -> QueryResult<TextRows> {
     let rows = with_recovery(connection, statement, |connection, statement| {
-        statement.load::<Values>(connection)
+        statement.assemble().load::<Values>(connection)
     })?;
     Ok(rows.into_iter().map(|row| row.0).collect())
 }

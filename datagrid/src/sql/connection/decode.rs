@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 
 use diesel::{
-    Selectable,
+    Expression,
     deserialize::{self, FromSqlRow, QueryableByName},
     dsl::SqlTypeOf,
     row::{Field, NamedRow, Row},
@@ -12,15 +12,13 @@ use diesel::{
 use super::LoadedRow;
 use crate::sql::{Backend, model::erase::OwnsQuery};
 
-/// A grid that can be read from the backend `DB`. Every [`DataGrid`](crate::DataGrid) that Diesel
-/// can load from it is one.
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` cannot be read from a `{DB}` database as a grid",
-    note = "it needs `#[derive(HasQuery, DataGrid)]` and `#[diesel(table_name = ...)]`",
-    note = "Diesel must be able to load each of its fields from this database"
-)]
 /// A grid that can be read from the backend `DB`. It is implemented for every
 /// [`DataGrid`](crate::DataGrid) that Diesel can load from that backend.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be read from a `{DB}` database as a grid",
+    note = "it must derive `DataGrid`, and `Queryable` or `HasQuery`",
+    note = "to see which field Diesel cannot load, add `#[diesel(check_for_backend({DB}))]`"
+)]
 pub trait Loadable<DB: Backend>: OwnsQuery<DB> {
     #[doc(hidden)]
     fn __load<'a>(row: &impl Row<'a, DB>) -> deserialize::Result<Self>;
@@ -29,7 +27,7 @@ pub trait Loadable<DB: Backend>: OwnsQuery<DB> {
 #[diagnostic::do_not_recommend]
 impl<DB: Backend, R> Loadable<DB> for R
 where
-    R: OwnsQuery<DB> + Selectable<DB> + FromSqlRow<SqlTypeOf<R::SelectExpression>, DB>,
+    R: OwnsQuery<DB, Expressions: Expression> + FromSqlRow<SqlTypeOf<R::Expressions>, DB>,
 {
     fn __load<'a>(row: &impl Row<'a, DB>) -> deserialize::Result<Self> {
         R::build_from_row(row)

@@ -223,6 +223,11 @@ pub(super) trait Dialect: Sync {
     /// Makes `text` compare byte by byte, even if its collation ignores case or accents.
     fn exact(&self, text: Sql) -> Sql;
 
+    /// Like [`exact`](Self::exact), but with the trailing spaces that Diesel loads from a `char(n)`.
+    fn padded(&self, text: &Sql) -> Sql {
+        self.exact(text.clone())
+    }
+
     /// A looser form of [`is_one_of`](Self::is_one_of) that an index on the column can serve. It is
     /// `None` if no such form is sure to pass every matching row.
     fn may_be_one_of(&self, text: &Sql, values: &[&str]) -> Option<Sql>;
@@ -235,7 +240,13 @@ pub(super) trait Dialect: Sync {
             values.iter().map(|value| self.value(value, Storage::Text)),
             ", ",
         );
-        let is_exact = sql![self.exact(text.clone()), " IN (", list, ")"];
+        let is_padded = values.iter().any(|value| value.ends_with(' '));
+        let subject = if is_padded {
+            self.padded(text)
+        } else {
+            self.exact(text.clone())
+        };
+        let is_exact = sql![subject, " IN (", list, ")"];
         if values.len() > MAX_REPEATED {
             return is_exact;
         }
@@ -271,7 +282,7 @@ fn render<DB: Backend<QueryBuilder: Default> + Default>(sql: &Sql) -> Rendered {
 
     let mut text = String::new();
     // A query that Diesel cannot render fails again, with its reason, when it is run.
-    let _ = write!(text, "{}", diesel::debug_query::<DB, _>(sql));
+    let _ = write!(text, "{}", diesel::debug_query::<DB, _>(&sql.assemble()));
     let binds = text.split_off(text.find(" -- binds: ").unwrap_or(text.len()));
     Rendered { text, binds }
 }
@@ -282,7 +293,8 @@ where
     DB: Backend + Default,
     for<'b> DB::BindCollector<'b>: Default + std::fmt::Debug,
 {
-    let (backend, mut collector) = (DB::default(), DB::BindCollector::default());
+    let (backend, sql) = (DB::default(), sql.assemble());
+    let mut collector = DB::BindCollector::default();
     sql.collect_binds(&mut collector, types, &backend).ok()?;
     Some(format!("{collector:?}"))
 }

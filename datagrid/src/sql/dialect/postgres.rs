@@ -223,8 +223,24 @@ impl Dialect for Postgres {
         postgres_text::bytewise(&text)
     }
 
+    /// A cast to text drops the padding, but `concat` keeps it.
+    fn padded(&self, text: &Sql) -> Sql {
+        sql![
+            "(CASE WHEN ",
+            text,
+            " IS NOT NULL THEN concat(",
+            text,
+            r#") END COLLATE "C")"#
+        ]
+    }
+
     fn may_be_one_of(&self, text: &Sql, values: &[&str]) -> Option<Sql> {
-        let list = Sql::join(values.iter().map(|value| sql![Bind::text(*value)]), ", ");
+        let padded = values.iter().filter(|value| value.ends_with(' '));
+        let values = values
+            .iter()
+            .copied()
+            .chain(padded.map(|value| value.trim_end_matches(' ')));
+        let list = Sql::join(values.map(|value| sql![Bind::text(value)]), ", ");
         Some(sql!["CAST(", text, " AS text) IN (", list, ")"])
     }
 

@@ -50,13 +50,13 @@ impl<'m> IndexedTable<'m> {
         let key: Vec<_> = model.key.iter().map(|at| own(*at)).collect::<Option<_>>()?;
         let columns = || grid.columns.iter().enumerate();
         let sorted = columns()
-            .filter(|(_, column)| column.orderable && sorts_by_stored_value(column.kind))
+            .filter(|(_, column)| column.may_order && sorts_by_stored_value(column.kind))
             .filter_map(|(index, _)| own(model.columns[index]))
             .filter(|column| column.name != key[0].name)
             .collect();
         let searched = columns()
             .filter(|(_, column)| {
-                column.searchable && column.kind == Kind::Text && !column.is_html()
+                column.may_search && column.kind == Kind::Text && !column.is_html()
             })
             .filter_map(|(index, _)| Some((index, own(model.columns[index])?)))
             .collect();

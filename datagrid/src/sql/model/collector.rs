@@ -77,6 +77,7 @@ struct TypeInfo {
     name: &'static str,
     sql_type: TypeId,
     not_null_sql_type: TypeId,
+    not_null_name: &'static str,
     is_window: bool,
 }
 
@@ -87,6 +88,7 @@ impl TypeInfo {
             name: type_name::<E>(),
             sql_type: const { TypeId::of::<E::SqlType>() },
             not_null_sql_type: const { TypeId::of::<NotNull<E>>() },
+            not_null_name: type_name::<NotNull<E>>(),
             is_window: E::IS_WINDOW_FUNCTION,
         }
     }
@@ -106,6 +108,24 @@ impl Collector {
             is_column,
             variants,
         );
+    }
+
+    /// Adds a field whose expression selects `width` values. As a column, it stands for the first.
+    pub(super) fn push_wide<DB: Backend, E: Erasable<DB>>(
+        &mut self,
+        expression: E,
+        is_column: bool,
+        width: usize,
+    ) {
+        self.push(expression, is_column, Vec::new());
+        let rest = (1..width).map(|_| Selected {
+            expression: sql![],
+            storage: Storage::Other,
+            nullable: true,
+            type_id: None,
+            variants: Vec::new(),
+        });
+        self.selected.extend(rest);
     }
 
     fn record(
@@ -129,7 +149,7 @@ impl Collector {
                 Some(packed) => std::mem::replace(packed, sql![]),
                 None => sql![expression],
             },
-            storage: Storage::of(info.not_null_sql_type),
+            storage: Storage::of(info.not_null_sql_type, info.not_null_name),
             nullable: is_optional || has_nullable_type,
             type_id: (!is_optional).then_some(info.id),
             variants,

@@ -1,13 +1,15 @@
-//! A table's primary key, which Diesel gives as one column or as a tuple.
+//! Lists the columns of a table's primary key, which Diesel gives as one column or as a tuple.
 
-use std::any::TypeId;
+use std::any::{TypeId, type_name};
 
 use diesel::{Column, Expression, Table, sql_types::IntoNotNullable};
 
+use super::{collector::NotNull, selection::NoTable};
 use crate::column::row::KeyPart;
 
-/// A table, as against a view. `Arity` is inferred: without it, the impl for one column would
-/// overlap those for tuples.
+/// A table with a primary key, as opposed to a view.
+///
+/// The compiler infers `Arity`. Without it, the impl for one column would overlap those for tuples.
 #[diagnostic::on_unimplemented(
     message = "this grid has no unique key, because a view has no primary key",
     label = "mark the field or fields that identify a row with `#[datagrid(key)]`"
@@ -23,26 +25,18 @@ impl<Arity, T: Table<PrimaryKey: KeyColumns<Arity>>> Keyed<Arity> for T {
     }
 }
 
+/// The missing key has been reported already, so this must not add a second error.
+#[diagnostic::do_not_recommend]
+impl Keyed<One> for NoTable {
+    fn parts() -> Vec<KeyPart> {
+        Vec::new()
+    }
+}
+
 #[doc(hidden)]
 pub fn primary_key<Arity, T: Keyed<Arity>>(_: T) -> Vec<KeyPart> {
     T::parts()
 }
-
-/// Tells a Diesel table from a view. The inherent constant exists only for a table, and for any
-/// other type the compiler falls back on [`NotATable`].
-#[doc(hidden)]
-pub struct MaybeTable<T>(std::marker::PhantomData<T>);
-
-impl<T: Table> MaybeTable<T> {
-    pub const IS_VIEW: bool = false;
-}
-
-#[doc(hidden)]
-pub trait NotATable {
-    const IS_VIEW: bool = true;
-}
-
-impl<T> NotATable for MaybeTable<T> {}
 
 pub trait KeyColumns<Arity> {
     fn parts() -> Vec<KeyPart>;
@@ -59,8 +53,8 @@ where
         vec![KeyPart {
             name: C::NAME,
             column: TypeId::of::<C>(),
-            sql_type: TypeId::of::<C::SqlType>(),
-            bare_sql_type: TypeId::of::<<C::SqlType as IntoNotNullable>::NotNullable>(),
+            is_nullable: TypeId::of::<C::SqlType>() != TypeId::of::<NotNull<C>>(),
+            sql_type: (TypeId::of::<NotNull<C>>(), type_name::<NotNull<C>>()),
         }]
     }
 }

@@ -3,14 +3,14 @@
 use std::{
     any::TypeId,
     collections::BTreeMap,
-    sync::{Arc, PoisonError, RwLock},
+    sync::{Arc, Mutex, PoisonError, RwLock},
 };
 
-use super::{SelectFn, Selected, collector::Collector};
+use super::{Selected, collector::Collector};
 use crate::sql::{
     dialect::Dialect,
     rendered::{CONDITION_MARK, Clauses, ColumnName, LIST_MARK, TableName, plain_columns},
-    statement::sql,
+    statement::{ModelQuery, Parameters, SelectFn, sql},
 };
 
 pub(in crate::sql) struct Layout {
@@ -22,6 +22,8 @@ pub(in crate::sql) struct Layout {
     /// Diesel loads an optional embedded struct as `None` if any of its required fields is NULL.
     /// Its other fields can still have values in SQL, and no search or sort may see those.
     pub(in crate::sql) guards: Vec<Vec<usize>>,
+    /// The labels that stored enum values were seen to load as, by column and stored text.
+    pub(in crate::sql) labels: Mutex<BTreeMap<(usize, String), String>>,
 }
 
 impl Layout {
@@ -44,12 +46,18 @@ impl Layout {
     }
 
     pub(super) fn read(dialect: &dyn Dialect, collector: &Collector, select: SelectFn) -> Self {
-        let query = select(sql![LIST_MARK], Some(sql![CONDITION_MARK]));
+        let query = ModelQuery {
+            select,
+            list: sql![LIST_MARK].into(),
+            condition: Some(sql![CONDITION_MARK].into()),
+            parameters: Parameters::for_shape(),
+        };
         let names = column_names(dialect, &collector.selected);
         Self {
-            clauses: Clauses::read(&dialect.render(&sql![&query]).text),
+            clauses: Clauses::read(&dialect.render(&sql![query]).text),
             guards: guards(collector, &names),
             names,
+            labels: Mutex::default(),
         }
     }
 

@@ -8,6 +8,9 @@ pub(crate) mod key;
 mod layout;
 pub(crate) mod list;
 pub(crate) mod nested;
+pub(crate) mod parameter;
+pub(crate) mod selection;
+pub(crate) mod shape;
 
 use std::{any::TypeId, sync::Arc};
 
@@ -15,13 +18,10 @@ use self::{collector::Collector, erase::OwnsQuery, layout::Layout};
 use super::{
     Backend,
     dialect::Dialect,
-    statement::{ErasedSql, Identifier, Sql, sql},
+    statement::{ErasedSql, Identifier, SelectFn, Sql, sql},
     storage::Storage,
 };
 use crate::column::row::StructSpec;
-
-/// Builds the model's query with our select list and, optionally, one more condition.
-type SelectFn = fn(Sql, Option<Sql>) -> ErasedSql;
 
 /// One expression of the select list.
 pub(crate) struct Selected {
@@ -35,6 +35,8 @@ pub(crate) struct Selected {
     pub(super) variants: Vec<ErasedSql>,
 }
 
+/// A struct's query on one backend.
+///
 /// It is built for each request, because its expressions may hold values such as the current time.
 pub(crate) struct Model {
     pub(super) dialect: &'static dyn Dialect,
@@ -159,8 +161,8 @@ fn select_key(
         if found.is_none() {
             selected.push(Selected {
                 expression: sql![table, ".", Identifier(part.name)],
-                storage: Storage::of(part.bare_sql_type),
-                nullable: part.sql_type != part.bare_sql_type,
+                storage: Storage::of(part.sql_type.0, part.sql_type.1),
+                nullable: part.is_nullable,
                 type_id: Some(part.column),
                 variants: Vec::new(),
             });

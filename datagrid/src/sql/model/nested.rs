@@ -12,11 +12,8 @@ use diesel::{
     sql_types::{Nullable, SqlType},
 };
 
-use super::{
-    collector::{Collector, Erasable, NotNull},
-    erase::Shape,
-};
-use crate::{column::row::Embeddable, sql::Backend};
+use super::collector::{Collector, Erasable, NotNull};
+use crate::sql::Backend;
 
 /// A struct whose fields can be filled by the expression `E`.
 #[diagnostic::on_unimplemented(
@@ -28,18 +25,6 @@ pub trait FilledBy<DB, E> {
     /// The number of values that `E` selects.
     const WIDTH: usize;
     fn collect(expression: E, out: &mut Collector);
-}
-
-/// The shape of a field of type `T` that is embedded and filled by an expression.
-#[doc(hidden)]
-pub struct Nested<T>(PhantomData<T>);
-
-impl<DB, E, T: Embeddable<Row: FilledBy<DB, E>>> Shape<DB, E> for Nested<T> {
-    const WIDTH: usize = <T::Row as FilledBy<DB, E>>::WIDTH;
-
-    fn collect(expression: E, out: &mut Collector) {
-        out.embed(T::OPTIONAL, |out| T::Row::collect(expression, out));
-    }
 }
 
 #[diagnostic::do_not_recommend]

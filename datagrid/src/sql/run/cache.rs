@@ -163,12 +163,19 @@ impl Access<'_> {
     }
 
     /// Queues a job to run `statement` later, and to store its anchors under `key`.
-    pub(super) fn queue_anchors(&self, key: Key, dialect: &'static dyn Dialect, statement: Sql) {
+    pub(super) fn queue_anchors(
+        &self,
+        key: Key,
+        dialect: &'static dyn Dialect,
+        statement: Sql,
+        settings: Vec<(String, String)>,
+    ) {
         self.backlog.push(AnchorJob {
             cache: self.cache.clone(),
             key,
             dialect,
             statement,
+            settings,
             passed_over: 0,
         });
     }
@@ -184,6 +191,8 @@ pub(super) struct AnchorJob {
     key: Key,
     dialect: &'static dyn Dialect,
     pub(super) statement: Sql,
+    /// The Postgres settings of the scope that queued the job.
+    pub(super) settings: Vec<(String, String)>,
     /// The number of connections that were offered this job but read a different database or had
     /// different settings.
     passed_over: usize,

@@ -46,9 +46,13 @@ impl<'a> Executor<'a> {
             self.dialect.bound_values(statement),
         ) {
             (Inputs::Known(inputs), Some(values)) => {
+                let (text, settings) = (
+                    self.dialect.render(statement).text,
+                    &self.options.scope.settings,
+                );
                 return Ok(Some((
                     cache,
-                    cache.key(inputs, self.dialect.render(statement).text + &values),
+                    cache.key(inputs, format!("{text}{values}{settings:?}")),
                 )));
             }
             (Inputs::Known(_), None) => "one of its values cannot be serialised".to_owned(),
@@ -99,13 +103,19 @@ impl<'a> Executor<'a> {
     /// it.
     pub(super) async fn queue_anchors(&mut self, statement: Sql) -> Result<()> {
         if let Some((cache, key)) = self.key("anchors", &statement).await? {
-            cache.queue_anchors(key, self.dialect, statement);
+            cache.queue_anchors(
+                key,
+                self.dialect,
+                statement,
+                self.options.scope.settings.clone(),
+            );
         }
         Ok(())
     }
 
     /// Builds the anchors of `job`, or returns it if this connection does not read the same data.
     pub(super) async fn build_anchors(&mut self, job: AnchorJob) -> Result<Option<AnchorJob>> {
+        self.apply_settings(&job.settings).await?;
         match inspect::inputs(self, &job.statement).await? {
             Inputs::Known(inputs) if job.reads(&inputs) => {
                 // The job does not record whether its filter has a regular expression, so we assume

@@ -15,7 +15,7 @@ use crate::{
     sql::{
         connection::{AnyConnection, Begun, LoadedRow, QueryFuture, TextRows, Timer},
         dialect::{Dialect, ErrorClass, Family, Rendered},
-        statement::{Sql, Statement, sql},
+        statement::{Bind, Sql, Statement, sql},
     },
 };
 
@@ -50,7 +50,7 @@ impl<'a> Executor<'a> {
             .begin(timer.clone())
             .await
             .map_err(|error| classify(error, dialect))?;
-        Ok(Self {
+        let mut executor = Self {
             connection,
             dialect,
             options,
@@ -61,7 +61,26 @@ impl<'a> Executor<'a> {
             is_in_callers_transaction: begun == Begun::Savepoint,
             probed: Vec::new(),
             has_pattern: false,
-        })
+        };
+        match executor.apply_settings(&options.scope.settings).await {
+            Ok(()) => Ok(executor),
+            Err(error) => executor.end(Err(error)).await,
+        }
+    }
+
+    /// Changes Postgres settings until the rollback. Both names and values are bound.
+    pub(super) async fn apply_settings(&mut self, settings: &[(String, String)]) -> Result<()> {
+        for (name, value) in settings {
+            self.run_untraced(sql![
+                "SELECT set_config(",
+                Bind::text(name),
+                ", ",
+                Bind::text(value),
+                ", true)"
+            ])
+            .await?;
+        }
+        Ok(())
     }
 
     /// Rolls back and returns `result`. If both failed, the error in `result` is the one returned.
@@ -201,6 +220,19 @@ impl<'a> Executor<'a> {
         Ok(rows)
     }
 
+    /// Loads a few of the model's rows in order to learn about its types. They are not part of the
+    /// reply.
+    pub(super) async fn sample(
+        &mut self,
+        purpose: &'static str,
+        statement: Sql,
+    ) -> Result<Vec<LoadedRow>> {
+        self.run(purpose, statement, |connection, statement| {
+            connection.rows(statement)
+        })
+        .await
+    }
+
     /// Passes rows to `sink` as they are read. On SQLite the time limit applies to the wait for
     /// each row, not to the whole statement.
     pub(super) async fn stream(&mut self, statement: Sql, sink: &mut dyn Sink) -> Result<()> {
@@ -220,6 +252,13 @@ impl<'a> Executor<'a> {
         read.map_err(|error| classify(error, self.dialect))?;
         self.check_warnings().await
     }
+}
+
+/// Whether `error` came from a `FromSql`. The statement itself succeeded, so the transaction is
+/// still usable.
+pub(super) fn is_unloadable_value(error: &Error) -> bool {
+    let cause = std::error::Error::source(error).and_then(|cause| cause.downcast_ref());
+    matches!(cause, Some(DieselError::DeserializationError(_)))
 }
 
 fn too_costly() -> Error {

@@ -2,13 +2,14 @@
 //!
 //! The input is a [`Fetch`]: a checked query, with the scope, facets and totals that go with it.
 //! [`Builder`] writes each statement and puts the scope into it. This module decides which
-//! statements to run, runs them, and collects the results. It has three entry points:
-//! [`Database::read`] for a page, [`Database::scan`] for an export, and `Database::warm` for
-//! building seek anchors between requests.
+//! statements to run, runs them, and collects the results. It has four entry points:
+//! [`Database::read`] for a page, [`Database::scan`] for an export, [`Database::verify`] for the
+//! check that comes before both, and `Database::warm` for building seek anchors between requests.
 //!
 //! # The statements of a page request
 //!
-//! 1. Begin the transaction.
+//! 1. Begin the transaction, and apply the scope's settings. If the request compares an enum, list
+//!    its stored values.
 //! 2. If the filter searches text and the grid uses a search index, look in the catalog to see
 //!    whether that index exists and can be trusted.
 //! 3. Count all rows in the scope.
@@ -46,6 +47,8 @@
 //! | [`plan`] | Chooses the paging strategy. It has only pure functions, and runs nothing. |
 //! | [`page`] | Carries out that strategy, and checks for repeated keys. |
 //! | [`scan`] | Reads all rows for an export. |
+//! | [`labels`] | Learns which label each stored value of an enum loads as. |
+//! | [`verify`] | Checks that a column shows its stored value, before that value is compared. |
 //! | [`indexes`] | Finds which advised indexes are usable, and writes conditions that use them. |
 //! | [`execute`] | Holds the transaction, runs and traces statements, and classifies errors. |
 //! | [`cached`] | Runs a statement through the cache, where that is safe. |
@@ -60,16 +63,19 @@ mod execute;
 mod explain;
 mod indexes;
 mod inspect;
+mod labels;
 mod page;
 mod plan;
 mod scan;
+mod verify;
 
-use std::time::Duration;
+use std::{borrow::Cow, collections::BTreeSet, time::Duration};
 
 use self::execute::Executor;
 pub use self::explain::Explanation;
-use super::{build::Builder, connection::Database, statement::ErasedSql};
+use super::{build::Builder, connection::Database, scope::SqlScope};
 use crate::{
+    column::Verdict,
     error::Result,
     query::fetch::{Facet, Fetch, Fetched, Sink},
 };
@@ -78,8 +84,7 @@ use crate::{
 pub(crate) struct RunOptions<'a> {
     /// The time limit for each statement.
     pub(crate) timeout: Duration,
-    /// The scope's Diesel conditions.
-    pub(crate) restrictions: &'a [ErasedSql],
+    pub(crate) scope: &'a SqlScope,
     /// Whether the grid is configured to use a search index.
     pub(crate) search_index: bool,
     #[cfg(feature = "cache")]
@@ -95,13 +100,8 @@ impl Database<'_> {
         options: &RunOptions<'_>,
         explanation: Option<&mut Explanation>,
     ) -> Result<Fetched<'static>> {
-        let builder = Builder::new(
-            &self.model,
-            fetch.view,
-            options.restrictions,
-            &fetch.scope,
-            options.search_index,
-        )?;
+        let mut builder =
+            Builder::new(&self.model, fetch.view, options.scope, options.search_index)?;
         let mut executor = Executor::begin(
             &mut *self.connection,
             self.model.dialect,
@@ -109,8 +109,11 @@ impl Database<'_> {
             explanation,
         )
         .await?;
-        executor.has_pattern = fetch.has_pattern();
-        let fetched = read_page_and_summaries(&mut executor, &builder, fetch).await;
+        let work = async {
+            let fetch = prepare(&mut executor, &mut builder, fetch).await?;
+            read_page_and_summaries(&mut executor, &builder, &fetch).await
+        };
+        let fetched = work.await;
         executor.end(fetched).await
     }
 
@@ -121,19 +124,55 @@ impl Database<'_> {
         options: &RunOptions<'_>,
         sink: &mut dyn Sink,
     ) -> Result<()> {
-        let builder = Builder::new(
-            &self.model,
-            fetch.view,
-            options.restrictions,
-            &fetch.scope,
-            options.search_index,
-        )?;
+        let mut builder =
+            Builder::new(&self.model, fetch.view, options.scope, options.search_index)?;
         let mut executor =
             Executor::begin(&mut *self.connection, self.model.dialect, options, None).await?;
-        executor.has_pattern = fetch.has_pattern();
-        let scanned = scan::scan(&mut executor, &builder, fetch, sink).await;
+        let work = async {
+            let fetch = prepare(&mut executor, &mut builder, fetch).await?;
+            scan::scan(&mut executor, &builder, &fetch, sink).await
+        };
+        let scanned = work.await;
         tracing::Span::current().record("rows", executor.rows_read);
         executor.end(scanned).await
+    }
+
+    /// Records a verdict on each column that `fetch` compares or totals and that still needs one.
+    /// If none does, as is usual, it runs no statement.
+    pub(crate) async fn verify(
+        &mut self,
+        fetch: &Fetch<'_>,
+        options: &RunOptions<'_>,
+    ) -> Result<()> {
+        let used = fetch
+            .compared_columns()
+            .chain(fetch.totalled().map(|(column, _)| column));
+        let is_undecided = |column: &usize| {
+            matches!(
+                fetch.view.column(*column).verdict(),
+                Verdict::Unchecked | Verdict::Inconclusive
+            )
+        };
+        let undecided: BTreeSet<usize> = used.filter(is_undecided).collect();
+        if undecided.is_empty() {
+            return Ok(());
+        }
+        let mut builder =
+            Builder::new(&self.model, fetch.view, options.scope, options.search_index)?;
+        let mut executor =
+            Executor::begin(&mut *self.connection, self.model.dialect, options, None).await?;
+        let work = async {
+            prepare(&mut executor, &mut builder, fetch).await?;
+            for column in undecided {
+                fetch
+                    .view
+                    .column(column)
+                    .record(verify::verdict(&mut executor, &builder, column).await?);
+            }
+            Ok(())
+        };
+        let verified = work.await;
+        executor.end(verified).await
     }
 
     /// Builds the seek anchors that earlier requests found missing, each in its own transaction.
@@ -154,6 +193,29 @@ impl Database<'_> {
         }
         Ok(())
     }
+}
+
+/// Completes `builder` with the enums' labels and the scope's filters. It returns `fetch` with each
+/// search among those labels resolved.
+async fn prepare<'f, 'v>(
+    executor: &mut Executor<'_>,
+    builder: &mut Builder<'_>,
+    fetch: &'f Fetch<'v>,
+) -> Result<Cow<'f, Fetch<'v>>> {
+    let labels = labels::load(executor, builder, fetch).await?;
+    builder.set_labels(labels);
+    let mut fetch = Cow::Borrowed(fetch);
+    if fetch
+        .compared_columns()
+        .any(|column| fetch.view.column(column).has_unknown_labels())
+    {
+        for filter in fetch.to_mut().filters_mut() {
+            *filter = labels::resolve(builder, std::mem::take(filter));
+        }
+    }
+    builder.restrict_columns(&fetch.scope);
+    executor.has_pattern = fetch.has_pattern();
+    Ok(fetch)
 }
 
 /// Runs everything that a page request needs between the start and the end of its transaction.

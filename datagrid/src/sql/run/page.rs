@@ -10,6 +10,7 @@ use super::{
     plan::{self, Count, Density, Extent, KeyTraits, Method, Planner},
 };
 use crate::{
+    column::Verdict,
     error::{Error, Result},
     query::{
         View,
@@ -379,7 +380,12 @@ impl Pager<'_, '_> {
 /// Whether two of `rows` have the same key. A key that is not among the grid's columns cannot be
 /// read from the rows, and passes.
 fn has_repeated_key(rows: &[Row<'_>], view: &View<'_>) -> bool {
-    if view.key.is_empty() {
+    // Two keys that are masked may well look the same.
+    let is_shown_as_stored = |index: &usize| {
+        let column = view.column(*index);
+        !column.masks_stored_value() && column.verdict() == Verdict::ShowsStored
+    };
+    if view.key.is_empty() || !view.key.iter().all(is_shown_as_stored) {
         return false;
     }
     let (mut seen, mut cells) = (HashSet::new(), Vec::new());

@@ -1,16 +1,22 @@
 //! Represents SQL as a sequence of text, bound values and the model's own Diesel expressions.
 
+mod assemble;
+mod parameters;
+
 use std::{any::Any, borrow::Cow, sync::Arc};
 
 use diesel::{
-    AppearsOnTable, Expression, QueryResult, SelectableExpression,
-    expression::{ValidGrouping, is_aggregate},
-    query_builder::{AstPass, Query, QueryFragment, QueryId},
-    query_dsl::RunQueryDslSupport,
-    result::Error::QueryBuilderError,
-    sql_types::{Bool, Untyped},
+    QueryResult,
+    query_builder::{AstPass, QueryFragment},
 };
 
+pub use self::assemble::{Assembled, LocalQuery};
+use self::assemble::{Exclusive, wrong_backend};
+pub(crate) use self::parameters::Parameters;
+pub(super) use self::{
+    assemble::{ModelQuery, Runnable, SelectFn},
+    parameters::Provided,
+};
 use super::Backend;
 
 /// Concatenates pieces of SQL. Text must be a `&'static str`, so text from a client can enter a
@@ -24,18 +30,16 @@ macro_rules! sql {
 pub(super) use sql;
 
 /// A fragment of SQL, or a whole statement.
-///
-/// It tells Diesel that it is a valid expression on every table. That bypasses Diesel's checks, so
-/// code outside this crate must not be able to create one.
 #[derive(Clone)]
-pub struct Sql(Vec<Part>);
+pub(crate) struct Sql(Vec<Part>);
 
 #[derive(Clone)]
 enum Part {
     Text(Cow<'static, str>),
     Identifier(&'static str),
     Bind(Bind),
-    ErasedSql(ErasedSql),
+    Erased(ErasedSql),
+    Query(Arc<ModelQuery>),
 }
 
 /// A value that is sent to the database separately from the SQL text.
@@ -46,15 +50,59 @@ pub enum Bind {
     Float(f64),
 }
 
-/// A Diesel expression or query, with its type and its backend erased.
+/// A Diesel expression, with its type and its backend erased.
 #[derive(Clone)]
-pub struct ErasedSql(Arc<dyn Any + Send + Sync>);
+pub struct ErasedSql(Erased);
+
+#[derive(Clone)]
+enum Erased {
+    /// This holds a [`Boxed`] expression.
+    Shared(Arc<dyn Any + Send + Sync>),
+    /// The same expression for each of several backends.
+    OneOf(Arc<[ErasedSql]>),
+    Exclusive(Arc<Exclusive>),
+}
 
 type Boxed<DB> = Box<dyn QueryFragment<DB> + Send + Sync>;
 
 impl ErasedSql {
     pub(crate) fn new<DB: Backend>(fragment: Boxed<DB>) -> Self {
-        Self(Arc::new(fragment))
+        Self(Erased::Shared(Arc::new(fragment)))
+    }
+
+    /// Stands for whichever of `choices` is for the backend in use.
+    pub(crate) fn one_of(choices: impl Into<Arc<[Self]>>) -> Self {
+        Self(Erased::OneOf(choices.into()))
+    }
+
+    /// Holds a condition that is not `Sync`.
+    pub(crate) fn exclusive<DB: Backend>(condition: Box<dyn QueryFragment<DB> + Send>) -> Self {
+        Self(Erased::Exclusive(Arc::new(Exclusive::new(condition))))
+    }
+
+    /// Whether `other` is a clone of this expression.
+    pub(super) fn is(&self, other: &Self) -> bool {
+        match (&self.0, &other.0) {
+            (Erased::Shared(ours), Erased::Shared(theirs)) => Arc::ptr_eq(ours, theirs),
+            (Erased::OneOf(ours), Erased::OneOf(theirs)) => Arc::ptr_eq(ours, theirs),
+            _ => false,
+        }
+    }
+
+    fn shared<DB: Backend>(&self) -> Option<&Boxed<DB>> {
+        match &self.0 {
+            Erased::Shared(fragment) => fragment.downcast_ref(),
+            Erased::OneOf(choices) => choices.iter().find_map(Self::shared),
+            Erased::Exclusive(_) => None,
+        }
+    }
+
+    /// Hands the expression to Diesel. It fails for an exclusive one, which must be borrowed first.
+    pub(super) fn walk_shared<'b, DB: Backend>(
+        &'b self,
+        out: AstPass<'_, 'b, DB>,
+    ) -> QueryResult<()> {
+        self.shared::<DB>().ok_or_else(wrong_backend)?.walk_ast(out)
     }
 }
 
@@ -102,7 +150,13 @@ impl Piece for Bind {
 
 impl Piece for &ErasedSql {
     fn push_to(self, sql: &mut Sql) {
-        sql.0.push(Part::ErasedSql(self.clone()));
+        sql.0.push(Part::Erased(self.clone()));
+    }
+}
+
+impl Piece for ModelQuery {
+    fn push_to(self, sql: &mut Sql) {
+        sql.0.push(Part::Query(Arc::new(self)));
     }
 }
 
@@ -166,62 +220,19 @@ impl Sql {
         };
         parts.into_iter().fold(Self::default(), append)
     }
-}
 
-impl<DB: Backend> QueryFragment<DB> for Sql {
-    fn walk_ast<'b>(&'b self, mut out: AstPass<'_, 'b, DB>) -> QueryResult<()> {
-        // Clients can produce any number of different statements, and Diesel's cache of prepared
-        // statements never evicts one.
-        out.unsafe_to_cache_prepared();
-        for part in &self.0 {
-            match part {
-                Part::Text(text) => out.push_sql(text),
-                Part::Identifier(name) => out.push_identifier(name)?,
-                Part::Bind(bind) => DB::__bind(bind, out.reborrow())?,
-                Part::ErasedSql(fragment) => {
-                    let wrong_backend =
-                        || QueryBuilderError("an expression is for another backend".into());
-                    fragment
-                        .0
-                        .downcast_ref::<Boxed<DB>>()
-                        .ok_or_else(wrong_backend)?
-                        .walk_ast(out.reborrow())?;
-                }
-            }
-        }
-        Ok(())
+    /// Prepares the SQL for Diesel, on this thread.
+    pub(super) fn assemble(&self) -> Assembled {
+        Assembled::new(Arc::new(self.clone()))
     }
 }
 
-impl Expression for Sql {
-    type SqlType = Bool;
-}
-
-impl<Source> AppearsOnTable<Source> for Sql {}
-
-impl<Source> SelectableExpression<Source> for Sql {}
-
-impl<GroupBy> ValidGrouping<GroupBy> for Sql {
-    type IsAggregate = is_aggregate::Never;
-}
-
-/// A whole statement. It is untyped so that Diesel's loading code is compiled once, not per grid.
+/// A whole statement, which can be sent to the thread that runs it.
 #[derive(Clone)]
 pub(super) struct Statement(pub(super) Arc<Sql>);
 
-impl Query for Statement {
-    type SqlType = Untyped;
-}
-
-impl QueryId for Statement {
-    type QueryId = ();
-    const HAS_STATIC_QUERY_ID: bool = false;
-}
-
-impl<DB: Backend> QueryFragment<DB> for Statement {
-    fn walk_ast<'b>(&'b self, out: AstPass<'_, 'b, DB>) -> QueryResult<()> {
-        self.0.walk_ast(out)
+impl Statement {
+    pub(super) fn assemble(self) -> Runnable {
+        Runnable(Assembled::new(self.0))
     }
 }
-
-impl RunQueryDslSupport for Statement {}

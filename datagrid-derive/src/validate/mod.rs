@@ -1,5 +1,7 @@
 //! The rules that span attributes or fields. Rules about types are left to the compiler.
 
+pub(crate) mod secrets;
+
 use syn::{Expr, ext::IdentExt};
 
 use crate::{
@@ -22,24 +24,25 @@ pub(crate) fn grid(grid: &Grid, errors: &mut Errors) {
             "a grid needs at least one column: add a field, or remove a `skip`",
         );
     }
-    if let Some(subquery) = grid
-        .subquery
-        .as_ref()
-        .filter(|_| !grid.is_diesel() || grid.embedded.is_some())
-    {
+    if let Some(subquery) = grid.subquery.as_ref().filter(|_| grid.embedded.is_some()) {
         errors.at(
             subquery,
-            "`subquery` is for a struct with a Diesel query of its own: remove it",
+            "an `embedded` struct has no query of its own to run as a `subquery`: remove one of them",
         );
     }
 }
 
 fn skipped_has_no_settings(field: &Field, errors: &mut Errors) {
     let Some(skip) = field.skip() else { return };
-    let by = if field.settings.skip.is_some() {
-        "`skip`".to_owned()
+    let problem = if field.settings.skip.is_some() {
+        "conflicts with `skip`, which leaves the field out of the grid: remove one of them"
+            .to_owned()
+    } else if field.serde_skip.is_some() {
+        format!(
+            "conflicts with `#[serde({skip})]`, which leaves the field out of the grid: remove one of them"
+        )
     } else {
-        format!("`#[serde({skip})]`")
+        "has no effect, because `only_marked` leaves this field out: add `column`".to_owned()
     };
     // A skipped key still breaks ties.
     for token in field
@@ -48,13 +51,7 @@ fn skipped_has_no_settings(field: &Field, errors: &mut Errors) {
         .iter()
         .filter(|token| *token != "skip" && *token != "key")
     {
-        errors.at(
-            token,
-            format!("`{token}` conflicts with {by}, which leaves the field out of the grid: remove one of them"),
-        );
-    }
-    if field.diesel.embed.is_some() {
-        errors.at(skip, "an embedded struct cannot be skipped whole: embed a struct with only the fields to show");
+        errors.at(token, format!("`{token}` {problem}"));
     }
 }
 
@@ -64,6 +61,8 @@ fn embedded_has_no_column_settings(grid: &Grid, field: &Field, errors: &mut Erro
     }
     let allowed = [
         "embed",
+        "column",
+        "global_search",
         "rename",
         "title",
         "hidden",
@@ -170,16 +169,32 @@ fn order_names_columns(grid: &Grid, errors: &mut Errors) {
         .map(|field| field.ident.unraw().to_string())
         .collect();
     for (at, (name, _)) in order.value.iter().enumerate() {
-        match grid.fields.iter().find(|field| field.ident.unraw() == name.unraw()) {
-            None => errors.at(name, format!("`{}` has no field `{name}`: {}", grid.ident, suggest(&name.to_string(), &names))),
-            Some(field) if field.skip().is_some() => errors.at(name, format!("`{name}` is skipped, and an order would reveal it: order by another field, or if it is no secret, make it `hidden`, which sends it")),
-            Some(field) if field.embed().is_some() => errors.at(name, format!("`{name}` embeds several columns: order by a field of this struct")),
-            Some(_) if order.value[..at].iter().any(|(earlier, _)| earlier == name) => errors.at(name, format!("`{name}` is in the order twice: remove one")),
-            Some(_) => {}
-        }
+        let field = grid
+            .fields
+            .iter()
+            .find(|field| field.ident.unraw() == name.unraw());
+        let is_repeated = order.value[..at].iter().any(|(earlier, _)| earlier == name);
+        let problem = match field {
+            None => format!(
+                "`{}` has no field `{name}`: {}",
+                grid.ident,
+                suggest(&name.to_string(), &names)
+            ),
+            Some(field) if field.skip().is_some() => format!(
+                "`{name}` is skipped, and an order would reveal it: order by another field, \
+                 or if it is no secret, make it `hidden`, which sends it"
+            ),
+            Some(field) if field.embed().is_some() => {
+                format!("`{name}` embeds several columns: order by a field of this struct")
+            }
+            Some(_) if is_repeated => format!("`{name}` is in the order twice: remove one"),
+            Some(_) => continue,
+        };
+        errors.at(name, problem);
     }
 }
 
+/// Whether a struct without a table is a Diesel model is left to the compiler, which can tell.
 fn has_key(grid: &Grid, errors: &mut Errors) {
     if grid.has_marked_key() || grid.embedded.is_some() {
         return;
@@ -190,7 +205,7 @@ fn has_key(grid: &Grid, errors: &mut Errors) {
             method,
             format!("after `{method}`, the table's primary key may not identify a row: {mark}"),
         );
-    } else if grid.table.is_none() {
+    } else if grid.table.is_none() && grid.field_with_table().is_none() {
         errors.at(
             &grid.ident,
             format!("this grid has no unique key: {mark}, or name its table with `#[diesel(table_name = ...)]`"),

@@ -1,0 +1,165 @@
+//! Makes a [`Column`] from a field's type, its SQL type and its attributes.
+
+use super::{
+    Column, Kind,
+    foreign::ForeignTraits,
+    spec::{FieldSpec, NullOrder, SqlField},
+    trust::Trust,
+};
+
+/// An embedded struct around a field.
+pub(super) struct Parent {
+    pub(super) spec: &'static FieldSpec,
+    pub(super) is_optional: bool,
+}
+
+/// What a field's type says about its column.
+pub(super) struct ColumnType {
+    kind: Kind,
+    nullable: bool,
+    labels: &'static [&'static str],
+    trust: Trust,
+}
+
+impl ColumnType {
+    /// Describes a [`GridValue`](super::GridValue), which promises to show the stored value.
+    pub(super) fn known(
+        spec: &FieldSpec,
+        kind: Kind,
+        nullable: bool,
+        labels: &'static [&'static str],
+    ) -> Self {
+        let trust = match spec.sql_field().map(|field| field.kind) {
+            None => Trust::Trusted,
+            Some(stored) if spec.is_opaque || compares_as(kind, stored) => Trust::Trusted,
+            // Any SQL type has a text form, which may well be the one that is shown.
+            Some(_) if kind == Kind::Text => Trust::Unverified,
+            Some(_) => Trust::Incomparable,
+        };
+        Self {
+            kind,
+            nullable,
+            labels,
+            trust,
+        }
+    }
+
+    /// Describes a type that only implements `Serialize` or `Display`.
+    pub(super) fn foreign(spec: &FieldSpec, traits: &ForeignTraits) -> Self {
+        let kind = foreign_kind(spec, traits);
+        let trust = match (kind, spec.sql_field()) {
+            // An enum is compared by its labels, so whatever it stores stays hidden.
+            (Kind::Enum, _) => Trust::Trusted,
+            (
+                _,
+                Some(SqlField {
+                    kind: Some(Kind::Binary),
+                    ..
+                }),
+            ) => Trust::Incomparable,
+            (Kind::Text, Some(_)) if !traits.may_be_proven => Trust::Masking,
+            _ => Trust::Unverified,
+        };
+        Self {
+            kind,
+            nullable: traits.is_optional,
+            labels: &[],
+            trust,
+        }
+    }
+}
+
+/// The kind of column that a type gets if it only implements `Serialize` or `Display`.
+pub(super) fn foreign_kind(spec: &FieldSpec, traits: &ForeignTraits) -> Kind {
+    match spec.sql_field().map(|field| field.kind) {
+        Some(Some(kind @ (Kind::Boolean | Kind::List | Kind::Json))) => kind,
+        Some(Some(Kind::Binary)) => Kind::Text,
+        _ if traits.is_enum => Kind::Enum,
+        // A facet on a custom SQL type is nearly always an enum, even if a variant carries data.
+        Some(None) if spec.facet && !traits.is_well_known => Kind::Enum,
+        stored => stored.flatten().unwrap_or(Kind::Text),
+    }
+}
+
+/// Whether the database can compare a value of the kind `shown` with a column that holds `stored`.
+fn compares_as(shown: Kind, stored: Option<Kind>) -> bool {
+    match shown {
+        // An enum is bound through its own `ToSql`, and the last two are never compared.
+        Kind::Enum | Kind::Json | Kind::Binary => true,
+        // SQLite keeps dates and times as text.
+        Kind::Text => stored.is_some_and(|stored| stored == Kind::Text || stored.is_temporal()),
+        Kind::Uuid | Kind::List => stored == Some(shown) || stored == Some(Kind::Text),
+        Kind::DateTime | Kind::Timestamp => {
+            matches!(stored, Some(Kind::DateTime | Kind::Timestamp))
+        }
+        Kind::Integer | Kind::Float | Kind::Decimal | Kind::Boolean | Kind::Date | Kind::Time => {
+            stored == Some(shown)
+        }
+    }
+}
+
+pub(super) fn describe(
+    spec: &'static FieldSpec,
+    parents: &[Parent],
+    column_type: ColumnType,
+) -> Column {
+    let ColumnType {
+        kind,
+        nullable,
+        labels,
+        trust,
+    } = column_type;
+    // The attributes of an embedding field apply to every column inside it.
+    let chain = || parents.iter().map(|parent| parent.spec).chain([spec]);
+    let path: Vec<_> = chain().map(|field| field.name).collect();
+    let can_compare = |attribute: fn(&FieldSpec) -> Option<bool>| {
+        let is_allowed = match trust {
+            Trust::Trusted | Trust::Unverified => true,
+            Trust::Masking => attribute(spec) == Some(true),
+            Trust::Incomparable => false,
+        };
+        is_allowed
+            && !kind.is_display_only()
+            && chain().all(|field| attribute(field) != Some(false))
+    };
+    let own_column = spec
+        .source
+        .or(spec.sql_field().map(|field| field.expression));
+    Column {
+        key: path.join("."),
+        path,
+        title: chain()
+            .map(|field| field.title)
+            .fold(String::new(), join_titles),
+        kind,
+        nullable: nullable || parents.iter().any(|parent| parent.is_optional),
+        may_search: can_compare(|field| field.searchable),
+        may_order: can_compare(|field| field.orderable),
+        in_global_search: chain().all(|field| field.global_search),
+        visible: !chain().any(|field| field.hidden),
+        nulls: chain()
+            .map(|field| field.nulls)
+            .rfind(|nulls| *nulls != NullOrder::Lowest)
+            .unwrap_or(NullOrder::Lowest),
+        labels,
+        trust,
+        verdict: None,
+        source: own_column.filter(|_| parents.iter().all(|parent| !parent.spec.has_expression)),
+        spec,
+    }
+}
+
+/// Joins an embedded struct's title to its field's. "Team" and "Name" give "Team name", while
+/// "Team" and "ID" give "Team ID".
+fn join_titles(outer: String, inner: &str) -> String {
+    if outer.is_empty() {
+        return inner.to_owned();
+    }
+    let is_plain_word = !inner.chars().skip(1).any(char::is_uppercase);
+    let inner = if is_plain_word {
+        inner.to_lowercase()
+    } else {
+        inner.to_owned()
+    };
+    format!("{outer} {inner}")
+}

@@ -1,0 +1,151 @@
+//! What the derive tells the library about a struct and its attributes.
+
+use std::any::TypeId;
+
+use super::Kind;
+
+#[doc(hidden)]
+pub struct StructSpec {
+    pub name: &'static str,
+    /// Every field, including the skipped ones.
+    pub fields: &'static [FieldSpec],
+    /// The default order. Each entry is an index into `fields`, and whether it descends.
+    pub order: &'static [(usize, bool)],
+    /// The table's primary key. It is `None` if fields are marked as the key.
+    pub primary_key: Option<fn() -> Vec<KeyPart>>,
+    pub subquery: bool,
+    pub is_view: bool,
+}
+
+/// A column of a table's primary key. The struct need not select it.
+pub struct KeyPart {
+    pub(crate) name: &'static str,
+    pub(crate) column: TypeId,
+    pub(crate) is_nullable: bool,
+    /// The id and the name of its SQL type, without `Nullable`.
+    pub(crate) sql_type: (TypeId, &'static str),
+}
+
+/// The types of the Diesel expression that a field selects.
+#[derive(Clone, Copy, Debug)]
+pub struct SqlField {
+    /// The expression's own type, by which we recognise a column of the primary key.
+    pub(crate) expression: TypeId,
+    /// The kind of value that its SQL type holds, or `None` for a type that we do not know.
+    pub(crate) kind: Option<Kind>,
+}
+
+#[derive(Debug)]
+#[doc(hidden)]
+pub struct FieldSpec {
+    pub name: &'static str,
+    pub title: &'static str,
+    pub key: bool,
+    /// This is `None` unless the attribute is given. An explicit `true` vouches for the stored value.
+    pub searchable: Option<bool>,
+    /// As for `searchable`.
+    pub orderable: Option<bool>,
+    pub global_search: bool,
+    pub hidden: bool,
+    pub html: bool,
+    pub facet: bool,
+    pub scale: Option<u8>,
+    pub search: MatchPosition,
+    pub nulls: NullOrder,
+    pub total: Option<Total>,
+    /// The type of the Diesel column that the field selects, if the derive can name it.
+    pub source: Option<TypeId>,
+    /// Whether the field has a `select_expression`.
+    pub has_expression: bool,
+    /// Whether the field has `deserialize_as` and is never compared with a value.
+    pub is_opaque: bool,
+    /// What each of the struct's fields selects. It is empty for a struct that Diesel cannot select.
+    pub sql_fields: fn() -> &'static [SqlField],
+    /// The field's place in its struct.
+    pub position: usize,
+}
+
+#[doc(hidden)]
+impl FieldSpec {
+    pub const DEFAULT: Self = Self {
+        name: "",
+        title: "",
+        key: false,
+        searchable: None,
+        orderable: None,
+        global_search: true,
+        hidden: false,
+        html: false,
+        facet: false,
+        scale: None,
+        search: MatchPosition::Contains,
+        nulls: NullOrder::Lowest,
+        total: None,
+        source: None,
+        has_expression: false,
+        is_opaque: false,
+        sql_fields: || &[],
+        position: 0,
+    };
+
+    pub(super) fn sql_field(&self) -> Option<SqlField> {
+        (self.sql_fields)().get(self.position).copied()
+    }
+}
+
+/// Where in a cell's text a search term must stand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[doc(hidden)]
+pub enum MatchPosition {
+    Contains,
+    StartsWith,
+    EndsWith,
+    Exact,
+}
+
+impl MatchPosition {
+    pub(crate) fn new(at_start: bool, at_end: bool) -> Self {
+        match (at_start, at_end) {
+            (false, false) => Self::Contains,
+            (true, false) => Self::StartsWith,
+            (false, true) => Self::EndsWith,
+            (true, true) => Self::Exact,
+        }
+    }
+
+    pub(crate) fn at_start(self) -> bool {
+        matches!(self, Self::StartsWith | Self::Exact)
+    }
+
+    pub(crate) fn at_end(self) -> bool {
+        matches!(self, Self::EndsWith | Self::Exact)
+    }
+
+    pub(crate) fn finds(self, needle: &str, text: &str) -> bool {
+        match self {
+            Self::Contains => text.contains(needle),
+            Self::StartsWith => text.starts_with(needle),
+            Self::EndsWith => text.ends_with(needle),
+            Self::Exact => text == needle,
+        }
+    }
+}
+
+/// Where NULL sorts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[doc(hidden)]
+pub enum NullOrder {
+    /// First when ascending, and last when descending.
+    Lowest,
+    First,
+    Last,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[doc(hidden)]
+pub enum Total {
+    Sum,
+    Avg,
+    Min,
+    Max,
+}

@@ -1,0 +1,146 @@
+//! Enum columns. They are searched, sorted and offered by their labels, whatever they store.
+
+use super::Builder;
+use crate::{
+    column::Cell,
+    sql::{
+        statement::{Sql, sql},
+        storage::Storage,
+    },
+};
+
+/// A stored value that the enum's `ToSql` does not write, with the label that it loads as.
+#[derive(Clone)]
+pub(in crate::sql) struct LoadedLabel {
+    pub(in crate::sql) column: usize,
+    /// The stored value, as text.
+    pub(in crate::sql) stored: String,
+    pub(in crate::sql) label: String,
+}
+
+impl Builder<'_> {
+    fn loaded_labels(&self, column: usize) -> impl Iterator<Item = &LoadedLabel> {
+        self.loaded_labels
+            .iter()
+            .filter(move |loaded| loaded.column == column)
+    }
+
+    /// Whether the column sorts by [`rank`](Self::rank).
+    pub(super) fn has_labels(&self, column: usize) -> bool {
+        !self.model.column(column).variants.is_empty()
+            || self.loaded_labels(column).next().is_some()
+    }
+
+    /// An enum's labels, in sort order.
+    pub(in crate::sql) fn ranked_labels(&self, column: usize) -> Vec<&str> {
+        let declared = self.view.column(column).labels.iter().copied();
+        let mut labels: Vec<&str> = declared
+            .chain(self.loaded_labels(column).map(|loaded| &*loaded.label))
+            .collect();
+        labels.sort_by(|a, b| Cell::Text((*a).into()).compare(&Cell::Text((*b).into())));
+        labels.dedup();
+        labels
+    }
+
+    /// A condition that the enum `expression` has one of `labels`.
+    pub(super) fn has_label(&self, column: usize, expression: &Sql, labels: &[&str]) -> Sql {
+        let variants = self
+            .view
+            .column(column)
+            .labels
+            .iter()
+            .zip(&self.model.column(column).variants);
+        let variants = variants
+            .filter(|(label, _)| labels.contains(label))
+            .map(|(_, variant)| sql![variant]);
+        let variants = Sql::join(variants, ", ");
+        let others = self
+            .loaded_labels(column)
+            .filter(|loaded| labels.contains(&&*loaded.label));
+        let others: Vec<&str> = others.map(|loaded| &*loaded.stored).collect();
+
+        let is_variant = (!variants.is_empty()).then(|| sql![expression, " IN (", variants, ")"]);
+        let is_other = (!others.is_empty()).then(|| self.dialect.is_one_of(expression, &others));
+        match Sql::join(is_variant.into_iter().chain(is_other), " OR ") {
+            either if either.is_empty() => sql!["1=0"],
+            either => either,
+        }
+    }
+
+    /// An expression for the position of an enum's label in [`ranked_labels`](Self::ranked_labels).
+    pub(super) fn rank(&self, column: usize, expression: Sql) -> Sql {
+        let labels = self.ranked_labels(column);
+        let rank_of = |label: &str| {
+            labels
+                .iter()
+                .position(|known| *known == label)
+                .unwrap_or(labels.len())
+        };
+        let variants = self
+            .view
+            .column(column)
+            .labels
+            .iter()
+            .zip(&self.model.column(column).variants);
+        let variants = variants.map(|(label, variant)| (sql![variant], rank_of(label)));
+        let others = self.loaded_labels(column).map(|loaded| {
+            (
+                self.dialect.value(&loaded.stored, Storage::Text),
+                rank_of(&loaded.label),
+            )
+        });
+        // A stored value that cannot be loaded still needs a place in the order.
+        let unknown = sql![
+            "CASE WHEN ",
+            &expression,
+            " IS NOT NULL THEN ",
+            labels.len(),
+            " END"
+        ];
+        let by_text = case(self.dialect.exact(expression.clone()), others, unknown);
+        sql!["(", case(expression, variants, by_text), ")"]
+    }
+
+    /// A condition that the enum holds a value that its own `ToSql` does not write.
+    fn is_no_variant(&self, column: usize) -> Sql {
+        let variants = Sql::join(
+            self.model
+                .column(column)
+                .variants
+                .iter()
+                .map(|variant| sql![variant]),
+            ", ",
+        );
+        if variants.is_empty() {
+            return sql![self.column(column), " IS NOT NULL"];
+        }
+        sql![self.column(column), " NOT IN (", variants, ")"]
+    }
+
+    /// Selects, as text, up to `limit` of the stored values that are none of the enum's variants.
+    pub(in crate::sql) fn other_stored_values(&self, column: usize, limit: usize) -> Sql {
+        let list = sql!["DISTINCT ", self.dialect.exact(self.column(column))];
+        sql![
+            self.select(list, &self.is_no_variant(column)),
+            " LIMIT ",
+            limit
+        ]
+    }
+
+    /// Selects one row in which the column holds the text `stored`.
+    pub(in crate::sql) fn row_with_stored_value(&self, column: usize, stored: &str) -> Sql {
+        let condition = self.dialect.is_one_of(&self.column(column), &[stored]);
+        sql![self.select(self.loaded_fields(), &condition), " LIMIT 1"]
+    }
+}
+
+/// Gives the rank that goes with the value of `subject`, and `otherwise` for any other value.
+fn case(subject: Sql, ranks: impl Iterator<Item = (Sql, usize)>, otherwise: Sql) -> Sql {
+    match Sql::join(
+        ranks.map(|(value, rank)| sql![" WHEN ", value, " THEN ", rank]),
+        "",
+    ) {
+        arms if arms.is_empty() => otherwise,
+        arms => sql!["CASE ", subject, arms, " ELSE ", otherwise, " END"],
+    }
+}

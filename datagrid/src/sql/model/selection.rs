@@ -1,0 +1,198 @@
+//! Where a struct's select list and its query come from.
+//!
+//! A derive cannot see the struct's other derives. It finds out with a [`Probe`] whether there is a
+//! `Selectable` or a `HasQuery`, and chooses between the alternatives here with [`If`].
+
+use std::{
+    any::{TypeId, type_name},
+    marker::PhantomData,
+};
+
+use diesel::{
+    Expression, HasQuery, Selectable, Table, backend::Backend, dsl, sql_types::IntoNotNullable,
+};
+
+use super::collector::NotNull;
+use crate::{
+    column::{slot::Probe, spec::SqlField},
+    sql::storage::kind_of,
+};
+
+/// `Yes` if `CONDITION` holds, and otherwise `No`.
+#[doc(hidden)]
+pub struct If<const CONDITION: bool, Yes, No>(PhantomData<(Yes, No)>);
+
+/// A select list, as a tuple with one expression for each field.
+#[doc(hidden)]
+pub trait SelectList<DB> {
+    type Expressions;
+    fn expressions() -> Self::Expressions;
+}
+
+/// Takes the select list or the query from `R`'s own Diesel derives.
+#[doc(hidden)]
+pub struct Derived<R>(PhantomData<R>);
+
+impl<DB: Backend, R: Selectable<DB>> SelectList<DB> for Derived<R> {
+    type Expressions = R::SelectExpression;
+
+    fn expressions() -> Self::Expressions {
+        R::construct_selection()
+    }
+}
+
+impl<DB, Yes: SelectList<DB>, No> SelectList<DB> for If<true, Yes, No> {
+    type Expressions = Yes::Expressions;
+
+    fn expressions() -> Self::Expressions {
+        Yes::expressions()
+    }
+}
+
+impl<DB, Yes, No: SelectList<DB>> SelectList<DB> for If<false, Yes, No> {
+    type Expressions = No::Expressions;
+
+    fn expressions() -> Self::Expressions {
+        No::expressions()
+    }
+}
+
+/// The query that a grid reads from, before any filter.
+#[doc(hidden)]
+pub trait BaseQuery<DB> {
+    type Query;
+    fn query() -> Self::Query;
+}
+
+impl<DB: Backend, R: HasQuery<DB>> BaseQuery<DB> for Derived<R> {
+    type Query = dsl::Select<R::BaseQuery, dsl::AsSelect<R, DB>>;
+
+    fn query() -> Self::Query {
+        R::query()
+    }
+}
+
+/// Reads all of the table `T`.
+#[doc(hidden)]
+pub struct WholeTable<T>(PhantomData<T>);
+
+impl<DB, T: Default> BaseQuery<DB> for WholeTable<T> {
+    type Query = T;
+
+    fn query() -> T {
+        T::default()
+    }
+}
+
+impl<DB, Yes: BaseQuery<DB>, No> BaseQuery<DB> for If<true, Yes, No> {
+    type Query = Yes::Query;
+
+    fn query() -> Self::Query {
+        Yes::query()
+    }
+}
+
+impl<DB, Yes, No: BaseQuery<DB>> BaseQuery<DB> for If<false, Yes, No> {
+    type Query = No::Query;
+
+    fn query() -> Self::Query {
+        No::query()
+    }
+}
+
+/// A struct without `table_name`, whose table we learn from one of its selected columns.
+#[doc(hidden)]
+pub trait InfersTable<DB> {
+    type Table: Default;
+}
+
+/// A struct whose select list has these types.
+#[doc(hidden)]
+pub trait HasSqlFields<DB> {
+    fn sql_fields() -> Vec<SqlField>;
+}
+
+/// An expression whose types can be described.
+#[doc(hidden)]
+pub trait Describable {
+    fn describe() -> SqlField;
+}
+
+impl<E: Expression<SqlType: IntoNotNullable<NotNullable: 'static>> + 'static> Describable for E {
+    fn describe() -> SqlField {
+        SqlField {
+            expression: TypeId::of::<E>(),
+            kind: kind_of(TypeId::of::<NotNull<E>>(), type_name::<NotNull<E>>()),
+        }
+    }
+}
+
+impl<T: Table> Probe<T> {
+    pub const IS_TABLE: bool = true;
+}
+
+/// Diesel's derives work alike for every backend, so any that is enabled can answer for all.
+#[cfg(any(
+    feature = "sqlite",
+    feature = "postgres",
+    feature = "mariadb",
+    feature = "mysql"
+))]
+mod with_some_backend {
+    use super::*;
+
+    std::cfg_select! {
+        feature = "sqlite" => { type SomeBackend = diesel::sqlite::Sqlite; }
+        feature = "postgres" => { type SomeBackend = diesel::pg::Pg; }
+        feature = "mariadb" => { type SomeBackend = diesel::mariadb::Mariadb; }
+        _ => { type SomeBackend = diesel::mysql::Mysql; }
+    }
+
+    impl<R: Selectable<SomeBackend>> Probe<R> {
+        pub const IS_SELECTABLE: bool = true;
+    }
+
+    impl<R: HasQuery<SomeBackend>> Probe<R> {
+        pub const HAS_QUERY: bool = true;
+    }
+
+    impl<R: HasSqlFields<SomeBackend>> Probe<R> {
+        pub fn sql_fields(&self) -> Vec<SqlField> {
+            R::sql_fields()
+        }
+    }
+
+    impl<R: InfersTable<SomeBackend>> Probe<R> {
+        pub fn inferred_table(&self) -> R::Table {
+            R::Table::default()
+        }
+    }
+}
+
+/// The methods that a [`Probe`] falls back on for a struct that Diesel cannot select.
+#[doc(hidden)]
+pub trait NotSelectable<R> {
+    fn sql_fields(&self) -> Vec<SqlField> {
+        Vec::new()
+    }
+
+    /// Only a struct without a marked key calls this, and the bound then reports that it has none.
+    fn inferred_table(&self) -> NoTable
+    where
+        R: HasKey,
+    {
+        NoTable
+    }
+}
+
+impl<R> NotSelectable<R> for Probe<R> {}
+
+pub struct NoTable;
+
+/// No type implements this. It exists for its message.
+#[diagnostic::on_unimplemented(
+    message = "the grid `{Self}` has no unique key",
+    label = "mark the field or fields that identify a row with `#[datagrid(key)]`",
+    note = "for a Diesel model, derive `Selectable` or name its table with `#[diesel(table_name = ...)]` instead"
+)]
+pub trait HasKey {}

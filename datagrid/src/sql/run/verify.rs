@@ -1,0 +1,105 @@
+//! Checks that a column shows its stored value, before a request searches or sorts by that value.
+//!
+//! This is for field types that only implement `Serialize` or `Display`. We load some rows together
+//! with the stored value, and compare. A column that fails is only shown from then on.
+
+use super::execute::Executor;
+use crate::{
+    column::{Cell, Kind, List, Sort, Verdict},
+    error::{ErrorKind, Result},
+    sql::{build::Builder, connection::LoadedRow, storage::Storage},
+};
+
+/// The number of rows that are compared.
+const SAMPLE: usize = 50;
+
+pub(super) async fn verdict(
+    executor: &mut Executor<'_>,
+    builder: &Builder<'_>,
+    column: usize,
+) -> Result<Verdict> {
+    let rows = executor
+        .sample(
+            "verify",
+            builder.rows_with_stored_value(column, None, SAMPLE),
+        )
+        .await?;
+    let Some(first) = rows.first() else {
+        return Ok(Verdict::Inconclusive);
+    };
+    if !rows
+        .iter()
+        .all(|row| shows_stored_value(builder, column, row))
+    {
+        return Ok(Verdict::Masks);
+    }
+    if rows.iter().all(|loaded| loaded.row.proofs()[column]) {
+        return Ok(Verdict::ShowsStored);
+    }
+    // A type may redact only some texts, and no sample can rule that out.
+    if is_free_text(builder, column, first) {
+        return Ok(Verdict::Masks);
+    }
+    if rows.len() < SAMPLE {
+        return Ok(Verdict::Inconclusive);
+    }
+    // A type that caps its values, as in "90 or older", shows that only at the ends.
+    for descending in [false, true] {
+        let ordering = builder.ordering(&[Sort { column, descending }]);
+        match executor
+            .sample(
+                "verify",
+                builder.rows_with_stored_value(column, Some(&ordering), 1),
+            )
+            .await
+        {
+            Ok(rows)
+                if rows
+                    .iter()
+                    .all(|row| shows_stored_value(builder, column, row)) => {}
+            Err(error) if error.kind() != ErrorKind::TimedOut => return Err(error),
+            Ok(_) | Err(_) => return Ok(Verdict::Masks),
+        }
+    }
+    Ok(Verdict::ShowsStored)
+}
+
+fn cell_of(loaded: &LoadedRow, column: usize) -> Cell<'_> {
+    let mut cells = Vec::new();
+    loaded.row.read(&mut cells);
+    cells.swap_remove(column)
+}
+
+fn shows_stored_value(builder: &Builder<'_>, column: usize, loaded: &LoadedRow) -> bool {
+    let Some(Some(stored)) = loaded.extra.first() else {
+        return false;
+    };
+    let (kind, storage) = (
+        builder.view.column(column).kind,
+        builder.model.column(column).storage,
+    );
+    let shown = cell_of(loaded, column);
+    match (&shown, storage.read(kind, stored)) {
+        (Cell::List(items), _) => stored.split(List::SEPARATOR).eq(items.iter()),
+        // Postgres drops the padding of a `char(n)` from its text. Without an SQL type to go by,
+        // the column counts as text, which would be wrong for a stored number.
+        (Cell::Text(text), Cell::Text(_)) => {
+            (kind != Kind::Text || matches!(storage, Storage::Text | Storage::Other))
+                && text.trim_end() == stored.trim_end()
+        }
+        (Cell::Text(_), _) | (_, Cell::Text(_)) => false,
+        (_, stored) => shown.compare(&stored).is_eq(),
+    }
+}
+
+/// Whether the cell holds arbitrary text, as opposed to numbers, dates or UUIDs.
+fn is_free_text(builder: &Builder<'_>, column: usize, loaded: &LoadedRow) -> bool {
+    let is_number_or_uuid = |item: &String| {
+        item.chars()
+            .all(|c| c.is_ascii_hexdigit() || c == '-' || c == '.')
+    };
+    match cell_of(loaded, column) {
+        Cell::List(items) => !items.iter().all(is_number_or_uuid),
+        _ => builder.view.column(column).kind == Kind::Text,
+    }
+}
