@@ -44,7 +44,7 @@ pub(crate) async fn export(
         .clamp(Duration::from_secs(1), Duration::from_secs(3_600));
     let chunks = ChunkWriter::new(sender, max_wait);
     let finished = mounted
-        .start(scope, Operation::Export(request, format, chunks))
+        .start(http, scope, Operation::Export(request, format, chunks))
         .await?;
 
     let mut response = download(http, format);

@@ -39,6 +39,11 @@ impl Operation {
     pub(crate) fn is_long(&self) -> bool {
         matches!(self, Self::Export(..) | Self::Warm)
     }
+
+    /// Whether this needs a blocking thread even with an async pool. An export's writer blocks.
+    pub(crate) fn blocks(&self) -> bool {
+        matches!(self, Self::Export(..))
+    }
 }
 
 impl Job {

@@ -23,6 +23,7 @@
 //! | find a recipe for a task | The [`guide`] |
 //! | look up a term | The [glossary](datagrid::glossary) |
 //! | mount a grid, and see its routes | [`GridService`], [`Source`] |
+//! | supply the connection yourself | [`Connect`] |
 //! | limit what a viewer sees | [`GridService::scope`] |
 //! | put a table in your own template | [`Fragment`] |
 //! | write your own handler | [`GridRequest`], [`GridResponse`], [`GridError`] |
@@ -45,7 +46,6 @@ mod gate;
 pub mod guide;
 mod job;
 mod mounted;
-mod pool_gate;
 mod request;
 mod response;
 mod routes;
@@ -59,5 +59,8 @@ pub use crate::{
     request::{GridConfig, GridRequest},
     response::{GridError, GridResponse},
     service::GridService,
-    source::Source,
+    source::{
+        Source,
+        connect::{Connect, Done, Work},
+    },
 };

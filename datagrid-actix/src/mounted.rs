@@ -9,7 +9,11 @@ use std::{
     },
 };
 
-use actix_web::{HttpMessage, HttpRequest, rt, web::Bytes};
+use actix_web::{
+    HttpMessage, HttpRequest,
+    rt::{self, task::JoinHandle},
+    web::Bytes,
+};
 use datagrid::{
     __private::{AnyGrid, AnyScope},
     Error, PageOptions,
@@ -18,11 +22,11 @@ use futures_lite::future::{BoxedLocal, FutureExt, block_on};
 use tracing::{Instrument, Span};
 
 use crate::{
-    GridError, GridRequest,
+    Gate, GridError, GridRequest,
+    gate::Permit,
     job::{Job, Operation, Outcome},
-    pool_gate::PoolGate,
     response::log,
-    source::Runner,
+    source::{FindOrigin, Origin, PoolGate, Runner},
 };
 
 /// A function given to `GridService::scope`, with its types erased. It takes the request's body.
@@ -39,10 +43,9 @@ pub(crate) struct Mounted {
     pub(crate) route_name: String,
     pub(crate) url_prefix: String,
     pub(crate) grid: Arc<AnyGrid>,
-    /// This field must come before `runner`, which holds the pool, so that it is dropped first.
-    /// Otherwise a new pool at the same address could be given this gate.
-    pub(crate) gate: PoolGate,
-    pub(crate) runner: Runner,
+    pub(crate) find_origin: FindOrigin,
+    /// The gate that the application chose in place of the pool's.
+    pub(crate) gate: Option<Gate>,
     pub(crate) scopes: Vec<ScopeFn>,
     pub(crate) page_options: PageOptions,
     pub(crate) csrf: Option<(String, TokenFn)>,
@@ -85,11 +88,24 @@ impl Mounted {
         Ok(all)
     }
 
+    async fn origin(&self, http: &HttpRequest) -> Result<Origin, Error> {
+        let mut origin = (self.find_origin)(http).await?;
+        if let Some(gate) = &self.gate {
+            origin.gate = PoolGate::Fixed(gate.clone());
+        }
+        Ok(origin)
+    }
+
     /// Runs an operation to its end, and then starts building any seek anchors that it lacked.
-    pub(crate) async fn run(&self, scope: AnyScope, operation: Operation) -> Outcome {
-        let running = self.start(scope, operation).await?;
+    pub(crate) async fn run(
+        &self,
+        http: &HttpRequest,
+        scope: AnyScope,
+        operation: Operation,
+    ) -> Outcome {
+        let running = self.start(http, scope, operation).await?;
         let outcome = running.await;
-        self.warm();
+        self.warm(http);
         outcome
     }
 
@@ -98,53 +114,50 @@ impl Mounted {
     /// The job runs in a separate task, so it ends its transaction even if the client disconnects.
     pub(crate) async fn start(
         &self,
+        http: &HttpRequest,
         scope: AnyScope,
         operation: Operation,
     ) -> Result<impl Future<Output = Outcome> + use<>, Error> {
-        let permit = self.gate.enter(operation.is_long()).await?;
-        // An export's writer blocks, so it needs a blocking thread even with an async pool.
-        let blocks = matches!(operation, Operation::Export(..));
+        let Origin { gate, runner } = self.origin(http).await?;
+        let permit = gate.enter(operation.is_long()).await?;
         let job = Job {
             grid: self.grid.clone(),
             scope,
             operation,
-            wait: self.gate.current().max_wait(),
+            wait: gate.current().max_wait(),
         };
         let span = Span::current();
-        // The permit moves into the task, so that it is held until the job ends.
-        let handle = match self.runner.clone() {
-            Runner::Async(run) if !blocks => rt::spawn(async move {
-                let _permit = permit;
-                run(job).instrument(span).await
-            }),
-            runner => rt::task::spawn_blocking(move || {
-                let _permit = permit;
-                span.in_scope(|| match runner {
-                    Runner::Async(run) => block_on(run(job)),
-                    Runner::Blocking(run) => run(job),
-                })
-            }),
+        let handle = match runner {
+            Runner::Blocking(run) => spawn_blocking(permit, move || span.in_scope(|| run(job))),
+            Runner::Async(run) if job.operation.blocks() => {
+                spawn_blocking(permit, move || span.in_scope(|| block_on(run(job))))
+            }
+            Runner::Async(run) => spawn(permit, run(job).instrument(span)),
+            Runner::Supplied(run) => spawn(permit, run(http.clone(), job).instrument(span)),
         };
         Ok(async { handle.await.map_err(Error::internal)? })
     }
 
     /// Builds missing seek anchors in the background, unless that would take the gate's only
     /// connection or is already under way.
-    fn warm(&self) {
-        if !self.grid.wants_warming(&self.base_scope()) || !self.gate.current().has_spare() {
+    fn warm(&self, http: &HttpRequest) {
+        if !self.grid.wants_warming(&self.base_scope()) {
             return;
         }
         let was_warming = self.is_warming.swap(true, SeqCst);
         if was_warming {
             return;
         }
-        let mounted = self.clone();
+        let (mounted, http) = (self.clone(), http.clone());
         rt::spawn(async move {
             let warmed = async {
-                mounted
-                    .start(mounted.base_scope(), Operation::Warm)
-                    .await?
-                    .await
+                if mounted.origin(&http).await?.gate.current().has_spare() {
+                    mounted
+                        .start(&http, mounted.base_scope(), Operation::Warm)
+                        .await?
+                        .await?;
+                }
+                Ok(())
             };
             if let Err(error) = warmed.await {
                 log(&error);
@@ -197,11 +210,30 @@ impl Mounted {
             page_query: http.query_string().to_owned(),
         };
         let markup = self
-            .run(scope, operation)
+            .run(http, scope, operation)
             .await
             .map_err(GridError::on_page)?;
         Ok(datagrid::Html::trusted(String::from_utf8_lossy(&markup)))
     }
+}
+
+/// Runs a job in a task on this worker. The permit moves into the task, and is held until it ends.
+fn spawn(permit: Permit, job: impl Future<Output = Outcome> + 'static) -> JoinHandle<Outcome> {
+    rt::spawn(async move {
+        let _permit = permit;
+        job.await
+    })
+}
+
+/// Like [`spawn`], but on a blocking thread.
+fn spawn_blocking(
+    permit: Permit,
+    job: impl FnOnce() -> Outcome + Send + 'static,
+) -> JoinHandle<Outcome> {
+    rt::task::spawn_blocking(move || {
+        let _permit = permit;
+        job()
+    })
 }
 
 /// The error for a scope that panicked. It echoes the request's draw counter, if there is one.

@@ -118,7 +118,9 @@ async fn handle(
         }
         Route::Rows => {
             let (request, scope) = request_and_scope(&mounted, &http, payload).await?;
-            let reply = mounted.run(scope, Operation::Reply(request.clone())).await;
+            let reply = mounted
+                .run(&http, scope, Operation::Reply(request.clone()))
+                .await;
             Ok(ok(JSON).body(reply.map_err(|error| GridError::from(request.fail(error)))?))
         }
         Route::Export(format) => {
@@ -133,7 +135,7 @@ async fn handle(
         Route::Explain => {
             let (request, scope) = request_and_scope(&mounted, &http, payload).await?;
             let mut text = mounted
-                .run(scope, Operation::Explain(request))
+                .run(&http, scope, Operation::Explain(request))
                 .await
                 .map_err(GridError::outside_datatables)?;
             let advice = mounted.explain.as_deref().unwrap_or_default();

@@ -1,24 +1,18 @@
 //! The builder that applications mount.
 
-use std::{
-    fmt,
-    marker::PhantomData,
-    sync::{
-        Arc,
-        atomic::{AtomicUsize, Ordering::Relaxed},
-    },
-};
+mod mount;
+mod scope;
+
+use std::{fmt, marker::PhantomData, sync::Arc};
 
 use actix_web::{
-    FromRequest, Handler, HttpRequest,
-    dev::{AppService, HttpServiceFactory, Payload},
+    HttpRequest,
+    dev::{AppService, HttpServiceFactory},
     web,
 };
-use datagrid::{__private::AnyGrid, DataGrid, Grid, IndexAdvice, PageOptions, Scope};
+use datagrid::{DataGrid, Grid, IndexAdvice, PageOptions};
 
-use crate::{
-    Fragment, Gate, Source, mounted::Mounted, pool_gate::PoolGate, routes, source::Origin,
-};
+use crate::{Fragment, Gate, mounted::Mounted, routes};
 
 /// The routes of a [grid](datagrid::glossary#grid). Pass it to `App::service` or
 /// `web::scope(..).service`.
@@ -72,44 +66,6 @@ pub struct GridService<R, B = ()> {
     backend: PhantomData<fn() -> B>,
 }
 
-impl<R: DataGrid> GridService<R> {
-    /// Creates a service at `path` that reads from a connection pool or from rows in memory.
-    /// [`Source`] lists the choices.
-    pub fn new<S: Source<R>>(path: &str, source: S) -> GridService<R, S::Backend> {
-        let grid = Grid::new();
-        GridService {
-            mounted: mounted(path, grid.__any(), source.__into_origin()),
-            grid,
-            advise: S::__advise,
-            backend: PhantomData,
-        }
-    }
-}
-
-/// Returns a route name that no other service in this process has.
-fn route_name() -> String {
-    static NAMES: AtomicUsize = AtomicUsize::new(0);
-    format!("datagrid:{}", NAMES.fetch_add(1, Relaxed))
-}
-
-fn mounted(path: &str, grid: &AnyGrid, origin: Origin) -> Mounted {
-    Mounted {
-        path: path.to_owned(),
-        route_name: route_name(),
-        url_prefix: String::new(),
-        grid: Arc::new(grid.clone()),
-        runner: origin.runner,
-        gate: origin.gate,
-        scopes: Vec::new(),
-        page_options: PageOptions::new(),
-        csrf: None,
-        has_page: false,
-        has_export: false,
-        explain: None,
-        is_warming: Arc::default(),
-    }
-}
-
 impl<R: DataGrid, B: 'static> GridService<R, B> {
     /// Uses the settings of `grid`, such as its limits, display columns and cache.
     ///
@@ -135,99 +91,6 @@ impl<R: DataGrid, B: 'static> GridService<R, B> {
     pub fn grid(mut self, grid: Grid<R>) -> Self {
         self.mounted.grid = Arc::new(grid.__any().clone());
         self.grid = grid;
-        self
-    }
-
-    /// Adds a function that decides which rows and columns each request may see.
-    ///
-    /// Like a handler, `scope` is an async function that takes any extractors. It runs on each
-    /// request, before any row is read, and returns a [`Scope`]. If it or one of its extractors
-    /// fails, that error is the response and no rows are read. Use this to answer 401 or 403.
-    ///
-    /// # What it applies to
-    ///
-    /// The scope applies to every route of this service except the static assets: the rows,
-    /// `/columns`, `/view`, the exports and `/explain`. It also applies to a
-    /// [`fragment`](Self::fragment) taken after this call. It covers both row counts, facets and
-    /// totals as well as the rows, and no request parameter can override it.
-    ///
-    /// # Several scopes
-    ///
-    /// Calling this again adds a scope and does not replace the first. They run in the order in
-    /// which you added them, and the first error ends the request. A row must pass all of them, and
-    /// a column is withheld if any of them withholds it.
-    ///
-    /// # What it does not reach
-    ///
-    /// - `{path}/assets/…`, which serves only scripts and styles.
-    /// - Other services and your own handlers, even if they use the same [`Grid`], and any clone of
-    ///   this service made before this call.
-    /// - The rows that a column's own subquery reads.
-    /// - The grid's closures, which can read withheld fields and send what they read.
-    ///
-    /// [`Scope`](Scope#what-a-scope-does-not-reach) has the details.
-    ///
-    /// # Example
-    ///
-    /// ```
-    /// # #[cfg(feature = "sqlite")]
-    /// # actix_web::rt::System::new().block_on(async {
-    /// # use actix_web::{App, test::{self, TestRequest}};
-    /// use actix_web::{HttpMessage, HttpRequest, error::ErrorUnauthorized};
-    /// use datagrid::{DataGrid, Scope};
-    /// use datagrid_actix::GridService;
-    /// use diesel::prelude::*;
-    /// # use diesel::{connection::SimpleConnection, r2d2::{ConnectionManager, Pool}};
-    ///
-    /// diesel::table! { orders { id -> Integer, tenant_id -> Integer } }
-    ///
-    /// #[derive(HasQuery, DataGrid)]
-    /// #[diesel(table_name = orders)]
-    /// struct Order { id: i32 }
-    ///
-    /// /// Your authentication middleware stores this in the request.
-    /// #[derive(Clone, Copy)]
-    /// struct Tenant(i32);
-    ///
-    /// # let manager = ConnectionManager::<SqliteConnection>::new(":memory:");
-    /// # let pool = Pool::builder().max_size(1).build(manager).unwrap();
-    /// # pool.get().unwrap().batch_execute(
-    /// #     "CREATE TABLE orders (id INTEGER PRIMARY KEY, tenant_id INTEGER);
-    /// #      INSERT INTO orders VALUES (1, 7), (2, 8);",
-    /// # ).unwrap();
-    /// let service = GridService::<Order>::new("/orders", pool).scope(async |http: HttpRequest| {
-    ///     let tenant = http.extensions().get::<Tenant>().copied();
-    ///     let Tenant(id) = tenant.ok_or_else(|| ErrorUnauthorized("Sign in."))?;
-    ///     Ok(Scope::new().restrict(orders::tenant_id.eq(id)))
-    /// });
-    /// let app = test::init_service(App::new().service(service)).await;
-    ///
-    /// let anonymous = TestRequest::get().uri("/orders").to_request();
-    /// assert_eq!(test::call_service(&app, anonymous).await.status(), 401);
-    ///
-    /// // The table has one order for tenant 7 and one for tenant 8.
-    /// let signed_in = TestRequest::get().uri("/orders").to_request();
-    /// signed_in.extensions_mut().insert(Tenant(7));
-    /// let reply: serde_json::Value = test::call_and_read_body_json(&app, signed_in).await;
-    /// assert_eq!(reply["recordsTotal"], 1);
-    /// # });
-    /// ```
-    pub fn scope<F, Args>(mut self, scope: F) -> Self
-    where
-        F: Handler<Args, Output = actix_web::Result<Scope<R, B>>> + Send + Sync,
-        Args: FromRequest + 'static,
-    {
-        // A fragment taken earlier lacks this scope. Renaming the route makes that fragment fail to
-        // find its URL, so it cannot show rows that this scope would hide.
-        self.mounted.route_name = route_name();
-        self.mounted.scopes.push(Arc::new(move |http, body| {
-            let extracting = Args::from_request(http, &mut Payload::from(body));
-            let scope = scope.clone();
-            Box::pin(async move {
-                let arguments = extracting.await.map_err(Into::into)?;
-                Ok(scope.call(arguments).await?.__into_any())
-            })
-        }));
         self
     }
 
@@ -392,7 +255,7 @@ impl<R: DataGrid, B: 'static> GridService<R, B> {
     /// Replaces the default limit on how many connections grids hold at once. [`Gate`] has an
     /// example.
     pub fn gate(mut self, gate: Gate) -> Self {
-        self.mounted.gate = PoolGate::Fixed(gate);
+        self.mounted.gate = Some(gate);
         self
     }
 

@@ -1,24 +1,35 @@
 //! Where a service gets its rows: a pool, or memory.
 
+pub(crate) mod app_data;
+pub(crate) mod connect;
+mod pool_gate;
+
 use std::sync::{Arc, PoisonError, RwLock};
 
-use datagrid::{__private::Rows, DataGrid, Grid, GridConnection, InMemory, IndexAdvice, Loadable};
+use actix_web::{HttpRequest, web};
+use datagrid::{
+    __private::Rows, DataGrid, Error, Grid, GridConnection, InMemory, IndexAdvice, Loadable,
+};
 use diesel::r2d2::{ManageConnection, Pool};
-use futures_lite::future::Boxed;
+use futures_lite::future::{Boxed, BoxedLocal};
 
+pub(crate) use self::pool_gate::PoolGate;
+use self::pool_gate::StampedPool;
 use crate::{
     Gate,
     job::{Job, Outcome},
-    pool_gate::{PoolGate, StampedPool},
 };
 
 /// Where a [`GridService`](crate::GridService) reads its rows from. It is one of these:
 ///
 /// - An r2d2 pool of Diesel connections.
 /// - A deadpool or bb8 pool of diesel-async connections, with the feature of that name.
+/// - An `Arc` or a `web::Data` of such a pool.
 /// - A `Vec<R>`, an `Arc<[R]>`, an `Arc<Vec<R>>` or a `&'static [R]`.
 /// - An `Arc<RwLock<Arc<Vec<R>>>>`, for rows in memory that change. A request holds the lock only
 ///   long enough to clone the inner `Arc`, so change the rows through `Arc::make_mut`.
+///
+/// For any other pool, implement [`Connect`](crate::Connect).
 ///
 /// # Example
 ///
@@ -45,9 +56,10 @@ use crate::{
 #[diagnostic::on_unimplemented(
     message = "the grid `{R}` cannot be served from a `{Self}`",
     label = "see the notes",
-    note = "a source is a connection pool, or the rows in a `Vec` or an `Arc`",
+    note = "a source is an r2d2 pool, a deadpool or bb8 pool of diesel-async connections, or the rows in a `Vec` or an `Arc`",
+    note = "for any other pool, or a `MultiConnection`, implement `datagrid_actix::Connect` and mount it with `GridService::connect`",
     note = "a pool needs datagrid-actix's feature for its database (`sqlite`, `postgres`, `mysql` or `mariadb`), and for `deadpool` or `bb8`",
-    note = "for a pool, `{R}` needs `#[derive(HasQuery, DataGrid)]` and `#[diesel(table_name = ...)]`, and fields that Diesel can load from that database"
+    note = "for a pool, `{R}` must derive `Queryable` or `HasQuery`; to see which field Diesel cannot load, add `#[diesel(check_for_backend(...))]` with the pool's backend"
 )]
 pub trait Source<R> {
     /// The Diesel backend, or [`InMemory`].
@@ -65,6 +77,8 @@ pub trait Source<R> {
 /// A [`Source`] without its types, so that the routes are compiled once.
 #[derive(Clone)]
 pub struct Origin {
+    /// This field must come before `runner`, which holds the pool, so that it is dropped first.
+    /// Otherwise a new pool at the same address could be given this gate.
     pub(crate) gate: PoolGate,
     pub(crate) runner: Runner,
 }
@@ -75,6 +89,61 @@ pub(crate) enum Runner {
     Blocking(Arc<dyn Fn(Job) -> Outcome + Send + Sync>),
     #[cfg_attr(not(any(feature = "deadpool", feature = "bb8")), allow(dead_code))]
     Async(Arc<dyn Fn(Job) -> Boxed<Outcome> + Send + Sync>),
+    /// The application's [`Connect`](crate::Connect), which runs on the worker.
+    Supplied(Arc<dyn Fn(HttpRequest, Job) -> BoxedLocal<Outcome> + Send + Sync>),
+}
+
+/// Gives the origin for a request. Only a service that reads `app_data` has more than one.
+pub(crate) type FindOrigin =
+    Arc<dyn Fn(&HttpRequest) -> BoxedLocal<Result<Origin, Error>> + Send + Sync>;
+
+impl Origin {
+    pub(crate) fn for_every_request(self) -> FindOrigin {
+        Arc::new(move |_| Box::pin(std::future::ready(Ok(self.clone()))))
+    }
+}
+
+/// Implements [`Source`] for an `Arc` of a pool, which is itself a handle that can be cloned.
+macro_rules! shared_pool {
+    ($pool:ty, $manager:path) => {
+        #[diagnostic::do_not_recommend]
+        impl<R, M: $manager> Source<R> for Arc<$pool>
+        where
+            $pool: Source<R>,
+        {
+            type Backend = <$pool as Source<R>>::Backend;
+
+            fn __into_origin(self) -> Origin {
+                Arc::unwrap_or_clone(self).__into_origin()
+            }
+
+            fn __advise(grid: &Grid<R>) -> IndexAdvice {
+                <$pool>::__advise(grid)
+            }
+        }
+    };
+}
+
+shared_pool!(Pool<M>, ManageConnection);
+#[cfg(feature = "deadpool")]
+shared_pool!(deadpool::managed::Pool<M>, deadpool::managed::Manager);
+#[cfg(feature = "bb8")]
+shared_pool!(bb8::Pool<M>, bb8::ManageConnection);
+
+#[diagnostic::do_not_recommend]
+impl<R, S: ?Sized> Source<R> for web::Data<S>
+where
+    Arc<S>: Source<R>,
+{
+    type Backend = <Arc<S> as Source<R>>::Backend;
+
+    fn __into_origin(self) -> Origin {
+        self.into_inner().__into_origin()
+    }
+
+    fn __advise(grid: &Grid<R>) -> IndexAdvice {
+        Arc::<S>::__advise(grid)
+    }
 }
 
 /// Prepares a connection for reading a grid. It is the only step that depends on the row type.
@@ -133,8 +202,6 @@ macro_rules! async_pool {
         }
 
         fn $function<M: $manager + 'static>(pool: $pool, open: Open<M::$connection>) -> Origin {
-            use datagrid::Error;
-
             // The identity is an address inside the pool, which all of its clones share.
             let identity_and_size: fn(&$pool) -> (String, usize) = $describe;
             let (identity, size) = identity_and_size(&pool);
