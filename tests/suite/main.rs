@@ -10,19 +10,27 @@ mod cache;
 mod cache_isolation;
 mod captures;
 mod clients;
+mod conditions;
 mod conformance;
+mod connections;
 mod embedding;
 mod export;
 mod extensions;
 mod faults;
+mod foreign_types;
 mod http;
 mod indexes;
 mod metadata;
+mod models;
 mod odd_columns;
 mod page_query;
 mod paging;
+#[cfg(feature = "postgres")]
+mod postgres_types;
 mod properties;
 mod real_types;
+#[cfg(feature = "postgres")]
+mod row_security;
 mod rows;
 mod rows_first;
 mod scopes;

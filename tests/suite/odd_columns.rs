@@ -80,14 +80,6 @@ fn a_sort_by_the_clock_is_exported_whole_and_never_anchored(db: &Db) {
 
 on_every_database!(a_sort_by_the_clock_is_exported_whole_and_never_anchored);
 
-fn exported_ids(client: &Client, ask: &Ask) -> Vec<usize> {
-    let file = client.post("/grid/export.csv", ask.json()).text();
-    file.lines()
-        .skip(1)
-        .map(|line| line.split(',').next().unwrap().parse().unwrap())
-        .collect()
-}
-
 #[cfg(feature = "postgres")]
 mod postgres {
     use super::*;

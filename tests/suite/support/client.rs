@@ -146,3 +146,11 @@ pub fn cells(reply: &Value, key: &str) -> Vec<Value> {
 }
 
 pub const NONE: [i64; 0] = [];
+
+pub fn exported_ids(client: &Client, ask: &Ask) -> Vec<usize> {
+    let file = client.post("/grid/export.csv", ask.json()).text();
+    file.lines()
+        .skip(1)
+        .map(|line| line.split(',').next().unwrap().parse().unwrap())
+        .collect()
+}

@@ -1,7 +1,6 @@
 use datagrid::*;
 
 #[derive(DataGrid)]
-#[datagrid(subquery)]
 struct Person {
     #[datagrid(key)]
     id: i32,

@@ -4,11 +4,11 @@ use diesel::prelude::*;
 include!("../schema.rs");
 
 #[derive(GridValue)]
-struct Stars(String);
+struct Length(i32);
 
-impl From<i32> for Stars {
-    fn from(count: i32) -> Self {
-        Self("*".repeat(count as usize))
+impl From<String> for Length {
+    fn from(text: String) -> Self {
+        Self(text.len() as i32)
     }
 }
 
@@ -16,8 +16,8 @@ impl From<i32> for Stars {
 #[diesel(table_name = people)]
 struct Person {
     id: i32,
-    #[diesel(deserialize_as = i32)]
-    age: Stars,
+    #[diesel(deserialize_as = String)]
+    name: Length,
 }
 
 fn main() {}

@@ -9,15 +9,6 @@ struct Name {
     name: String,
 }
 
-#[derive(Selectable, DataGrid)]
-#[diesel(table_name = people)]
-struct Person {
-    id: i32,
-    #[diesel(embed)]
-    #[datagrid(skip)]
-    secret: Name,
-}
-
 #[derive(DataGrid)]
 #[diesel(table_name = people)]
 struct NotForDiesel {

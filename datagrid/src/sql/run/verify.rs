@@ -81,15 +81,20 @@ fn shows_stored_value(builder: &Builder<'_>, column: usize, loaded: &LoadedRow) 
     let shown = cell_of(loaded, column);
     match (&shown, storage.read(kind, stored)) {
         (Cell::List(items), _) => stored.split(List::SEPARATOR).eq(items.iter()),
-        // Postgres drops the padding of a `char(n)` from its text. Without an SQL type to go by,
-        // the column counts as text, which would be wrong for a stored number.
+        // Without an SQL type to go by, the column counts as text, which would be wrong for a
+        // stored number.
         (Cell::Text(text), Cell::Text(_)) => {
             (kind != Kind::Text || matches!(storage, Storage::Text | Storage::Other))
-                && text.trim_end() == stored.trim_end()
+                && trimmed(text) == trimmed(stored)
         }
         (Cell::Text(_), _) | (_, Cell::Text(_)) => false,
         (_, stored) => shown.compare(&stored).is_eq(),
     }
+}
+
+/// Postgres drops the padding of a `char(n)` from its text, and a parsed URL gains a final slash.
+fn trimmed(text: &str) -> &str {
+    text.trim_end_matches([' ', '/'])
 }
 
 /// Whether the cell holds arbitrary text, as opposed to numbers, dates or UUIDs.

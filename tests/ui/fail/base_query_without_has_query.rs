@@ -1,0 +1,12 @@
+use datagrid::*;
+use diesel::prelude::*;
+
+include!("../schema.rs");
+
+#[derive(Queryable, Selectable, DataGrid)]
+#[diesel(table_name = people, base_query = people::table.filter(people::age.gt(17_i32)))]
+struct Adult {
+    id: i32,
+}
+
+fn main() {}

@@ -1,0 +1,22 @@
+#![deny(warnings)]
+
+use datagrid::*;
+
+#[derive(DataGrid, serde::Serialize)]
+pub struct User {
+    #[datagrid(key)]
+    id: i32,
+    password_hash: String,
+    api_key: Option<String>,
+    #[serde(serialize_with = "mask")]
+    phone: String,
+    // Neither of these holds a secret.
+    password_changed_at: i64,
+    has_token: bool,
+}
+
+fn mask<S: serde::Serializer>(_: &str, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str("***")
+}
+
+fn main() {}
