@@ -22,6 +22,7 @@ mod odd_columns;
 mod page_query;
 mod paging;
 mod properties;
+mod readable_query;
 mod real_types;
 mod rows;
 mod rows_first;

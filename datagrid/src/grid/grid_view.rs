@@ -56,6 +56,9 @@ impl<'c> GridView<'c> {
             .any(|(_, column)| column.kind == Kind::Timestamp)
         {
             view.style.zone = time_zone(scope, request)?;
+        } else if !request.readable.conditions.is_empty() {
+            // A relative date is counted from the viewer's today.
+            view.style.zone = time_zone(scope, request).unwrap_or(TimeZone::UTC);
         }
         Ok(Self { grid, scope, view })
     }
@@ -107,9 +110,12 @@ impl<'c> GridView<'c> {
             query,
             facets,
             part,
+            options_among,
             shape,
         } = resolve(request, &searcher, self.resolve(&self.scope.filters))?;
-        Ok((self.fetch_for_query(query, facets).only(part), shape))
+        let mut fetch = self.fetch_for_query(query, facets).only(part);
+        fetch.scope = Node::all([fetch.scope, options_among]);
+        Ok((fetch, shape))
     }
 
     /// Adds the grid's limits to a checked query, along with the scope's restrictions that are

@@ -1,4 +1,5 @@
-//! Reads requests from, and writes replies for, every version of the DataTables client.
+//! Reads requests from, and writes replies for, every version of the DataTables client. It also
+//! reads the readable query, which is our own request format.
 
 mod echo;
 pub(crate) mod reply;

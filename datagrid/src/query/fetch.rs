@@ -41,6 +41,8 @@ pub(crate) enum Part {
     Rows,
     /// The exact counts, the totals and the facets.
     Summary,
+    /// The facets alone, with counts of rows that may stop at [`COUNT_CAP`].
+    Options,
 }
 
 /// The number at which the counts of [`Part::Rows`] may stop.
@@ -111,7 +113,7 @@ impl Fetch<'_> {
         match part {
             Part::Whole => {}
             Part::Rows => self.facets.clear(),
-            Part::Summary => (self.query.offset, self.query.limit) = (0, Some(0)),
+            Part::Summary | Part::Options => (self.query.offset, self.query.limit) = (0, Some(0)),
         }
         Self { part, ..self }
     }
@@ -124,7 +126,8 @@ impl Fetch<'_> {
         let length = limit
             .unwrap_or(u64::MAX)
             .min(self.max_rows.saturating_add(1));
-        self.part == Part::Rows && offset.saturating_add(length) <= COUNT_CAP
+        matches!(self.part, Part::Rows | Part::Options)
+            && offset.saturating_add(length) <= COUNT_CAP
     }
 
     /// Returns the number of rows to read, given that `filtered` rows match. Fails if the page
@@ -170,7 +173,7 @@ impl Fetch<'_> {
     pub(crate) fn totalled(&self) -> impl Iterator<Item = (usize, Total)> {
         self.view
             .columns()
-            .filter(|_| self.part != Part::Rows)
+            .filter(|_| matches!(self.part, Part::Whole | Part::Summary))
             .filter_map(|(index, column)| Some((index, column.total()?)))
     }
 }

@@ -12,6 +12,7 @@ mod matching;
 mod number;
 #[cfg(feature = "regex")]
 pub(crate) mod pattern;
+pub(crate) mod relative;
 mod search;
 pub(crate) mod typed;
 mod view;

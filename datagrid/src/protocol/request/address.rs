@@ -4,12 +4,15 @@
 //! taken for the protocol's, [`MARKER`] is added. Its value then holds the protocol's parameters as
 //! a form, and the rest of the query string is the application's.
 
+use std::borrow::Cow;
+
 use form_urlencoded::Serializer;
 
 use super::{
-    PROTOCOL_PARAMS,
+    PROTOCOL_PARAMS, TABLE,
     decode::{self, Params},
     legacy, misplaced,
+    readable::ReadableQuery,
 };
 use crate::{error::Result, limits::Limits};
 
@@ -51,6 +54,24 @@ fn needs_marker(application: &[(String, String)]) -> bool {
                 || legacy::implies_legacy(name)
         })
         || misplaced::refuse_wrapped(&params, &limits).is_err()
+}
+
+/// Takes a table's readable query out of a query string in which [`TABLE`] names that table.
+/// Returns it with the rest of the query string.
+pub(super) fn take_readable(query: &str) -> (Option<ReadableQuery>, Cow<'_, str>) {
+    let is_table = |(name, _): &(Cow<'_, str>, _)| name == TABLE;
+    let named = query.contains(TABLE).then(|| {
+        form_urlencoded::parse(query.as_bytes())
+            .filter(is_table)
+            .last()
+    });
+    let Some((_, id)) = named.flatten().filter(|(_, id)| !id.is_empty()) else {
+        return (None, query.into());
+    };
+    let (readable, mut others) = ReadableQuery::lenient(query, &format!("{id}."));
+    others.retain(|(name, _)| name != TABLE);
+    let rest = Serializer::new(String::new()).extend_pairs(others).finish();
+    (Some(readable), rest.into())
 }
 
 /// Decodes a query string into the parameters that the protocol may read, and those that the marker

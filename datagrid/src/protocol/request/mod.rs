@@ -9,6 +9,7 @@ mod extra;
 mod legacy;
 mod misplaced;
 mod param;
+pub(crate) mod readable;
 mod resolve;
 mod resolver;
 mod search_builder;
@@ -20,7 +21,11 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 pub(crate) use self::resolve::{ReplyShape, Resolved, resolve};
-use self::{decode::Params, param::Param};
+use self::{
+    decode::Params,
+    param::Param,
+    readable::{DEFAULT_SIZE, ReadableQuery, Strictness},
+};
 use super::echo::Echo;
 use crate::{
     error::{Error, ErrorKind, Result},
@@ -28,7 +33,7 @@ use crate::{
 };
 
 /// The top-level parameters that belong to the protocol. All others are the application's.
-const PROTOCOL_PARAMS: [&str; 15] = [
+const PROTOCOL_PARAMS: &[&str] = &[
     "draw",
     "start",
     "length",
@@ -44,11 +49,26 @@ const PROTOCOL_PARAMS: [&str; 15] = [
     "timeZone",
     "_",
     PART,
+    QUERY,
+    LIST,
+    LIST_SEARCH,
 ];
 
 /// The parameter that asks for one part of a reply. Its prefix keeps it apart from the names that
 /// applications use.
 const PART: &str = "_datagrid_part";
+
+/// The parameter that holds a whole readable query. It applies on top of DataTables' parameters.
+const QUERY: &str = "_datagrid_query";
+
+/// The parameter that names a table, whose readable query is then read from the same URL.
+pub(crate) const TABLE: &str = "_datagrid_table";
+
+/// The parameter that asks for the options of one facet, in place of rows.
+const LIST: &str = "_datagrid_list";
+
+/// The parameter that limits those options to the ones that contain its text.
+const LIST_SEARCH: &str = "_datagrid_list_search";
 
 /// The protocol's parameters that can hold a filter.
 const FILTERS: [&str; 4] = ["search", "columns", "searchBuilder", "searchPanes"];
@@ -76,6 +96,7 @@ pub struct Request {
     params: Arc<Value>,
     /// Parameters that belong to the application, even if they have one of the protocol's names.
     set_aside: Arc<Params>,
+    pub(crate) readable: Arc<ReadableQuery>,
 }
 
 impl Request {
@@ -109,6 +130,45 @@ impl Request {
             .map_err(|error| decode::salvage_echo(query, body).attach_to(error))
     }
 
+    /// Reads a readable query, such as `q=ann&filter.age=>30&in.city=Oslo&sort=-age&page=2&size=50`.
+    /// Without a `size`, a page has ten rows. `timeZone` names the viewer's zone, and every other
+    /// parameter is the application's.
+    ///
+    /// It is meant for programs, so it is strict: an unknown column or a bad value is an
+    /// [`ErrorKind::BadRequest`] that names the parameter, either here or when the request is run.
+    ///
+    /// ```
+    /// # use datagrid::DataGrid;
+    /// # #[derive(DataGrid)]
+    /// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+    /// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+    /// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+    /// # let grid = datagrid::Grid::<Person>::new();
+    /// let request = datagrid::Request::parse_readable("filter.age=>30", &Default::default())?;
+    /// let reply = grid.with_rows(&people).reply(&request)?;
+    /// let json: serde_json::Value = serde_json::from_slice(reply.as_bytes())?;
+    /// assert_eq!(json["data"][0]["name"], "José");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Returns [`ErrorKind::TooLarge`] or [`ErrorKind::BadRequest`].
+    pub fn parse_readable(query: &str, limits: &Limits) -> Result<Self> {
+        check_size(query.len(), limits)?;
+        let (mut readable, mut others) = ReadableQuery::read(query, "", Strictness::Strict)?;
+        if *readable.size.get_or_insert(DEFAULT_SIZE.min(limits.rows)) > limits.rows {
+            let problem = format_args!("can be {} at most", limits.rows);
+            return Err(Error::bad_request("size", problem));
+        }
+        let zone = others.extract_if(.., |(name, _)| name == "timeZone");
+        let params = zone.map(|(name, value)| (name, value.into())).collect();
+        Ok(Self {
+            params: Arc::new(Value::Object(params)),
+            readable: Arc::new(readable),
+            ..Self::from_application(&others, limits)
+        })
+    }
+
     pub(crate) fn from_params(params: Value) -> Self {
         Self {
             params: Arc::new(params),
@@ -125,14 +185,9 @@ impl Request {
     }
 
     fn read(query: &str, body: &[u8], limits: &Limits) -> Result<Self> {
-        let max = limits.body_bytes;
-        if query.len().max(body.len()) > max {
-            return Err(Error::new(
-                ErrorKind::TooLarge,
-                format!("A request can have {max} bytes at most."),
-            ));
-        }
-        let (mut params, mut set_aside) = address::split(query, limits)?;
+        check_size(query.len().max(body.len()), limits)?;
+        let (in_url, query) = address::take_readable(query);
+        let (mut params, mut set_aside) = address::split(&query, limits)?;
         let in_body = decode::body(body, limits)?;
         // A body with none of the protocol's parameters may have come from a different extension.
         let body_is_foreign = !in_body.is_empty()
@@ -166,11 +221,23 @@ impl Request {
         }
         misplaced::refuse_wrapped(&params, limits)?;
         let params = Value::Object(params);
+        let in_parameter = Param::root(&params).get(QUERY).text()?;
+        let readable = match in_url {
+            Some(_) if !in_parameter.is_empty() => {
+                return Err(Error::bad_request(
+                    QUERY,
+                    "is given beside a query in the URL",
+                ));
+            }
+            Some(readable) => readable,
+            None => ReadableQuery::lenient(&in_parameter, "").0,
+        };
         let draw = Param::root(&params).get("draw").whole_number()?;
         Ok(Self {
             echo: Echo { draw, legacy },
             params: Arc::new(params),
             set_aside: Arc::new(set_aside),
+            readable: Arc::new(readable),
         })
     }
 
@@ -243,6 +310,17 @@ impl Request {
     }
 }
 
+fn check_size(bytes: usize, limits: &Limits) -> Result<()> {
+    let max = limits.body_bytes;
+    if bytes > max {
+        return Err(Error::new(
+            ErrorKind::TooLarge,
+            format!("A request can have {max} bytes at most."),
+        ));
+    }
+    Ok(())
+}
+
 /// Merges `upper` into `params`, replacing parameters of the same name.
 ///
 /// If a replaced value has one of the protocol's names, such as a page's own `?start=2025-06-01`,
@@ -254,7 +332,10 @@ fn overlay(params: &mut Params, upper: Params, set_aside: &mut Params, twice: &s
             continue;
         };
         let is_structured = replaced.is_object() || replaced.get(0).is_some_and(Value::is_object);
-        if (FILTERS.contains(&name.as_str()) && is_structured) || legacy::is_search(&name) {
+        if (FILTERS.contains(&name.as_str()) && is_structured)
+            || name == QUERY
+            || legacy::is_search(&name)
+        {
             return Err(Error::bad_request(&name, format_args!("is given {twice}")));
         }
         if PROTOCOL_PARAMS.contains(&name.as_str()) {

@@ -1,17 +1,17 @@
 //! Resolves a request's searches, order and window against a grid's columns.
 
 use super::{
-    PART, Request, column_control,
+    LIST, LIST_SEARCH, PART, Request, column_control,
     columns::{self, ClientColumn},
     param::Param,
     resolver::Resolver,
     search_builder, search_panes,
 };
 use crate::{
-    column::Sort,
+    column::{Sort, row::MatchPosition},
     error::{Error, Result},
     query::{
-        CheckedQuery, Node, Searcher,
+        self, CheckedQuery, Node, Searcher,
         fetch::{FacetFetch, Part},
     },
 };
@@ -21,6 +21,8 @@ pub(crate) struct Resolved {
     pub(crate) query: CheckedQuery,
     pub(crate) facets: Vec<FacetFetch>,
     pub(crate) part: Part,
+    /// Narrows the rows that the facets' options are taken from.
+    pub(crate) options_among: Node,
     pub(crate) shape: ReplyShape,
 }
 
@@ -43,9 +45,18 @@ pub(crate) struct ReplyShape {
 pub(crate) fn resolve(request: &Request, searcher: &Searcher<'_>, own: Node) -> Result<Resolved> {
     let root = Param::root(&request.params);
     let resolver = Resolver::new(&root, searcher)?;
-    let (offset, limit) = window(&root)?;
+    let readable = &request.readable;
+    let (offset, limit) = match readable.window() {
+        Some((offset, size)) => (offset, Some(size)),
+        None => window(&root)?,
+    };
     let part = part(&root.get(PART))?;
-    let order = resolver.order(&root.get("order"))?;
+    let order = [
+        readable.order(&resolver)?,
+        resolver.order(&root.get("order"))?,
+    ];
+    let order = resolver.view.order(&order.concat());
+    let readable_filter = readable.filter(&resolver)?;
     let filter = Node::all([
         own,
         resolver.column_searches()?,
@@ -54,6 +65,25 @@ pub(crate) fn resolve(request: &Request, searcher: &Searcher<'_>, own: Node) -> 
         resolver.global_searches(&root.get("search"))?,
     ]);
     let panes = search_panes::selections(&root, &resolver)?;
+    let filter_for_list = |column| {
+        Node::all([
+            panes.all(),
+            readable_filter.without_picks_of(Some(column)),
+            filter.clone(),
+        ])
+    };
+    if root.get(LIST).exists() {
+        return one_list(&root, &resolver, filter_for_list);
+    }
+    let named_facets: Vec<_> = readable
+        .facet_columns(&resolver)?
+        .into_iter()
+        .map(|column| FacetFetch {
+            column,
+            filter: filter_for_list(column),
+        })
+        .collect();
+    let filter = Node::all([readable_filter.without_picks_of(None), filter]);
 
     // The `facets` parameter names the extensions that want option lists.
     let extensions = root.get("facets").text()?;
@@ -82,7 +112,8 @@ pub(crate) fn resolve(request: &Request, searcher: &Searcher<'_>, own: Node) -> 
         column_control: column_control::lists(&resolver, asked("columnControl"))
             .filter(|_| has_lists),
     };
-    let facets = facet_fetches(&shape, |column| panes.counting(column, &filter));
+    let mut facets = facet_fetches(&shape, |column| panes.counting(column, &filter));
+    facets.extend(named_facets);
     let filter = Node::all([panes.all(), filter]);
     Ok(Resolved {
         query: CheckedQuery {
@@ -93,7 +124,33 @@ pub(crate) fn resolve(request: &Request, searcher: &Searcher<'_>, own: Node) -> 
         },
         facets,
         part,
+        options_among: Node::EVERYTHING,
         shape,
+    })
+}
+
+/// Resolves a request for the options of one facet. They are sent as SearchPanes gets them, with
+/// the counts under the filter from `counting`.
+fn one_list(
+    root: &Param<'_>,
+    resolver: &Resolver<'_>,
+    counting: impl Fn(usize) -> Node,
+) -> Result<Resolved> {
+    let key = root.get(LIST).text()?;
+    let column = resolver.facet(LIST, &key)?;
+    let text = resolver.text(&root.get(LIST_SEARCH))?;
+    Ok(Resolved {
+        query: CheckedQuery::default(),
+        facets: vec![FacetFetch {
+            column,
+            filter: counting(column),
+        }],
+        part: Part::Options,
+        options_among: query::matching(resolver.view, column, MatchPosition::Contains, text.trim()),
+        shape: ReplyShape {
+            search_panes: Some(vec![(key.into_owned(), column)]),
+            ..ReplyShape::default()
+        },
     })
 }
 
@@ -213,7 +270,7 @@ impl<'a> Resolver<'a> {
             let allowed = column.filter(|index| self.view.column(*index).is_orderable());
             order.extend(allowed.map(|column| Sort { column, descending }));
         }
-        Ok(self.view.order(&order))
+        Ok(order)
     }
 
     fn column_searches(&self) -> Result<Node> {
@@ -273,7 +330,7 @@ impl<'a> Resolver<'a> {
     }
 
     /// Selects the columns that take part in a search of several columns.
-    fn searched_together(&self, columns: impl Iterator<Item = usize>) -> Vec<usize> {
+    pub(super) fn searched_together(&self, columns: impl Iterator<Item = usize>) -> Vec<usize> {
         let takes_part = |index: &usize| self.view.column(*index).is_in_global_search();
         let mut columns: Vec<usize> = columns.filter(takes_part).collect();
         columns.sort_unstable();
@@ -303,21 +360,27 @@ impl<'a> Resolver<'a> {
                 "A RegExp object cannot be sent as JSON. Search with its text and `regex: true`.",
             ));
         }
-        let text = self.text(param)?;
-        if text.trim_matches(' ').is_empty() {
-            return Ok(None);
-        }
-        Ok(match regexp_literal(&text) {
-            Some(source) => Some(Search::Pattern(source.to_owned())),
-            None if is_regex => Some(Search::Pattern(text.into_owned())),
-            None => Some(Search::Words(text.into_owned())),
-        })
+        Ok(Search::of(&self.text(param)?, is_regex))
     }
 }
 
-enum Search {
+pub(super) enum Search {
     Words(String),
     Pattern(String),
+}
+
+impl Search {
+    /// Tells a pattern from words. Returns `None` for blank text.
+    pub(super) fn of(text: &str, is_regex: bool) -> Option<Self> {
+        if text.trim_matches(' ').is_empty() {
+            return None;
+        }
+        Some(match regexp_literal(text) {
+            Some(source) => Self::Pattern(source.to_owned()),
+            None if is_regex => Self::Pattern(text.to_owned()),
+            None => Self::Words(text.to_owned()),
+        })
+    }
 }
 
 /// Returns the pattern if `text` looks like a JavaScript RegExp literal.

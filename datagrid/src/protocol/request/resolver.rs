@@ -40,13 +40,23 @@ impl<'a> Resolver<'a> {
 
     /// Reads search text or a value, and fails if it is too long.
     pub(super) fn text<'p>(&self, param: &Param<'p>) -> Result<Cow<'p, str>> {
-        let (text, max) = (param.text()?, self.searcher.limits.search_chars);
+        let text = param.text()?;
+        self.check_text(&text)?;
+        Ok(text)
+    }
+
+    /// Fails if `text` is too long, or cannot be sent to a database.
+    pub(super) fn check_text(&self, text: &str) -> Result<()> {
+        let max = self.searcher.limits.search_chars;
         if text.len() > max && text.chars().count() > max {
             return Err(Error::refused(format!(
                 "A search can have {max} characters at most. Shorten it."
             )));
         }
-        Ok(text)
+        if text.contains('\0') {
+            return Err(Error::refused("A search cannot hold a NUL character."));
+        }
+        Ok(())
     }
 
     /// Counts one search or criterion against the limits, and returns it if it is within them.
@@ -70,17 +80,36 @@ impl<'a> Resolver<'a> {
 
     /// Reads the values that are selected in a list, and counts them against the limit.
     pub(super) fn selected_values(&self, list: &Param<'_>) -> Result<Vec<String>> {
+        self.count_listed(list.len())?;
+        list.items()?
+            .iter()
+            .map(|(_, value)| Ok(self.text(value)?.into_owned()))
+            .collect()
+    }
+
+    /// Counts more selected values against the limit.
+    pub(super) fn count_listed(&self, more: usize) -> Result<()> {
         let max = self.searcher.limits.listed_values;
-        self.listed_values.update(|count| count + list.len());
+        self.listed_values.update(|count| count + more);
         if self.listed_values.get() > max {
             return Err(Error::refused(format!(
                 "A table can have {max} values ticked at most. Choose fewer."
             )));
         }
-        list.items()?
-            .iter()
-            .map(|(_, value)| Ok(self.text(value)?.into_owned()))
-            .collect()
+        Ok(())
+    }
+
+    /// Returns the index of the facet that `parameter` names by its `key`.
+    pub(super) fn facet(&self, parameter: &str, key: &str) -> Result<usize> {
+        let found = self.view.find(key);
+        found
+            .filter(|index| self.view.column(*index).is_facet())
+            .ok_or_else(|| {
+                Error::bad_request(
+                    parameter,
+                    format_args!("names {}, which is not a facet", quoted(key)),
+                )
+            })
     }
 
     /// Returns the column's index if the client may filter on it.

@@ -34,8 +34,8 @@ pub(super) fn selections(root: &Param<'_>, resolver: &Resolver<'_>) -> Result<Pa
 }
 
 impl PaneChoices {
-    pub(super) fn all(self) -> Node {
-        Node::all(self.by_column.into_iter().map(|(_, node)| node))
+    pub(super) fn all(&self) -> Node {
+        Node::all(self.by_column.iter().map(|(_, node)| node.clone()))
     }
 
     /// Returns the filter for one pane's counts. The pane that was used last ignores its own
