@@ -5,17 +5,25 @@
 
 use std::borrow::Cow;
 
-const FORMULA_STARTS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
-const SEPARATORS: [char; 4] = [';', '\t', '\r', '\n'];
+use crate::text::is_invisible;
 
-/// Puts a `'` wherever a cell could begin with a formula.
-pub(super) fn escape_formulas(text: Cow<'_, str>) -> Cow<'_, str> {
+const FORMULA_STARTS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
+const SEPARATORS: [char; 5] = [';', '\t', '\r', '\n', ','];
+
+/// Puts a `'` wherever a cell could begin with a formula, in a file whose fields are parted by
+/// `separator`.
+pub(super) fn escape_formulas(text: Cow<'_, str>, separator: char) -> Cow<'_, str> {
+    if is_inert(&text) {
+        return text;
+    }
+    // In a file with commas, a spreadsheet that splits at them also honours our quotes.
+    let separators = &SEPARATORS[..SEPARATORS.len() - usize::from(separator == ',')];
     let starts_formula = text.starts_with(['\t', '\r'])
         || text
             .trim_start_matches(is_blank)
             .starts_with(FORMULA_STARTS);
-    let inner = if text.contains(SEPARATORS) {
-        inner_formulas(&text)
+    let inner = if text.contains(separators) {
+        inner_formulas(&text, separators)
     } else {
         Vec::new()
     };
@@ -35,16 +43,29 @@ pub(super) fn escape_formulas(text: Cow<'_, str>) -> Cow<'_, str> {
     (marked + &text[done..]).into()
 }
 
+/// Whether `text` starts with a sign and yet can be neither computed nor read as a number. That is
+/// so for a lone dash, and for a telephone number such as `+47 555 0100`.
+fn is_inert(text: &str) -> bool {
+    let Some(rest) = text.strip_prefix(['+', '-']) else {
+        return false;
+    };
+    let is_digits =
+        |group: &str| !group.is_empty() && group.bytes().all(|byte| byte.is_ascii_digit());
+    // Where a space separates thousands, `+47 555 010` is a number and would lose its sign.
+    let is_number = rest.split(' ').skip(1).all(|group| group.len() == 3);
+    rest.bytes().all(|byte| byte == b'-') || (rest.split(' ').all(is_digits) && !is_number)
+}
+
 /// Returns the offset just after each separator that is followed by a formula, in ascending order.
 ///
 /// Whether a formula follows depends on the later text, so the text is scanned once, backwards.
-fn inner_formulas(text: &str) -> Vec<usize> {
+fn inner_formulas(text: &str, separators: &[char]) -> Vec<usize> {
     let mut offsets = Vec::new();
     // These describe the text after the current character.
     let (mut next, mut formula_follows, mut line_is_prose) = (None, false, true);
     for (offset, character) in text.char_indices().rev() {
         let ends_line = matches!(next, None | Some('\r' | '\n'));
-        if SEPARATORS.contains(&character) && formula_follows && !ends_line {
+        if separators.contains(&character) && formula_follows && !ends_line {
             offsets.push(offset + 1);
         }
         if FORMULA_STARTS.contains(&character) {
@@ -70,17 +91,8 @@ fn inner_formulas(text: &str) -> Vec<usize> {
 /// Whether a spreadsheet may skip this character at the start of a cell, as it may white space and
 /// invisible characters.
 fn is_blank(character: char) -> bool {
-    let is_invisible = matches!(
-        character,
-        '\u{ad}'
-            | '\u{34f}'
-            | '\u{61c}'
-            | '\u{180e}'
-            | '\u{200b}'..='\u{200f}'
-            | '\u{202a}'..='\u{202e}'
-            | '\u{2060}'..='\u{206f}'
-            | '\u{fe00}'..='\u{fe0f}'
-            | '\u{feff}'
-    );
-    character.is_whitespace() || character.is_control() || is_invisible
+    character.is_whitespace()
+        || character.is_control()
+        || character == '\u{34f}'
+        || is_invisible(character)
 }

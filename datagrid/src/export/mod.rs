@@ -12,7 +12,10 @@ use std::io::Write;
 
 use crate::{
     error::Result,
-    query::{View, fetch::Sink},
+    query::{
+        View,
+        fetch::{ExportLayout, Sink},
+    },
 };
 
 /// A file format for [`Reader::export`](crate::Reader::export).
@@ -89,12 +92,13 @@ impl Format {
     pub(crate) fn start<'a>(
         self,
         view: &'a View<'a>,
+        layout: &'a ExportLayout,
         out: &'a mut (dyn Write + Send),
     ) -> Result<Box<dyn File + 'a>> {
         Ok(match self {
-            Self::Csv => Box::new(csv::Csv::new(view, out)?),
+            Self::Csv => Box::new(csv::Csv::new(view, layout, out)?),
             #[cfg(feature = "xlsx")]
-            Self::Xlsx => Box::new(xlsx::Xlsx::new(view, out)?),
+            Self::Xlsx => Box::new(xlsx::Xlsx::new(view, layout, out)?),
         })
     }
 }

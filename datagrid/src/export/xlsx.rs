@@ -10,7 +10,10 @@ use super::{File, heartbeat::Heartbeat};
 use crate::{
     column::{Cell, Column, Kind, row::AnyRow},
     error::{Error, Result, quoted},
-    query::{View, fetch::Sink},
+    query::{
+        View,
+        fetch::{ExportLayout, Sink},
+    },
 };
 
 /// Excel's row limit, less one row for the titles.
@@ -25,6 +28,7 @@ const MAX_DIGITS: usize = 15;
 
 pub(super) struct Xlsx<'a> {
     view: &'a View<'a>,
+    columns: &'a [usize],
     out: Heartbeat<'a>,
     workbook: Workbook,
     formats: Vec<Format>,
@@ -32,18 +36,24 @@ pub(super) struct Xlsx<'a> {
 }
 
 impl<'a> Xlsx<'a> {
-    pub(super) fn new(view: &'a View<'a>, out: &'a mut (dyn Write + Send)) -> Result<Self> {
+    pub(super) fn new(
+        view: &'a View<'a>,
+        layout: &'a ExportLayout,
+        out: &'a mut (dyn Write + Send),
+    ) -> Result<Self> {
+        let columns = &layout.columns;
         let mut workbook = Workbook::new();
         workbook
             .add_worksheet_with_constant_memory()
-            .and_then(|sheet| write_titles(sheet, view))
+            .and_then(|sheet| write_titles(sheet, view, columns))
             .map_err(Error::internal)?;
-        let formats = view
-            .columns()
-            .map(|(_, column)| number_format(column))
+        let formats = columns
+            .iter()
+            .map(|index| number_format(view.column(*index)))
             .collect();
         Ok(Self {
             view,
+            columns,
             out: Heartbeat::new(out),
             workbook,
             formats,
@@ -52,9 +62,14 @@ impl<'a> Xlsx<'a> {
     }
 }
 
-fn write_titles(sheet: &mut Worksheet, view: &View<'_>) -> Result<(), XlsxError> {
+fn write_titles(
+    sheet: &mut Worksheet,
+    view: &View<'_>,
+    columns: &[usize],
+) -> Result<(), XlsxError> {
     let bold = Format::new().set_bold();
-    for (at, (_, column)) in (0..).zip(view.columns()) {
+    for (at, &index) in (0..).zip(columns) {
+        let column = view.column(index);
         // A date in a narrow column shows as ####.
         sheet.set_column_width(at, if column.kind == Kind::Boolean { 10 } else { 20 })?;
         sheet.write_string_with_format(0, at, column.title(), &bold)?;
@@ -153,8 +168,8 @@ impl Sink for Xlsx<'_> {
             .workbook
             .worksheet_from_index(0)
             .map_err(Error::internal)?;
-        for ((at, (index, column)), format) in (0..).zip(self.view.columns()).zip(&self.formats) {
-            let cell = &cells[index];
+        for ((at, &index), format) in (0..).zip(self.columns).zip(&self.formats) {
+            let (cell, column) = (&cells[index], self.view.column(index));
             let text = self.view.style.plain(cell, column);
             if text.len() > MAX_CHARS && text.encode_utf16().count() > MAX_CHARS {
                 let title = quoted(column.title());

@@ -10,7 +10,8 @@ use crate::{
     column::{Schema, Style},
     error::{Error, Result},
     protocol::reply::{self, DisplayColumn, Hook, Presentation, RowExtras},
-    query::View,
+    query::{Language, View},
+    text::Folding,
 };
 
 /// A [`Grid`](super::Grid) without its row type.
@@ -23,6 +24,7 @@ pub struct AnyGrid {
     /// Whether clients may search with regular expressions.
     pub(super) patterns: bool,
     pub(super) search_index: bool,
+    pub(super) folding: Folding,
     pub(super) extras: RowExtras,
     #[cfg(feature = "cache")]
     pub(super) cache: Option<crate::Cache>,
@@ -40,6 +42,7 @@ impl AnyGrid {
             escapes: true,
             patterns: false,
             search_index: false,
+            folding: Folding::default(),
             extras: RowExtras::default(),
             #[cfg(feature = "cache")]
             cache: None,
@@ -98,6 +101,8 @@ impl AnyGrid {
             withheld: &scope.withheld,
             key: Vec::new(),
             style: Style::default(),
+            folding: self.folding,
+            language: Language::default(),
         };
         let presentation = self.presentation(&view, scope)?;
         Ok(Value::from(reply::describe(&presentation)).to_string())

@@ -188,7 +188,8 @@ impl<'a> AnyReader<'a> {
         grid.traced("export", async move {
             let grid_view = GridView::new(grid, &scope, &rows, request)?;
             let (fetch, _) = grid_view.fetch_for_request(request)?;
-            let mut file = format.start(&grid_view.view, out)?;
+            let layout = request.export_layout(&grid_view.view)?;
+            let mut file = format.start(&grid_view.view, &layout, out)?;
             match &mut rows {
                 Rows::Database(database) => {
                     database

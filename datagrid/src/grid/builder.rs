@@ -5,7 +5,7 @@ use std::{fmt, marker::PhantomData};
 #[cfg(feature = "async")]
 use super::AsyncReader;
 use super::{AnyGrid, InMemory, Reader, Rows};
-use crate::{DataGrid, GridConnection, Limits, column::Schema};
+use crate::{DataGrid, GridConnection, Limits, column::Schema, text::Folding};
 
 /// The settings of a [grid](crate::glossary#grid) whose rows are of type `R`.
 ///
@@ -173,6 +173,30 @@ impl<R: DataGrid> Grid<R> {
     /// ```
     pub fn search_index(mut self) -> Self {
         self.0.search_index = true;
+        self
+    }
+
+    /// Lets a search find letters by their plain spellings, and the other way round.
+    ///
+    /// Searches always ignore case and accents. With this, `ı`, `đ`, `ł`, `ø`, `ß`, `æ` and the like
+    /// match `i`, `d`, `l`, `o`, `ss` and `ae`, Arabic and Hebrew marks are ignored, and full-width
+    /// forms match ordinary ones. The search index serves such searches as it is.
+    ///
+    /// ```
+    /// use datagrid::{DataGrid, Grid};
+    ///
+    /// #[derive(DataGrid)]
+    /// struct City { #[datagrid(key)] name: String }
+    ///
+    /// let cities = ["Łódź", "Tromsø"].map(|name| City { name: name.into() });
+    /// let request = datagrid::Request::parse("search=lodz", b"", &Default::default())?;
+    /// let reply = Grid::new().plain_letters().with_rows(&cities).reply(&request)?;
+    /// let json: serde_json::Value = serde_json::from_slice(reply.as_bytes())?;
+    /// assert_eq!(json["data"][0]["name"], "Łódź");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn plain_letters(mut self) -> Self {
+        self.0.folding = Folding::Letters;
         self
     }
 

@@ -49,6 +49,8 @@ impl<'c> GridView<'c> {
                 binary_decimals,
                 ..Style::default()
             },
+            folding: grid.folding,
+            language: request.language(),
         };
         // The time zone is only looked up, and can only fail, if a visible column needs it.
         if view

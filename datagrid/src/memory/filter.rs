@@ -2,11 +2,12 @@
 
 use std::{cmp::Ordering, ops::Bound, time::Instant};
 
+use jiff::{civil::Time, tz::Offset};
+
 use crate::{
     column::{Cell, row::AnyRow},
     error::{Error, Result},
     query::{Node, Test, View, fetch::Fetch},
-    text::fold,
 };
 
 /// Returns the rows that pass `filter`. Fails if that takes longer than the timeout.
@@ -47,9 +48,16 @@ fn passes(cells: &[Cell<'_>], filter: &Node, view: &View<'_>) -> bool {
         Test::Null => cell.is_null(),
         Test::Text(position, needle) => {
             if let Cell::List(items) = cell {
-                return items.iter().any(|item| position.finds(needle, &fold(item)));
+                return items
+                    .iter()
+                    .any(|item| position.finds(needle, &view.folding.apply(item)));
             }
-            !cell.is_null() && position.finds(needle, &fold(&shown()))
+            !cell.is_null() && position.finds(needle, &view.folding.apply(&shown()))
+        }
+        Test::TimeOfDay(first, last) => {
+            let seconds = |time: Time| time.duration_since(Time::MIN).as_secs();
+            time_of_day(cell)
+                .is_some_and(|time| (seconds(*first)..=seconds(*last)).contains(&seconds(time)))
         }
         Test::In(values) if matches!(cell, Cell::Text(_)) => values.contains(cell),
         Test::In(values) => {
@@ -61,7 +69,9 @@ fn passes(cells: &[Cell<'_>], filter: &Node, view: &View<'_>) -> bool {
                 && is_within(cell, upper, Ordering::Greater)
         }
         #[cfg(feature = "regex")]
-        Test::Pattern(pattern) => !cell.is_null() && pattern.regex.is_match(&fold(&shown())),
+        Test::Pattern(pattern) => {
+            !cell.is_null() && pattern.regex.is_match(&crate::text::fold(&shown()))
+        }
     }
 }
 
@@ -72,5 +82,16 @@ fn is_within(cell: &Cell<'_>, bound: &Bound<Cell<'_>>, outside: Ordering) -> boo
         Bound::Included(edge) => cell.compare(edge) != outside,
         Bound::Excluded(edge) => edge.compare(cell) == outside,
         Bound::Unbounded => true,
+    }
+}
+
+/// The time of day of a date and time, or that of a timestamp in UTC.
+fn time_of_day(cell: &Cell<'_>) -> Option<Time> {
+    if let Cell::Instant(instant) = cell {
+        Some(Offset::UTC.to_datetime(*instant).time())
+    } else if let Cell::DateTime(at) = cell {
+        Some(at.time())
+    } else {
+        None
     }
 }

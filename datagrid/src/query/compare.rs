@@ -2,16 +2,19 @@
 //! `10..20`.
 //!
 //! A comparison returns `None` while its value is incomplete, so that the table is not emptied as
-//! the user types. A value that the column cannot hold matches no rows.
+//! the user types. A value that is whole but cannot be read is an error.
 
 use std::ops::Bound::{self, Excluded, Included, Unbounded};
 
 use bigdecimal::{BigDecimal, RoundingMode, Signed, ToPrimitive};
 
 use super::{
-    Node, Parsed, Test, View,
-    datetime::{self, Period},
-    empty, matching, number,
+    Language, Node, Test, View, clock, empty, matching, matching_input,
+    value::{
+        Parsed, normalize, number,
+        period::{self, Period},
+        range,
+    },
 };
 use crate::{
     column::{Cell, Column, Kind, row::MatchPosition},
@@ -54,10 +57,78 @@ impl Operator {
 struct Interval {
     from: Bound<Cell<'static>>,
     through: Bound<Cell<'static>>,
+    /// A later range that is displayed in the same way, as when the clock is put back.
+    repeat: Option<Box<Interval>>,
 }
 
-/// Builds the filter that compares a column with `text`. It fails if the text is ambiguous, or if
-/// the operator needs an order that the column's kind does not have.
+impl Interval {
+    fn new(from: Bound<Cell<'static>>, through: Bound<Cell<'static>>) -> Self {
+        Self {
+            from,
+            through,
+            repeat: None,
+        }
+    }
+
+    fn of(period: Period) -> Self {
+        Self {
+            from: period.from(),
+            through: period.through(),
+            repeat: period.repeat.map(|repeat| Box::new(Self::of(*repeat))),
+        }
+    }
+
+    /// Builds the filter that compares a column with this interval.
+    fn compared(self, view: &View<'_>, index: usize, operator: Operator) -> Node {
+        let Self {
+            from,
+            through,
+            repeat,
+        } = self;
+        let is_time_of_day =
+            matches!(from, Included(Cell::Time(_))) && view.column(index).kind != Kind::Time;
+        let range = |lower, upper| {
+            if is_time_of_day {
+                clock::within(view, index, lower, upper)
+            } else {
+                Node::Test(index, Test::Range(lower, upper))
+            }
+        };
+        match operator {
+            Operator::Equal | Operator::NotEqual => {
+                let repeat = repeat.map(|repeat| range(repeat.from, repeat.through));
+                Node::any([range(from, through)].into_iter().chain(repeat))
+                    .negated_if(operator == Operator::NotEqual)
+            }
+            Operator::AtLeast => range(from, Unbounded),
+            Operator::AtMost => range(Unbounded, through),
+            Operator::Less => {
+                complement(from).map_or(Node::NOTHING, |upper| range(Unbounded, upper))
+            }
+            Operator::Greater => {
+                complement(through).map_or(Node::NOTHING, |lower| range(lower, Unbounded))
+            }
+        }
+    }
+}
+
+/// Builds the filter for the cells in `period`.
+pub(super) fn during(view: &View<'_>, index: usize, period: Period) -> Node {
+    Interval::of(period).compared(view, index, Operator::Equal)
+}
+
+/// Builds the filter for the cells that equal any reading of normalised `text`.
+pub(super) fn any_reading(view: &View<'_>, index: usize, text: &str) -> Node {
+    let readings = interval(view, view.column(index), text).meanings();
+    Node::any(
+        readings
+            .into_iter()
+            .map(|reading| reading.compared(view, index, Operator::Equal)),
+    )
+}
+
+/// Builds the filter that compares a column with `text`. It fails if the text is ambiguous or
+/// unreadable, or if the operator needs an order that the column's kind does not have.
 pub(crate) fn compare(
     view: &View<'_>,
     index: usize,
@@ -74,7 +145,7 @@ pub(crate) fn compare(
                     .map(|value| value.to_string());
                 let text = value.as_deref().unwrap_or(text);
                 Ok(Some(
-                    matching(view, index, MatchPosition::Exact, text).negated_if(negated),
+                    matching_input(view, index, MatchPosition::Exact, text).negated_if(negated),
                 ))
             }
             Operator::Less | Operator::AtMost | Operator::Greater | Operator::AtLeast => {
@@ -86,27 +157,31 @@ pub(crate) fn compare(
             }
         };
     }
-    let Interval { from, through } = match interval(view, column, text) {
-        Parsed::Value(interval) => interval,
-        Parsed::Incomplete => return Ok(None),
-        Parsed::Invalid => return Ok(Some(Node::NOTHING.negated_if(negated))),
-        Parsed::Ambiguous(first, second) => {
-            let typed = quoted(text.trim());
-            return Err(Error::refused(format!(
-                "{typed} can mean {first} or {second}. Type the one you mean."
-            )));
+    let typed = || quoted(crate::text::trim(text));
+    match interval(view, column, &normalize(text)) {
+        Parsed::Value(interval) => Ok(Some(interval.compared(view, index, operator))),
+        Parsed::Incomplete => Ok(None),
+        Parsed::Invalid => {
+            let expected = if column.kind.is_number() {
+                "a number. Type one like 1200.50"
+            } else if column.kind == Kind::Time {
+                "a time. Type one like 15:30"
+            } else {
+                "a date. Type one with its year, like 2021-06-30"
+            };
+            Err(Error::refused(format!(
+                "{} cannot be read as {expected}.",
+                typed()
+            )))
         }
-    };
-    let range = |lower, upper| Node::Test(index, Test::Range(lower, upper));
-    Ok(Some(match operator {
-        Operator::Equal | Operator::NotEqual => range(from, through).negated_if(negated),
-        Operator::AtLeast => range(from, Unbounded),
-        Operator::AtMost => range(Unbounded, through),
-        Operator::Less => complement(from).map_or(Node::NOTHING, |upper| range(Unbounded, upper)),
-        Operator::Greater => {
-            complement(through).map_or(Node::NOTHING, |lower| range(lower, Unbounded))
+        Parsed::Ambiguous(meanings) => {
+            let [(_, first), (_, second)] = *meanings;
+            Err(Error::refused(format!(
+                "{} can mean {first} or {second}. Type the one you mean.",
+                typed()
+            )))
         }
-    }))
+    }
 }
 
 /// Returns the complement of `bound`, which includes exactly the values that `bound` excludes.
@@ -125,6 +200,11 @@ pub(crate) fn between(
     one: &str,
     other: &str,
 ) -> Result<Option<Node>> {
+    let (one, other) = (&*normalize(one), &*normalize(other));
+    let view = &View {
+        language: range::language_of([one, other], &view.language),
+        ..view.clone()
+    };
     let start = |text| match interval(view, view.column(index), text) {
         Parsed::Value(Interval {
             from: Included(cell) | Excluded(cell),
@@ -147,10 +227,16 @@ pub(crate) fn between(
         .map(|(from, through)| Node::all([from, through])))
 }
 
-/// Parses a column search such as `>10`, `>=1 <5`, `10..20` or `10..`. Returns `None` if the text
-/// is not a comparison or a range.
-pub(super) fn expression(view: &View<'_>, index: usize, mut text: &str) -> Result<Option<Node>> {
-    if let Some((low, high)) = text.split_once("..") {
+/// Parses a search of a number or date column such as `>10`, `>=1 <5`, `10..20` or `10..`. Returns
+/// `None` if the text is not a comparison or a range, or if the column is of another kind.
+pub(crate) fn expression(view: &View<'_>, index: usize, text: &str) -> Result<Option<Node>> {
+    let kind = view.column(index).kind;
+    if !kind.is_number() && !kind.is_temporal() {
+        return Ok(None);
+    }
+    // Folding would turn `≠` into `=`, because the stroke is an accent.
+    let mut text = &*normalize(&text.replace('≠', "!=").replace("=\u{338}", "!="));
+    if let Some((low, high)) = range::split(text, kind, &view.language) {
         if let Some(node) = between(view, index, low, high)? {
             return Ok(Some(node));
         }
@@ -172,30 +258,8 @@ pub(super) fn expression(view: &View<'_>, index: usize, mut text: &str) -> Resul
     Ok((!nodes.is_empty()).then(|| Node::all(nodes)))
 }
 
-/// Whether `text` is a value in a format that the table never displays, such as `1,000.50` or
-/// `2021/06/30`. A text search for it could find nothing, so it is compared as a value.
-pub(super) fn is_in_other_format(column: &Column, text: &str) -> bool {
-    if column.kind.is_number() {
-        let foreign = text.contains(|c: char| !c.is_ascii_digit() && !"-. ".contains(c));
-        match number::read(text, false) {
-            Parsed::Invalid => false,
-            Parsed::Value(_) if text.contains(' ') => true,
-            _ => foreign || text.matches('.').count() > 1,
-        }
-    } else {
-        let reading = datetime::read(text, column.kind, &jiff::tz::TimeZone::UTC);
-        let date = text.split([' ', 'T', 't']).next().unwrap_or_default();
-        let parts: Vec<usize> = date.split('-').map(str::len).collect();
-        let foreign = date.contains('/')
-            || (column.kind == Kind::Timestamp && text.contains(' '))
-            || date.matches('.').count() > 1
-            || matches!(parts[..], [1 | 2, 1 | 2, 4] | [4, 1, 1 | 2]);
-        column.kind != Kind::Time && foreign && reading != Parsed::Invalid
-    }
-}
-
 pub(super) fn boolean(text: &str) -> Option<bool> {
-    match text.trim().to_ascii_lowercase().as_str() {
+    match normalize(text).as_str() {
         "true" | "yes" | "1" => Some(true),
         "false" | "no" | "0" => Some(false),
         _ => None,
@@ -226,12 +290,15 @@ pub(crate) fn one_of(view: &View<'_>, index: usize, picked: &[String]) -> Node {
             }
             Kind::Integer => values.extend(text.parse().ok().map(Cell::Int)),
             Kind::Float | Kind::Decimal => {
-                if let Parsed::Value(number) = number::read(text, false) {
+                if let Parsed::Value(number) = number::read(&normalize(text), false, None) {
                     values.push(stored(column, number));
                 }
             }
             Kind::Date | Kind::Time | Kind::DateTime | Kind::Timestamp => {
-                if let Parsed::Value(period) = datetime::read(text, column.kind, &view.style.zone) {
+                let (zone, language) = (&view.style.zone, &Language::default());
+                if let Parsed::Value(period) =
+                    period::read(&normalize(text), column.kind, zone, language)
+                {
                     values.push(period.start);
                 }
             }
@@ -249,16 +316,24 @@ fn is_uuid(text: &str) -> bool {
         && text.chars().all(|c| c == '-' || c.is_ascii_hexdigit())
 }
 
+/// Reads normalised `text` as a value of a number or date column.
 fn interval(view: &View<'_>, column: &Column, text: &str) -> Parsed<Interval> {
     if column.kind.is_number() {
-        number::read(text, column.kind == Kind::Integer).map(|number| shown_as(column, number))
-    } else {
-        let of_period = |period: Period| Interval {
-            from: period.from(),
-            through: period.through(),
-        };
-        datetime::read(text, column.kind, &view.style.zone).map(of_period)
+        // With three decimal places, `1.200` is how the table itself writes a fraction.
+        let decimal_mark = view
+            .language
+            .decimal_mark
+            .filter(|_| column.scale() != Some(3) || !text.contains('.'));
+        return number::read(text, column.kind == Kind::Integer, decimal_mark)
+            .map(|number| shown_as(column, number));
     }
+    let is_time_of_day = column.kind != Kind::Date && period::is_time_alone(text);
+    let kind = if is_time_of_day {
+        Kind::Time
+    } else {
+        column.kind
+    };
+    period::read(text, kind, &view.style.zone, &view.language).map(Interval::of)
 }
 
 /// Returns the stored values that are displayed as `number`. Users compare what they see, so with
@@ -271,18 +346,15 @@ fn shown_as(column: &Column, number: BigDecimal) -> Interval {
     };
     let Some(scale) = scale else {
         let value = stored(column, number);
-        return Interval {
-            from: Included(value.clone()),
-            through: Included(value),
-        };
+        return Interval::new(Included(value.clone()), Included(value));
     };
     let above = number.with_scale_round(scale, RoundingMode::Ceiling);
     let below = number.with_scale_round(scale, RoundingMode::Floor);
     if column.kind == Kind::Integer {
-        return Interval {
-            from: Included(stored(column, above)),
-            through: Included(stored(column, below)),
-        };
+        return Interval::new(
+            Included(stored(column, above)),
+            Included(stored(column, below)),
+        );
     }
     // Halves are rounded away from zero, so the end that is nearer to zero is the inclusive one.
     let half = BigDecimal::new(5.into(), scale + 1);
@@ -293,10 +365,10 @@ fn shown_as(column: &Column, number: BigDecimal) -> Interval {
             Excluded(stored(column, edge))
         }
     };
-    Interval {
-        from: bound(above.is_positive(), &above - &half),
-        through: bound(below.is_negative(), &below + &half),
-    }
+    Interval::new(
+        bound(above.is_positive(), &above - &half),
+        bound(below.is_negative(), &below + &half),
+    )
 }
 
 /// Converts `number` to the column's own type. A number that is too large for the type is clamped,

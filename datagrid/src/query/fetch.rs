@@ -66,6 +66,14 @@ pub(crate) struct FacetOption {
     pub(crate) count: u64,
 }
 
+/// Which columns an export has, and how a CSV file is punctuated.
+pub(crate) struct ExportLayout {
+    /// The columns' indexes in the schema, in the order of the file.
+    pub(crate) columns: Vec<usize>,
+    pub(crate) separator: char,
+    pub(crate) decimal_mark: char,
+}
+
 /// Receives an export's rows one at a time.
 pub(crate) trait Sink: Send {
     /// Whether the sink has a row limit. If it has, the rows are counted before they are read.

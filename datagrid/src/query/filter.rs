@@ -2,6 +2,8 @@
 
 use std::ops::Bound;
 
+use jiff::civil::Time;
+
 use crate::column::{Cell, row::MatchPosition};
 
 /// A filter on rows.
@@ -24,6 +26,9 @@ pub(crate) enum Test {
     /// The cell's folded text has this text, which is already folded, at the given position.
     Text(MatchPosition, String),
     Range(Bound<Cell<'static>>, Bound<Cell<'static>>),
+    /// The cell's time of day, in whole seconds, is from the first to the last of these. For a
+    /// timestamp, that is its time in UTC.
+    TimeOfDay(Time, Time),
     /// The cell is exactly one of these.
     In(Vec<Cell<'static>>),
     #[cfg(feature = "regex")]
@@ -131,7 +136,7 @@ impl Node {
         let mut found = false;
         self.each_test(&mut |_, test| {
             found |= match test {
-                Test::Null | Test::Range(..) | Test::In(_) => false,
+                Test::Null | Test::Range(..) | Test::TimeOfDay(..) | Test::In(_) => false,
                 Test::Text(..) => true,
                 #[cfg(feature = "regex")]
                 Test::Pattern(_) => true,
@@ -145,7 +150,11 @@ impl Node {
         let mut found = false;
         self.each_test(&mut |_, test| {
             found |= match test {
-                Test::Null | Test::Range(..) | Test::In(_) | Test::Text(..) => false,
+                Test::Null
+                | Test::Range(..)
+                | Test::TimeOfDay(..)
+                | Test::In(_)
+                | Test::Text(..) => false,
                 #[cfg(feature = "regex")]
                 Test::Pattern(_) => true,
             };
@@ -159,7 +168,7 @@ impl Node {
         let mut weight = 0;
         self.each_test(&mut |_, test| {
             weight += match test {
-                Test::Null | Test::Range(..) => 1,
+                Test::Null | Test::Range(..) | Test::TimeOfDay(..) => 1,
                 Test::Text(_, needle) => 1 + needle.len() / 16,
                 Test::In(values) => values.len(),
                 #[cfg(feature = "regex")]

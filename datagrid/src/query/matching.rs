@@ -1,16 +1,51 @@
 //! Builds the filter that looks for a text in a column of any kind.
 
-use super::{Node, Test, View, datetime};
+use super::{
+    Node, Test, View, compare, spelling,
+    value::{normalize, period},
+};
 use crate::{
     column::{Cell, Column, Kind, row::MatchPosition},
-    text::fold,
+    text::{Folding, trim},
 };
 
-/// Builds a filter for the rows whose cell, as displayed, has `text` at `position`. Case and
-/// accents are ignored.
+/// Like [`matching`], for text that a user typed or pasted. The text is trimmed, and in a number or
+/// date column it also matches the value that it spells.
+pub(crate) fn matching_input(
+    view: &View<'_>,
+    index: usize,
+    position: MatchPosition,
+    text: &str,
+) -> Node {
+    let (kind, trimmed) = (view.column(index).kind, trim(text));
+    if kind.is_number() || kind.is_temporal() {
+        let text = normalize(text);
+        // The table puts a `T` between a date and its time, where people put a space.
+        let as_shown = if kind.is_temporal() {
+            text.replacen(' ', "t", 1)
+        } else {
+            text.clone()
+        };
+        return Node::any([
+            matching(view, index, position, &as_shown),
+            spelling::other_spellings(view, index, &text),
+        ]);
+    }
+    // A cell may have the same stray white space, and must still be found by its own text.
+    let untrimmed = (trimmed != text && position != MatchPosition::Contains).then_some(text);
+    Node::any(
+        [trimmed]
+            .into_iter()
+            .chain(untrimmed)
+            .map(|text| matching(view, index, position, text)),
+    )
+}
+
+/// Builds a filter for the rows whose cell, as displayed, has `text` at `position`. Both are folded
+/// first.
 pub(crate) fn matching(view: &View<'_>, index: usize, position: MatchPosition, text: &str) -> Node {
     let column = view.column(index);
-    let needle = fold(text);
+    let needle = view.folding.apply(text);
     if needle.is_empty() {
         return if position == MatchPosition::Exact {
             empty(column, index)
@@ -18,17 +53,22 @@ pub(crate) fn matching(view: &View<'_>, index: usize, position: MatchPosition, t
             Node::EVERYTHING
         };
     }
-    if let Some(node) = among_labels(column, index, |label| position.finds(&needle, label)) {
+    if let Some(node) = among_labels(column, index, view.folding, |label| {
+        position.finds(&needle, label)
+    }) {
         return node;
     }
     match column.kind {
+        Kind::Timestamp
+            if position == MatchPosition::Contains && period::is_time_alone(&needle) =>
+        {
+            compare::any_reading(view, index, &needle)
+        }
         Kind::Timestamp if position == MatchPosition::EndsWith => Node::NOTHING,
         // A timestamp's text depends on time zone rules, which not every database has. The text is
         // therefore converted to a range here.
-        Kind::Timestamp => datetime::shown_prefix(&needle, &view.style.zone)
-            .map_or(Node::NOTHING, |period| {
-                Node::Test(index, Test::Range(period.from(), period.through()))
-            }),
+        Kind::Timestamp => period::shown_prefix(&needle, &view.style.zone)
+            .map_or(Node::NOTHING, |period| compare::during(view, index, period)),
         Kind::Text
         | Kind::Integer
         | Kind::Float
@@ -62,6 +102,7 @@ pub(crate) fn empty(column: &Column, index: usize) -> Node {
 pub(super) fn among_labels(
     column: &Column,
     index: usize,
+    folding: Folding,
     accept: impl Fn(&str) -> bool,
 ) -> Option<Node> {
     let values: Vec<(&str, Cell<'static>)> = match column.kind {
@@ -84,7 +125,9 @@ pub(super) fn among_labels(
         | Kind::Json
         | Kind::Binary => return None,
     };
-    let accepted = values.into_iter().filter(|(label, _)| accept(&fold(label)));
+    let accepted = values
+        .into_iter()
+        .filter(|(label, _)| accept(&folding.apply(label)));
     Some(Node::one_of(
         index,
         accepted.map(|(_, value)| value).collect(),

@@ -4,23 +4,25 @@
 //! form. Nothing in this module knows about SQL or about the names of request parameters.
 
 mod choice_pattern;
+mod clock;
 mod compare;
-mod datetime;
 pub(crate) mod fetch;
 mod filter;
 mod matching;
-mod number;
 #[cfg(feature = "regex")]
 pub(crate) mod pattern;
 mod search;
+mod spelling;
 pub(crate) mod typed;
+mod value;
 mod view;
 
-pub(crate) use compare::{Operator, between, compare, one_of};
+pub(crate) use compare::{Operator, between, compare, expression, one_of};
 pub(crate) use filter::{Node, Test};
-pub(crate) use matching::{empty, matching};
+pub(crate) use matching::{empty, matching, matching_input};
 pub(crate) use search::Searcher;
 pub use typed::{Columns, Field, Filter, Operand, Order, Query};
+pub(crate) use value::Language;
 pub(crate) use view::View;
 
 use crate::column::Sort;
@@ -34,27 +36,4 @@ pub(crate) struct CheckedQuery {
     pub(crate) order: Vec<Sort>,
     pub(crate) offset: u64,
     pub(crate) limit: Option<u64>,
-}
-
-/// The result of parsing a number or a date that a user typed.
-#[derive(Debug, PartialEq)]
-enum Parsed<T> {
-    Value(T),
-    /// The text is only the start of a value. This is common, because the client sends a request on
-    /// every keystroke.
-    Incomplete,
-    /// The text has two possible meanings. Each is given here in an unambiguous spelling.
-    Ambiguous(String, String),
-    Invalid,
-}
-
-impl<T> Parsed<T> {
-    fn map<U>(self, convert: impl FnOnce(T) -> U) -> Parsed<U> {
-        match self {
-            Self::Value(value) => Parsed::Value(convert(value)),
-            Self::Incomplete => Parsed::Incomplete,
-            Self::Ambiguous(first, second) => Parsed::Ambiguous(first, second),
-            Self::Invalid => Parsed::Invalid,
-        }
-    }
 }

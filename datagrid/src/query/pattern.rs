@@ -15,7 +15,7 @@ use super::{Node, Test, View, matching::among_labels};
 use crate::{
     column::Kind,
     error::{Error, Result, quoted},
-    text::strip_accents,
+    text::{Folding, strip_accents},
 };
 
 const MAX_CHARS: usize = 200;
@@ -44,21 +44,23 @@ pub(super) fn search(view: &View<'_>, columns: &[usize], source: &str) -> Result
     })?);
     Ok(Node::any(columns.iter().map(|&index| {
         let column = view.column(index);
-        let values = among_labels(column, index, |label| pattern.regex.is_match(label))
-            .unwrap_or_else(|| match column.kind {
-                Kind::Timestamp | Kind::Json | Kind::Binary => Node::NOTHING,
-                Kind::Text
-                | Kind::Integer
-                | Kind::Float
-                | Kind::Decimal
-                | Kind::Boolean
-                | Kind::Date
-                | Kind::Time
-                | Kind::DateTime
-                | Kind::Uuid
-                | Kind::Enum
-                | Kind::List => Node::Test(index, Test::Pattern(pattern.clone())),
-            });
+        let values = among_labels(column, index, Folding::Accents, |label| {
+            pattern.regex.is_match(label)
+        })
+        .unwrap_or_else(|| match column.kind {
+            Kind::Timestamp | Kind::Json | Kind::Binary => Node::NOTHING,
+            Kind::Text
+            | Kind::Integer
+            | Kind::Float
+            | Kind::Decimal
+            | Kind::Boolean
+            | Kind::Date
+            | Kind::Time
+            | Kind::DateTime
+            | Kind::Uuid
+            | Kind::Enum
+            | Kind::List => Node::Test(index, Test::Pattern(pattern.clone())),
+        });
         // NULL is displayed as empty text, so it matches whenever empty text does.
         let nulls = pattern
             .regex

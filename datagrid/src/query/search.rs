@@ -3,13 +3,14 @@
 use super::{
     Node, View, choice_pattern,
     compare::{self, Operator},
-    matching,
+    matching, matching_input, spelling,
+    value::{has_digit, normalize},
 };
 use crate::{
     column::{Kind, row::MatchPosition},
     error::{Error, Result},
     limits::Limits,
-    text::strip_accents,
+    text::{is_invisible, strip_accents, trim, unescape},
 };
 
 /// Builds the filters for one request's searches.
@@ -39,35 +40,58 @@ impl Searcher<'_> {
                 "A search can have {max} words at most. Use fewer."
             )));
         }
-        Ok(Node::all(terms.iter().map(|term| {
-            let within = |&index: &usize| {
-                matching(
-                    self.view,
-                    index,
-                    self.view.column(index).anchor(),
-                    &term.text,
-                )
-            };
-            Node::any(columns.iter().map(within)).negated_if(term.negated)
-        })))
+        let mut nodes = Vec::new();
+        let mut rest = &terms[..];
+        while !rest.is_empty() {
+            let (length, as_value) = self.leading_value(columns, rest);
+            let as_text = rest[..length].iter().map(|term| self.term(columns, term));
+            nodes.push(Node::any([Node::all(as_text), as_value]));
+            rest = &rest[length..];
+        }
+        Ok(Node::all(nodes))
+    }
+
+    /// Builds the filter for one term, as text or as the value that it spells.
+    fn term(&self, columns: &[usize], term: &Term) -> Node {
+        let within = |&index: &usize| {
+            let column = self.view.column(index);
+            if column.kind.is_number() || column.kind.is_temporal() {
+                matching_input(self.view, index, column.anchor(), &term.text)
+            } else {
+                matching(self.view, index, column.anchor(), &term.text)
+            }
+        };
+        Node::any(columns.iter().map(within)).negated_if(term.negated)
+    }
+
+    /// Finds the longest run of words at the start of `terms` that together spell a value of one of
+    /// `columns`, as `30 June 2021` does. Returns its length, and the filter for that value. If
+    /// there is no such run, the length is 1 and the filter matches nothing.
+    fn leading_value(&self, columns: &[usize], terms: &[Term]) -> (usize, Node) {
+        /// Enough for a weekday, a date and a time with `pm`.
+        const MAX_WORDS: usize = 7;
+        let words = terms
+            .iter()
+            .take(MAX_WORDS)
+            .take_while(|term| !term.negated);
+        let words: Vec<String> = words.map(|term| normalize(&term.text)).collect();
+        let as_value = |length: usize| {
+            let text = words[..length].join(" ");
+            let within = |&index: &usize| spelling::other_spellings(self.view, index, &text);
+            (length, Node::any(columns.iter().map(within)))
+        };
+        let mut runs = (2..=words.len()).rev().map(as_value);
+        runs.find(|(_, node)| !node.is_nothing())
+            .unwrap_or((1, Node::NOTHING))
     }
 
     /// Builds the filter for a search of one column. For numbers and dates, the text may also be a
     /// comparison or a range.
     pub(crate) fn column(&self, index: usize, text: &str) -> Result<Node> {
         let column = self.view.column(index);
-        let trimmed = text.trim();
+        let trimmed = trim(text);
         if column.kind.is_number() || column.kind.is_temporal() {
-            if let Some(node) = compare::expression(self.view, index, trimmed)? {
-                return Ok(node);
-            }
-            if compare::is_in_other_format(column, trimmed) {
-                return Ok(
-                    compare::compare(self.view, index, Operator::Equal, trimmed)?
-                        .unwrap_or_default(),
-                );
-            }
-            return self.words(&[index], trimmed);
+            return self.figures(index, trimmed);
         }
         if column.kind == Kind::Boolean
             && let Some(value) = compare::boolean(trimmed)
@@ -91,6 +115,26 @@ impl Searcher<'_> {
         }
     }
 
+    /// Builds the filter for a search of a number or date column.
+    fn figures(&self, index: usize, text: &str) -> Result<Node> {
+        if let Some(node) = compare::expression(self.view, index, text)? {
+            return Ok(node);
+        }
+        let normalized = normalize(text);
+        let as_value = || compare::compare(self.view, index, Operator::Equal, text);
+        if spelling::could_be_shown(self.view.column(index).kind, &normalized) {
+            // Several words that spell one value, such as `1 000`, mean only that value.
+            let is_spaced = normalized.contains(' ')
+                && !spelling::other_spellings(self.view, index, &normalized).is_nothing();
+            if is_spaced && let Some(node) = as_value()? {
+                return Ok(node);
+            }
+        } else if has_digit(&normalized) && !normalized.starts_with(['!', '"', '“']) {
+            return Ok(as_value()?.unwrap_or_default());
+        }
+        self.words(&[index], text)
+    }
+
     /// Builds the filter for a regular expression, which must match in at least one of `columns`.
     pub(crate) fn pattern(&self, columns: &[usize], pattern: &str) -> Result<Node> {
         // If regular expressions are off, the dot in `^St. Louis$` can only be meant literally.
@@ -101,10 +145,15 @@ impl Searcher<'_> {
                     "A search can list {max} values at most. Choose fewer."
                 )));
             }
+            // A drop-down that was filled from the cells' data sends their text back escaped.
+            let unescaped = choices.iter().filter_map(|(position, text)| {
+                Some((*position, unescape(text))).filter(|(_, plain)| plain != text)
+            });
+            let choices: Vec<_> = unescaped.chain(choices.iter().cloned()).collect();
             return Ok(Node::any(columns.iter().flat_map(|&index| {
                 choices
                     .iter()
-                    .map(move |(position, text)| matching(self.view, index, *position, text))
+                    .map(move |(position, text)| matching_input(self.view, index, *position, text))
             })));
         }
         #[cfg(feature = "regex")]
@@ -119,7 +168,11 @@ impl Searcher<'_> {
 
 /// Splits a search into words and quoted phrases.
 fn terms(input: &str) -> Vec<Term> {
-    let input = strip_accents(input);
+    let visible = input.chars().filter(|c| !is_invisible(*c));
+    let spaced: String = visible
+        .map(|c| if c.is_whitespace() { ' ' } else { c })
+        .collect();
+    let input = strip_accents(&spaced);
     let mut terms = Vec::new();
     let mut rest = input.trim_start_matches(' ');
     while !rest.is_empty() {

@@ -1,15 +1,24 @@
 //! The columns of a grid that one request is allowed to see.
 
-use crate::column::{Column, Schema, Sort, Style};
+use super::Language;
+use crate::{
+    column::{Column, Schema, Sort, Style},
+    text::Folding,
+};
 
 /// A grid's schema without the columns that the scope withholds. Every column name from a client is
 /// looked up here, so this is the allow-list.
+#[derive(Clone)]
 pub(crate) struct View<'a> {
     pub(crate) schema: &'a Schema,
     pub(crate) withheld: &'a [usize],
     /// The columns of the unique key. It is empty if a part of the key is not a column.
     pub(crate) key: Vec<usize>,
     pub(crate) style: Style,
+    /// Which differences between texts a search ignores.
+    pub(crate) folding: Folding,
+    /// The conventions in which typed numbers and dates are read.
+    pub(crate) language: Language,
 }
 
 impl<'a> View<'a> {

@@ -5,6 +5,7 @@ use crate::{
     column::row::MatchPosition,
     error::Result,
     query::{self, Node, Operator},
+    text::trim,
 };
 
 pub(super) fn filter(resolver: &Resolver<'_>) -> Result<Node> {
@@ -36,12 +37,12 @@ fn search(column: &ClientColumn<'_>, resolver: &Resolver<'_>) -> Result<Option<N
         param.get("logic").word()?,
         resolver.text(&param.get("value"))?,
     );
-    if value.is_empty() && !matches!(&*logic, "empty" | "notEmpty") {
+    if trim(&value).is_empty() && !matches!(&*logic, "empty" | "notEmpty") {
         return Ok(None);
     }
     let view = resolver.view;
     let index = resolver.filterable(column.searched, &column.label)?;
-    let matching = |position| query::matching(view, index, position, &value);
+    let matching = |position| query::matching_input(view, index, position, &value);
     let operator = match &*logic {
         "empty" => return Ok(Some(query::empty(view.column(index), index))),
         "notEmpty" => return Ok(Some(query::empty(view.column(index), index).negated())),
@@ -61,9 +62,15 @@ fn search(column: &ClientColumn<'_>, resolver: &Resolver<'_>) -> Result<Option<N
                 .invalid("is not one of ColumnControl's logics"));
         }
     };
+    // The input starts out on "equals", so that is where people type `>10` or `10..20`.
+    if matches!(operator, Operator::Equal | Operator::NotEqual)
+        && let Some(node) = query::expression(view, index, &value)?
+    {
+        return Ok((!node.is_everything()).then(|| node.negated_if(operator == Operator::NotEqual)));
+    }
     let mask = param.get("mask").word()?;
     let value = if view.column(index).kind.is_temporal() {
-        masked(&value, &mask)
+        masked(trim(&value), &mask)
     } else {
         &value
     };

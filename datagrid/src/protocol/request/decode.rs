@@ -112,7 +112,18 @@ impl Containers {
     }
 }
 
+/// Completes a sentence about text that is not UTF-8. The bytes do not say which code page they are
+/// in, so the message names the usual one.
+const NOT_UTF8: &str =
+    "is not valid UTF-8. It looks like Windows-1252 or another legacy code page, so convert it";
+
 fn json(bytes: &[u8], limits: &Limits) -> Result<Params> {
+    if str::from_utf8(bytes).is_err() {
+        return Err(Error::new(
+            ErrorKind::BadRequest,
+            format!("The request's JSON {NOT_UTF8}."),
+        ));
+    }
     let mut containers = Containers::new(limits);
     // Count the objects and arrays before parsing, so that nothing is allocated for too many.
     let (mut depth, mut in_string, mut escaped) = (0_usize, false, false);
@@ -153,7 +164,7 @@ fn form(bytes: &[u8], limits: &Limits) -> Result<Params> {
             halves.next().unwrap_or_default(),
             halves.next().unwrap_or_default(),
         );
-        let not_text = |name: &str| Error::bad_request(name, "is not valid UTF-8");
+        let not_text = |name: &str| Error::bad_request(name, NOT_UTF8);
         let name = unescape(raw_name, &mut name)
             .ok_or_else(|| not_text(&String::from_utf8_lossy(raw_name)))?;
         let value = unescape(raw_value, &mut value).ok_or_else(|| not_text(name))?;

@@ -5,6 +5,7 @@ pub(crate) mod address;
 mod column_control;
 mod columns;
 mod decode;
+mod export;
 mod extra;
 mod legacy;
 mod misplaced;
@@ -25,10 +26,11 @@ use super::echo::Echo;
 use crate::{
     error::{Error, ErrorKind, Result},
     limits::Limits,
+    query::Language,
 };
 
 /// The top-level parameters that belong to the protocol. All others are the application's.
-const PROTOCOL_PARAMS: [&str; 14] = [
+const PROTOCOL_PARAMS: [&str; 18] = [
     "draw",
     "start",
     "length",
@@ -42,6 +44,10 @@ const PROTOCOL_PARAMS: [&str; 14] = [
     "searchPanesLast",
     "facets",
     "timeZone",
+    "_lang",
+    "_columns",
+    "_separator",
+    "_decimal",
     "_",
 ];
 
@@ -227,6 +233,20 @@ impl Request {
     /// ```
     pub fn fail(&self, error: Error) -> Error {
         self.echo.attach_to(error)
+    }
+
+    /// Returns the language in which the user types numbers and dates.
+    ///
+    /// Many applications have a `lang` parameter of their own, so it stays among their parameters
+    /// and may hold anything. The page sends `_lang`, which leaves theirs alone.
+    pub(crate) fn language(&self) -> Language {
+        let tags = [
+            self.params.get("_lang"),
+            self.params.get("lang"),
+            self.set_aside.get("lang"),
+        ];
+        let tag = tags.into_iter().flatten().find_map(Value::as_str);
+        tag.map(Language::of).unwrap_or_default()
     }
 
     /// Returns the viewer's time zone, or an empty string if the client did not send one.

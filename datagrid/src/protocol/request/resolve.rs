@@ -11,6 +11,7 @@ use crate::{
     column::{Kind, Sort},
     error::{Error, Result},
     query::{CheckedQuery, Node, Searcher, fetch::FacetFetch},
+    text::trim,
 };
 
 /// What a request asks for: a query, the facets to read, and the form of the reply.
@@ -289,7 +290,7 @@ impl<'a> Resolver<'a> {
             ));
         }
         let text = self.text(param)?;
-        if text.trim_matches(' ').is_empty() {
+        if trim(&text).is_empty() {
             return Ok(None);
         }
         Ok(match regexp_literal(&text) {

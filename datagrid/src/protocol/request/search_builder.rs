@@ -4,8 +4,8 @@ use super::{param::Param, resolver::Resolver};
 use crate::{
     column::row::MatchPosition,
     error::{Error, Result},
-    query::{self, Node, Operator},
-    text::unescape,
+    query::{self, Language, Node, Operator, View},
+    text::{trim, unescape},
 };
 
 pub(super) fn filter(root: &Param<'_>, resolver: &Resolver<'_>) -> Result<Node> {
@@ -98,10 +98,21 @@ fn criterion(param: &Param<'_>, resolver: &Resolver<'_>) -> Result<Option<Node>>
                 "ends" => Some(MatchPosition::EndsWith),
                 _ => None,
             };
-            let value = values.first().filter(|value| !value.is_empty());
+            let value = values.first().filter(|value| !trim(value).is_empty());
             if let Some(position) = position {
-                value.map(|value| query::matching(view, index, position, value))
+                value.map(|value| query::matching_input(view, index, position, value))
             } else if let Some((operator, "")) = Operator::split(condition) {
+                // A facet's value was picked from a list, and so is written as the table writes it.
+                let is_picked = operator == Operator::Equal && view.column(index).is_facet();
+                let language = if is_picked {
+                    Language::default()
+                } else {
+                    view.language
+                };
+                let view = &View {
+                    language,
+                    ..view.clone()
+                };
                 match value {
                     Some(value) => query::compare(view, index, operator, value)?,
                     None => None,

@@ -2,7 +2,7 @@
 
 use std::{collections::HashSet, ops::Bound};
 
-use jiff::civil::Date;
+use jiff::civil::{Date, Time};
 
 use super::Builder;
 use crate::{
@@ -11,7 +11,7 @@ use crate::{
     sql::{
         dialect::{Family, SearchMethod, like},
         index,
-        statement::{Sql, sql},
+        statement::{Bind, Sql, sql},
         storage::Storage,
     },
 };
@@ -31,7 +31,7 @@ impl Builder<'_> {
             Test::Text(anchor, needle) => {
                 needles.insert((anchor.at_start(), anchor.at_end(), needle.as_str()));
             }
-            Test::Null | Test::Range(..) | Test::In(_) => {}
+            Test::Null | Test::Range(..) | Test::TimeOfDay(..) | Test::In(_) => {}
             #[cfg(feature = "regex")]
             Test::Pattern(_) => {}
         });
@@ -71,6 +71,11 @@ impl Builder<'_> {
             Test::Null => sql![self.column(index), " IS NULL"],
             Test::Text(anchor, needle) => self.text(index, *anchor, needle, method),
             Test::Range(lower, upper) => self.range(index, lower.as_ref(), upper.as_ref()),
+            Test::TimeOfDay(first, last) => {
+                let seconds = |time: &Time| Bind::Text(time.strftime("%H:%M:%S").to_string());
+                let time = sql!["substr(", self.shown(index), ", 12, 8)"];
+                sql![time, " BETWEEN ", seconds(first), " AND ", seconds(last)]
+            }
             Test::In(values) => self.one_of(index, values),
             #[cfg(feature = "regex")]
             Test::Pattern(pattern) => {
@@ -131,9 +136,13 @@ impl Builder<'_> {
     /// A condition that the column's text contains the folded `needle` at `anchor`.
     fn text(&self, index: usize, anchor: MatchPosition, needle: &str, method: SearchMethod) -> Sql {
         match self.view.column(index).kind {
-            Kind::Text => self
-                .dialect
-                .contains_folded(self.shown(index), anchor, needle, method),
+            Kind::Text => self.dialect.contains_folded(
+                self.shown(index),
+                anchor,
+                needle,
+                self.view.folding,
+                method,
+            ),
             Kind::List => self.list_item(index, anchor, needle, method),
             Kind::Integer
             | Kind::Float
@@ -184,6 +193,7 @@ impl Builder<'_> {
                     self.shown(index),
                     position,
                     &delimited,
+                    self.view.folding,
                     method,
                 ));
             }

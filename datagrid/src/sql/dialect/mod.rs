@@ -26,7 +26,7 @@ use super::{
 };
 use crate::{
     column::{Cell, row::MatchPosition},
-    text::ENTITIES,
+    text::{ENTITIES, Folding, has_ascii_shapes, unfold::Unfolding},
 };
 
 /// A Diesel backend that grids run on: `Sqlite`, `Pg`, `Mysql` or `Mariadb`, each with the feature
@@ -258,6 +258,7 @@ pub(super) trait Dialect: Sync {
         text: Sql,
         anchor: MatchPosition,
         needle: &str,
+        folding: Folding,
         method: SearchMethod,
     ) -> Sql;
 
@@ -296,13 +297,57 @@ fn recheck(condition: Sql) -> Sql {
 /// A LIKE condition that `text` contains `needle` at `anchor`. The escape character is `!`, because
 /// it needs no escaping in any database's string literals.
 pub(super) fn like(text: Sql, anchor: MatchPosition, needle: &str) -> Sql {
+    sql![
+        text,
+        " LIKE ",
+        Bind::Text(like_pattern(anchor, needle)),
+        " ESCAPE '!'"
+    ]
+}
+
+fn like_pattern(anchor: MatchPosition, needle: &str) -> String {
     let escaped = needle
         .replace('!', "!!")
         .replace('%', "!%")
         .replace('_', "!_");
     let open = |anchored| if anchored { "" } else { "%" };
-    let pattern = [open(anchor.at_start()), &escaped, open(anchor.at_end())].concat();
-    sql![text, " LIKE ", Bind::Text(pattern), " ESCAPE '!'"]
+    [open(anchor.at_start()), &escaped, open(anchor.at_end())].concat()
+}
+
+/// A fast search in ASCII `text`, which must be in lower case or be compared without case.
+///
+/// A space in the needle also matches a tab, and an apostrophe a backtick. LIKE lets any character
+/// pass in those places, and the slower `exact` condition then checks the few cells that remain.
+fn ascii_like(text: Sql, anchor: MatchPosition, needle: &str, exact: &Sql) -> Sql {
+    if !needle.contains(has_ascii_shapes) {
+        return like(text, anchor, needle);
+    }
+    let pattern = Bind::Text(like_pattern(anchor, needle).replace(has_ascii_shapes, "_"));
+    sql![
+        "CASE WHEN ",
+        text,
+        " LIKE ",
+        pattern,
+        " ESCAPE '!' THEN ",
+        exact,
+        " END"
+    ]
+}
+
+/// Spells out the ligatures in `text`, such as `ß`, that could be part of a match for `needle`.
+fn without_ligatures(text: Sql, needle: &str, folding: Folding) -> Sql {
+    let ligatures = Unfolding::of(folding).ligatures_for(needle);
+    ligatures.fold(text, |text, (ligature, spelling)| {
+        sql![
+            "replace(",
+            text,
+            ", ",
+            Bind::text(ligature),
+            ", ",
+            Bind::text(spelling),
+            ")"
+        ]
+    })
 }
 
 /// Replaces the HTML entities in `text` by the characters that they stand for.

@@ -9,8 +9,8 @@ use std::time::Duration;
 use diesel::result::DatabaseErrorInformation;
 
 use super::{
-    Capabilities, Dialect, ErrorClass, Family, Rendered, SearchMethod, Transaction, backend, like,
-    unfolded,
+    Capabilities, Dialect, ErrorClass, Family, Rendered, SearchMethod, Transaction, ascii_like,
+    backend, unfolded, without_ligatures,
 };
 use crate::{
     column::row::MatchPosition,
@@ -18,6 +18,7 @@ use crate::{
         statement::{Bind, Sql, sql},
         storage::Storage,
     },
+    text::Folding,
 };
 
 struct MysqlLike {
@@ -333,12 +334,16 @@ impl Dialect for MysqlLike {
         text: Sql,
         anchor: MatchPosition,
         needle: &str,
+        folding: Folding,
         _: SearchMethod,
     ) -> Sql {
-        let patterns = unfolded::patterns(anchor, needle, unfolded::PCRE_END);
+        let patterns = unfolded::patterns(anchor, needle, folding, unfolded::PCRE_END);
+        let spelt_out = without_ligatures(unicode(&text), needle, folding);
         let is_whole = patterns.len() == 1;
         let matches = Sql::join(
-            patterns.into_iter().map(|pattern| regexp(&text, pattern)),
+            patterns
+                .into_iter()
+                .map(|pattern| regexp(&spelt_out, pattern)),
             " AND ",
         );
         if self.is_mariadb && is_whole {
@@ -346,10 +351,11 @@ impl Dialect for MysqlLike {
         }
         let unicode = unicode(&text);
         let when_ascii = if needle.is_ascii() {
-            like(
+            ascii_like(
                 sql![&unicode, " COLLATE utf8mb4_general_ci"],
                 anchor,
                 needle,
+                &matches,
             )
         } else {
             sql!["FALSE"]

@@ -19,6 +19,7 @@ use crate::{
         statement::{Bind, Sql, sql},
         storage::Storage,
     },
+    text::Folding,
 };
 
 struct Postgres;
@@ -270,9 +271,10 @@ impl Dialect for Postgres {
         text: Sql,
         anchor: MatchPosition,
         needle: &str,
+        folding: Folding,
         method: SearchMethod,
     ) -> Sql {
-        postgres_text::contains_folded(&text, anchor, needle, method)
+        postgres_text::contains_folded(&text, anchor, needle, folding, method)
     }
 
     #[cfg(feature = "regex")]

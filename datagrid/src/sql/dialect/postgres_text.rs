@@ -3,13 +3,14 @@
 
 use std::collections::BTreeSet;
 
-use super::{SearchMethod, like, recheck, regex, unfolded};
+use super::{SearchMethod, ascii_like, like, recheck, regex, unfolded, without_ligatures};
 use crate::{
     column::row::MatchPosition,
     sql::statement::{Bind, Sql, sql},
     text::{
+        Folding,
         index_fold::{DROPPED, LETTERS, index_runs},
-        unfold,
+        unfold::Unfolding,
     },
 };
 
@@ -28,11 +29,19 @@ fn is_ascii(text: &Sql) -> Sql {
 ///
 /// Version 1 of the search index is built on this expression, so it must not change.
 pub(super) fn folded(text: &Sql) -> Sql {
+    folded_without(text, sql![r"E'[\\u0300-\\u036f]'"])
+}
+
+/// `text` decomposed, without the characters that the pattern `dropped` matches, and with its ASCII
+/// letters in lower case.
+fn folded_without(text: &Sql, dropped: Sql) -> Sql {
     let text = sql!["CAST(", text, " AS text)"];
-    let unaccented = sql![
+    let stripped = sql![
         "regexp_replace(normalize(",
         &text,
-        r#", NFD) COLLATE "C", E'[\\u0300-\\u036f]', '', 'g')"#
+        r#", NFD) COLLATE "C", "#,
+        dropped,
+        ", '', 'g')"
     ];
     sql![
         "lower(CASE WHEN ",
@@ -40,7 +49,7 @@ pub(super) fn folded(text: &Sql) -> Sql {
         " THEN ",
         text,
         " ELSE ",
-        unaccented,
+        stripped,
         r#" END COLLATE "C")"#
     ]
 }
@@ -88,7 +97,10 @@ static INDEX_FOLD: std::sync::LazyLock<(String, String)> = std::sync::LazyLock::
         .iter()
         .filter(|(letter, _)| unicode_normalization::is_nfkd(&letter.to_string()))
     {
-        for case in [letter].iter().chain(unfold::other_cases(letter)) {
+        for case in [letter]
+            .iter()
+            .chain(Unfolding::of(Folding::Accents).variants(letter))
+        {
             if spelling.len() == 1 {
                 from.push(*case);
                 to.push_str(spelling);
@@ -109,120 +121,182 @@ pub(super) fn contains_folded(
     text: &Sql,
     anchor: MatchPosition,
     needle: &str,
+    folding: Folding,
     method: SearchMethod,
 ) -> Sql {
-    /// The longest needle for [`scans_for`]. A longer pattern costs more to compile than it saves.
-    const MAX_SCANNED: usize = 32;
+    let search = Search {
+        anchor,
+        needle,
+        folding,
+    };
     match method {
-        SearchMethod::IndexV2 => through_index(text, anchor, needle),
-        SearchMethod::Scan if needle.is_ascii() && needle.len() <= MAX_SCANNED => {
-            scans_for(text, anchor, needle)
-        }
-        SearchMethod::NoPatterns if has_other_cases(needle) => {
-            like(in_lower_case(folded(text), needle), anchor, needle)
-        }
-        SearchMethod::Scan | SearchMethod::IndexV1 | SearchMethod::NoPatterns => {
-            in_any_case(folded(text), anchor, needle)
-        }
+        SearchMethod::IndexV2 => search.through_index(text),
+        SearchMethod::IndexV1 => search.through_old_index(text),
+        SearchMethod::Scan => search.scan(text),
+        SearchMethod::NoPatterns => like(
+            search.without_variants(search.stripped(text)),
+            anchor,
+            needle,
+        ),
     }
 }
 
-/// A search that uses the version 2 index. The index finds the cells that contain the longest
-/// indexable parts of the needle, and the exact test then checks those cells.
-fn through_index(text: &Sql, anchor: MatchPosition, needle: &str) -> Sql {
-    const MAX_RUNS: usize = 2;
-    let exact = contains_folded(text, anchor, needle, SearchMethod::Scan);
-    let mut runs = index_runs(needle);
-    if runs == [needle] {
-        // For an ASCII cell, the index's test is already exact.
-        let is_exact = sql![is_ascii(&bytewise(text)), " OR ", exact];
-        return sql![
-            in_any_case(folded_for_index(text), anchor, needle),
-            " AND ",
-            recheck(is_exact)
+/// A folded needle, and where and how it must match.
+#[derive(Clone, Copy)]
+struct Search<'a> {
+    anchor: MatchPosition,
+    needle: &'a str,
+    folding: Folding,
+}
+
+impl Search<'_> {
+    /// The fastest search when every row is tested.
+    fn scan(self, text: &Sql) -> Sql {
+        /// The longest needle for [`Search::scan_unfolded`]. A longer pattern costs more to compile
+        /// than it saves.
+        const MAX_SCANNED: usize = 32;
+        if self.needle.is_ascii() && self.needle.len() <= MAX_SCANNED {
+            self.scan_unfolded(text)
+        } else {
+            self.in_any_variant(self.stripped(text))
+        }
+    }
+
+    /// A search that uses the version 2 index. The index finds the cells that contain the longest
+    /// indexable parts of the needle, and the exact test then checks those cells.
+    fn through_index(self, text: &Sql) -> Sql {
+        const MAX_RUNS: usize = 2;
+        let lookup = |anchor, needle: &str| {
+            // The index has dealt with everything but the case of letters outside ASCII.
+            Search {
+                anchor,
+                needle,
+                folding: Folding::Accents,
+            }
+            .in_any_variant(folded_for_index(text))
+        };
+        let exact = self.scan(text);
+        let mut runs = index_runs(self.needle);
+        if runs == [self.needle] {
+            // For an ASCII cell, the index's test is already exact.
+            let is_exact = sql![is_ascii(&bytewise(text)), " OR ", exact];
+            return sql![lookup(self.anchor, self.needle), " AND ", recheck(is_exact)];
+        }
+        if runs.is_empty() {
+            return exact;
+        }
+        runs.sort_by_key(|run| std::cmp::Reverse(run.chars().count()));
+        let lookups = runs
+            .iter()
+            .take(MAX_RUNS)
+            .map(|run| lookup(MatchPosition::Contains, run));
+        sql![Sql::join(lookups, " AND "), " AND ", recheck(exact)]
+    }
+
+    /// A search that a version 1 index can serve. That index keeps invisible characters, so the
+    /// pattern allows them anywhere. It keeps letters such as `ß` too, for which there is no such
+    /// remedy.
+    fn through_old_index(self, text: &Sql) -> Sql {
+        if self.folding == Folding::Letters {
+            return self.scan(text);
+        }
+        sql![
+            folded(text),
+            " ~ ",
+            self.pattern(&unfolded::skipped(self.folding))
+        ]
+    }
+
+    /// A search for an ASCII needle that is faster than normalising, but that no index can serve.
+    ///
+    /// Comparing the result with 1 makes the planner expect few rows. For a bare CASE it expects
+    /// half of them, and then does not scan in parallel.
+    fn scan_unfolded(self, text: &Sql) -> Sql {
+        let Self {
+            anchor,
+            needle,
+            folding,
+        } = self;
+        let text = bytewise(text);
+        let pattern = Bind::Text(unfolded::patterns(anchor, needle, folding, "$").concat());
+        let exact = sql![
+            without_ligatures(text.clone(), needle, folding),
+            " ~ ",
+            pattern
         ];
+        let if_ascii = ascii_like(sql!["lower(", &text, ")"], anchor, needle, &exact);
+        sql![
+            "CASE WHEN CASE WHEN ",
+            is_ascii(&text),
+            " THEN ",
+            if_ascii,
+            " ELSE ",
+            exact,
+            " END THEN 1 END = 1"
+        ]
     }
-    if runs.is_empty() {
-        return exact;
+
+    /// `text` folded as far as the needle requires, except that characters keep their
+    /// [`variants`](Self::variants).
+    fn stripped(self, text: &Sql) -> Sql {
+        let dropped = Bind::Text(regex::class(&self.folding.dropped()));
+        without_ligatures(
+            folded_without(text, sql![dropped]),
+            self.needle,
+            self.folding,
+        )
     }
-    runs.sort_by_key(|run| std::cmp::Reverse(run.chars().count()));
-    let lookups = runs
-        .iter()
-        .take(MAX_RUNS)
-        .map(|run| in_any_case(folded_for_index(text), MatchPosition::Contains, run));
-    sql![Sql::join(lookups, " AND "), " AND ", recheck(exact)]
-}
 
-/// A search for an ASCII needle that is faster than using [`folded`], but that no index can serve.
-///
-/// Comparing the result with 1 makes the planner expect few rows. For a bare CASE it expects half
-/// of them, and then does not scan in parallel.
-fn scans_for(text: &Sql, anchor: MatchPosition, ascii_needle: &str) -> Sql {
-    let text = bytewise(text);
-    let if_ascii = like(sql!["lower(", &text, ")"], anchor, ascii_needle);
-    let otherwise = sql![
-        &text,
-        " ~ ",
-        Bind::Text(unfolded::patterns(anchor, ascii_needle, "$").concat())
-    ];
-    sql![
-        "CASE WHEN CASE WHEN ",
-        is_ascii(&text),
-        " THEN ",
-        if_ascii,
-        " ELSE ",
-        otherwise,
-        " END THEN 1 END = 1"
-    ]
-}
-
-/// The other cases of a letter that `lower` may have left alone.
-fn other_cases(letter: char) -> &'static [char] {
-    if letter.is_ascii() {
-        &[]
-    } else {
-        unfold::other_cases(letter)
+    /// The other characters that fold to `folded`, except for those that `lower` deals with.
+    fn variants(self, folded: char) -> impl Iterator<Item = char> {
+        let variants = Unfolding::of(self.folding).variants(folded).iter();
+        variants
+            .copied()
+            .filter(|variant| !variant.is_ascii_uppercase())
     }
-}
 
-fn has_other_cases(needle: &str) -> bool {
-    needle.chars().any(|c| !other_cases(c).is_empty())
-}
-
-/// Finds `needle` in text where only the ASCII letters are in lower case.
-fn in_any_case(folded: Sql, anchor: MatchPosition, needle: &str) -> Sql {
-    if !has_other_cases(needle) {
-        return like(folded, anchor, needle);
+    /// Finds the needle in text whose characters still have their variants.
+    fn in_any_variant(self, stripped: Sql) -> Sql {
+        if self
+            .needle
+            .chars()
+            .all(|c| self.variants(c).next().is_none())
+        {
+            like(stripped, self.anchor, self.needle)
+        } else {
+            sql![stripped, " ~ ", self.pattern("")]
+        }
     }
-    let any_case =
-        |c: char| regex::class(&regex::ranges_of(other_cases(c).iter().copied().chain([c])));
-    let (start, end) = (
-        if anchor.at_start() { "^" } else { "" },
-        if anchor.at_end() { "$" } else { "" },
-    );
-    let pattern = [
-        start,
-        &needle.chars().map(any_case).collect::<String>(),
-        end,
-    ]
-    .concat();
-    sql![folded, " ~ ", Bind::Text(pattern)]
-}
 
-/// Puts the letters that occur in `needle` into lower case, without a pattern.
-fn in_lower_case(folded: Sql, needle: &str) -> Sql {
-    let letters: BTreeSet<char> = needle.chars().collect();
-    let cases = letters
-        .into_iter()
-        .flat_map(|lower| other_cases(lower).iter().map(move |other| (*other, lower)));
-    let (from, to): (String, String) = cases.unzip();
-    sql![
-        "translate(",
-        folded,
-        ", ",
-        Bind::Text(from),
-        ", ",
-        Bind::Text(to),
-        ")"
-    ]
+    /// A pattern for the needle in any variant, which allows `between` around each character.
+    fn pattern(self, between: &str) -> Bind {
+        let any_variant = |c: char| regex::class(&regex::ranges_of(self.variants(c).chain([c])));
+        let mut pieces: Vec<String> = self.needle.chars().map(any_variant).collect();
+        if self.anchor.at_start() {
+            pieces.insert(0, "^".to_owned());
+        }
+        pieces.extend(self.anchor.at_end().then(|| "$".to_owned()));
+        Bind::Text(pieces.join(between))
+    }
+
+    /// Replaces the variants of the needle's characters by those characters, without a pattern.
+    fn without_variants(self, stripped: Sql) -> Sql {
+        let characters: BTreeSet<char> = self.needle.chars().collect();
+        let pairs = characters
+            .into_iter()
+            .flat_map(|folded| self.variants(folded).map(move |variant| (variant, folded)));
+        let (from, to): (String, String) = pairs.unzip();
+        if from.is_empty() {
+            return stripped;
+        }
+        sql![
+            "translate(",
+            stripped,
+            ", ",
+            Bind::Text(from),
+            ", ",
+            Bind::Text(to),
+            ")"
+        ]
+    }
 }

@@ -10,7 +10,8 @@ use diesel::{
 };
 
 use super::{
-    Capabilities, Dialect, ErrorClass, Family, Rendered, SearchMethod, Transaction, backend, like,
+    Capabilities, Dialect, ErrorClass, Family, Rendered, SearchMethod, Transaction, ascii_like,
+    backend, like,
 };
 use crate::{
     column::{Cell, row::MatchPosition},
@@ -18,6 +19,7 @@ use crate::{
         statement::{Bind, Sql, sql},
         storage::Storage,
     },
+    text::Folding,
 };
 
 struct SqliteDialect;
@@ -44,17 +46,17 @@ fn float_text(value: f64) -> String {
     }
 }
 
-/// Folds `text`. Most text is ASCII, and for that we use `if_ascii` to avoid a call into Rust.
-fn folded(text: &Sql, if_ascii: Sql) -> Sql {
+/// Chooses between two expressions. Most text is ASCII, and for that we avoid a call into Rust.
+fn by_script(text: &Sql, if_ascii: Sql, otherwise: Sql) -> Sql {
     let is_ascii = sql!["length(", text, ") = length(CAST(", text, " AS BLOB))"];
     sql![
         "CASE WHEN ",
         is_ascii,
         " THEN ",
         if_ascii,
-        " ELSE datagrid_fold(",
-        text,
-        ") END"
+        " ELSE ",
+        otherwise,
+        " END"
     ]
 }
 
@@ -235,6 +237,7 @@ impl Dialect for SqliteDialect {
         text: Sql,
         anchor: MatchPosition,
         needle: &str,
+        folding: Folding,
         _: SearchMethod,
     ) -> Sql {
         // Calling `lower` would double the cost of a scan. LIKE already ignores ASCII case unless
@@ -246,12 +249,19 @@ impl Dialect for SqliteDialect {
             &text,
             ") END"
         ];
-        like(folded(&text, if_ascii), anchor, needle)
+        let letters = usize::from(folding == Folding::Letters);
+        let folded = sql!["datagrid_search_fold(", &text, ", ", letters, ")"];
+        let exact = like(folded, anchor, needle);
+        by_script(&text, ascii_like(if_ascii, anchor, needle, &exact), exact)
     }
 
     #[cfg(feature = "regex")]
     fn matches(&self, text: Sql, pattern: &crate::query::pattern::Pattern) -> Sql {
-        let folded = folded(&text, sql!["lower(", &text, ")"]);
+        let folded = by_script(
+            &text,
+            sql!["lower(", &text, ")"],
+            sql!["datagrid_fold(", &text, ")"],
+        );
         sql![
             "datagrid_regexp(",
             Bind::text(pattern.regex.as_str()),

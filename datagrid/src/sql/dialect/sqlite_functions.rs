@@ -11,12 +11,13 @@ use diesel::{
 use crate::{
     column::{Cell, Kind, Style},
     sql::storage::Storage,
-    text::{fold, strip_markup},
+    text::{Folding, fold, strip_markup},
 };
 
 #[diesel::declare_sql_function]
 extern "SQL" {
     fn datagrid_fold(text: Nullable<Text>) -> Nullable<Text>;
+    fn datagrid_search_fold(text: Nullable<Text>, letters: Bool) -> Nullable<Text>;
     fn datagrid_plain(markup: Nullable<Text>) -> Nullable<Text>;
     fn datagrid_number(
         number: Nullable<Double>,
@@ -37,6 +38,17 @@ pub(in crate::sql) fn register(connection: &mut SqliteConnection) -> QueryResult
     datagrid_fold_utils::register_impl(connection, |text: Option<String>| {
         text.map(|text| fold(&text).into_owned())
     })?;
+    datagrid_search_fold_utils::register_impl(
+        connection,
+        |text: Option<String>, letters: bool| {
+            let folding = if letters {
+                Folding::Letters
+            } else {
+                Folding::Typography
+            };
+            text.map(|text| folding.apply(&text).into_owned())
+        },
+    )?;
     datagrid_plain_utils::register_impl(connection, |markup: Option<String>| {
         markup.as_deref().map(strip_markup)
     })?;

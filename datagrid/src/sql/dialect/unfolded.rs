@@ -5,23 +5,33 @@
 //! does it slowly.
 
 use super::regex::{class, ranges_of};
-use crate::{column::row::MatchPosition, text::unfold};
+use crate::{
+    column::row::MatchPosition,
+    text::{Folding, unfold::Unfolding},
+};
 
-/// Matches any number of combining accents, which folding drops.
-const MARKS: &str = "[\u{300}-\u{36f}]*";
-/// Matches the start of the text, and any accents there.
-const START: &str = "\\A[\u{300}-\u{36f}]*";
 /// Matches the end of the text. In PCRE and ICU, `$` would also match before a final line break.
 pub(super) const PCRE_END: &str = "\\z";
 /// The most characters of a needle that go into one pattern. PCRE limits a compiled pattern to 64
 /// KiB, so a longer needle is matched in overlapping pieces.
-const PIECE: usize = 200;
+const PIECE: usize = 100;
 /// The most characters that one character folds to, with room to spare.
 const LONGEST_CLUSTER: usize = 4;
 
-/// The patterns that a text must all match to contain `needle`. There is only one unless the needle
+/// A pattern for any number of the characters that `folding` drops.
+pub(super) fn skipped(folding: Folding) -> String {
+    class(&folding.dropped()) + "*"
+}
+
+/// The patterns that a text must all match to contain `needle`, once its ligatures are spelt out. There is only one unless the needle
 /// is longer than [`PIECE`]. `end` is the engine's syntax for the end of the text.
-pub(super) fn patterns(anchor: MatchPosition, needle: &str, end: &str) -> Vec<String> {
+pub(super) fn patterns(
+    anchor: MatchPosition,
+    needle: &str,
+    folding: Folding,
+    end: &str,
+) -> Vec<String> {
+    let start_of_text = format!("\\A{}", skipped(folding));
     let chars: Vec<char> = needle.chars().collect();
     let last_start = chars.len().saturating_sub(PIECE);
     let starts = (0..last_start).step_by(PIECE * 3 / 4).chain([last_start]);
@@ -31,13 +41,18 @@ pub(super) fn patterns(anchor: MatchPosition, needle: &str, end: &str) -> Vec<St
                 anchor.at_start() && start == 0,
                 anchor.at_end() && start == last_start,
             );
-            let body = Needle {
-                chars: &chars[start..chars.len().min(start + PIECE)],
+            let body = Needle::new(
+                &chars[start..chars.len().min(start + PIECE)],
                 anchor,
-            }
+                folding,
+            )
             .pattern();
             [
-                if anchor.at_start() { START } else { "" },
+                if anchor.at_start() {
+                    &start_of_text
+                } else {
+                    ""
+                },
                 &body,
                 if anchor.at_end() { end } else { "" },
             ]
@@ -49,9 +64,21 @@ pub(super) fn patterns(anchor: MatchPosition, needle: &str, end: &str) -> Vec<St
 struct Needle<'a> {
     chars: &'a [char],
     anchor: MatchPosition,
+    unfolding: &'static Unfolding,
+    /// The pattern for what may follow any character.
+    skipped: String,
 }
 
-impl Needle<'_> {
+impl<'a> Needle<'a> {
+    fn new(chars: &'a [char], anchor: MatchPosition, folding: Folding) -> Self {
+        Self {
+            chars,
+            anchor,
+            unfolding: Unfolding::of(folding),
+            skipped: skipped(folding),
+        }
+    }
+
     /// Writes the pattern for this needle.
     ///
     /// One character can fold to several, as a Hangul syllable does. We therefore cut the needle
@@ -61,7 +88,7 @@ impl Needle<'_> {
         let mut pattern = String::new();
         let mut start = 0;
         for end in 1..=self.chars.len() {
-            let is_spanned = |pair| !unfold::sources(pair).is_empty();
+            let is_spanned = |pair| !self.unfolding.sources(pair).is_empty();
             if end - start == LONGEST_CLUSTER
                 || !self.chars.get(end - 1..=end).is_some_and(is_spanned)
             {
@@ -82,7 +109,8 @@ impl Needle<'_> {
                 } else {
                     self.cluster(split, end)
                 };
-                (!ranges.is_empty()).then(|| [&class(&ranges), MARKS, &rest].concat())
+                (!ranges.is_empty())
+                    .then(|| [class(&ranges).as_str(), &self.skipped, &rest].concat())
             })
             .collect();
         if let [only] = &spellings[..] {
@@ -98,7 +126,9 @@ impl Needle<'_> {
         let run = &self.chars[start..end];
         let open_start = start == 0 && !self.anchor.at_start();
         let open_end = end == self.chars.len() && !self.anchor.at_end();
-        let candidates = unfold::sources(run)
+        let candidates = self
+            .unfolding
+            .sources(run)
             .iter()
             .take_while(move |source| open_start || open_end || source.is_exact());
         let others = candidates.filter(move |source| {
@@ -116,16 +146,13 @@ pub(super) struct Unfolded;
 
 #[cfg(feature = "regex")]
 impl super::regex::Syntax for Unfolded {
-    const START: &'static str = START;
+    const START: &'static str = "\\A[\u{300}-\u{36f}]*";
     const END: &'static str = PCRE_END;
     const MARK: Option<&'static str> = Some("[\u{300}-\u{36f}]");
 
     fn literal(text: &str) -> String {
-        Needle {
-            chars: &text.chars().collect::<Vec<_>>(),
-            anchor: MatchPosition::Contains,
-        }
-        .pattern()
+        let chars: Vec<char> = text.chars().collect();
+        Needle::new(&chars, MatchPosition::Contains, Folding::Accents).pattern()
     }
 
     fn class(folded: &regex_syntax::hir::ClassUnicode) -> String {
@@ -139,7 +166,8 @@ impl super::regex::Syntax for Unfolded {
                 .is_some_and(|range| range.start() <= *c)
         };
         let those = |wanted: bool| {
-            let sources = unfold::FOLDS
+            let sources = Unfolding::of(Folding::Accents)
+                .folds
                 .iter()
                 .filter(|(_, parts)| (!parts.is_empty() && parts.iter().all(has)) == wanted);
             let ranges = ranges_of(sources.map(|(source, _)| *source));

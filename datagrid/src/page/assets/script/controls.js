@@ -37,13 +37,13 @@ const FEATURES = {
     return menu;
   },
 
-  datagridExports(grid) {
+  datagridExports(grid, api) {
     const buttons = grid.config.exports.map(({ extension, url }) => {
       const control = button(extension.toUpperCase(), async () => {
         if (control.ariaBusy) return;
         control.ariaBusy = "true";
         if (!grid.root.classList.contains("datagrid-failed")) showError(grid, "");
-        await download(grid, exportUrl(grid, extension, url)).catch((error) => showError(grid, error.message));
+        await download(grid, api, exportUrl(grid, extension, url)).catch((error) => showError(grid, error.message));
         control.ariaBusy = null;
       });
       return control;

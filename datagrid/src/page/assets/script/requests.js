@@ -30,9 +30,10 @@ function refusal({ texts }, response, reply) {
  * each costs a scan.
  * @param {Grid} grid @param {Json} request
  */
-function selectionOf({ ajax }, request) {
+function selectionOf({ ajax, root }, request) {
   const extra = typeof ajax.data === "function" ? ajax.data(request) : ajax.data;
-  const selection = merge({ ...request, timeZone: Intl.DateTimeFormat().resolvedOptions().timeZone }, extra ?? {});
+  const { timeZone } = Intl.DateTimeFormat().resolvedOptions();
+  const selection = merge({ ...request, timeZone, _lang: languageOf(root) }, extra ?? {});
   for (const name of ["draw", "start", "length"]) delete selection[name];
   for (const { columnControl } of selection.columns) {
     if (columnControl) columnControl.options = false;
@@ -132,14 +133,29 @@ function fileName({ headers }) {
 }
 
 /**
+ * The parameters for a file with the columns that are on screen, in their order, and with the
+ * punctuation that spreadsheets expect in the page's language.
+ * @param {Grid} grid @param {Api} api
+ */
+function exportLayout({ config, root }, api) {
+  // ColReorder renumbers the columns, so they are told apart by the key in their definition.
+  const shown = api.columns().indexes().toArray().map((index) => api.column(index)).filter((column) => column.visible());
+  const keys = shown.map((column) => /** @type {Json} */ (column.init()).key);
+  const hasData = (/** @type {string} */ key) => config.columns.some((column) => column.key === key && column.kind !== "display");
+  const hasDecimalComma = new Intl.NumberFormat(languageOf(root)).format(0.5).includes(",");
+  return { _columns: keys.filter(hasData), ...(hasDecimalComma && { _separator: ";", _decimal: "," }) };
+}
+
+/**
  * Downloads an export, and saves it only if it arrived complete.
  * @param {Grid} grid
+ * @param {Api} api
  * @param {string} url
  */
-async function download(grid, url) {
+async function download(grid, api, url) {
   // Sending a window in the body makes the server treat a `start` or `length` in the URL as the
   // application's, as it does for rows.
-  const response = await post(grid, url, { ...grid.latest.selection, start: 0, length: -1 });
+  const response = await post(grid, url, { ...exportLayout(grid, api), ...grid.latest.selection, start: 0, length: -1 });
   // A sign-in page also comes with status 200, but not as an attachment.
   const name = fileName(response);
   if (!response.ok || !name) throw refusal(grid, response, await response.json().catch(() => null));

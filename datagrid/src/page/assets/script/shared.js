@@ -74,3 +74,15 @@ function textOf(html) {
 function htmlOf(config, text) {
   return config.escaped ? text : DataTable.util.escapeHtml(text);
 }
+
+/**
+ * The language of the page around `node`, or else the browser's.
+ * @param {Element} node
+ */
+function languageOf(node) {
+  try {
+    return Intl.getCanonicalLocales(node.closest("[lang]")?.getAttribute("lang")?.replaceAll("_", "-") ?? "")[0];
+  } catch {
+    return navigator.language;
+  }
+}

@@ -1,22 +1,36 @@
 //! Parses numbers in the formats that users type.
 
 use bigdecimal::BigDecimal;
+use unicode_properties::{GeneralCategory, UnicodeGeneralCategory};
 
 use super::Parsed;
 
-/// Parses numbers such as `1000.5`, `1,000.50`, `1.000,50`, `1 000`, `3,5` and `-$5`.
+/// The common currencies that are written in letters, as normalised text.
+const CURRENCIES: [&str; 30] = [
+    "usd", "eur", "gbp", "chf", "jpy", "cny", "inr", "cad", "aud", "brl", "mxn", "nok", "sek",
+    "dkk", "pln", "czk", "huf", "kr.", "kr", "zł", "kc", "ft", "руб.", "руб", "us$", "r$", "ca$",
+    "a$", "円", "元",
+];
+
+/// Parses a normalised number such as `1000.5`, `1,000.50`, `1.000,50`, `1 000`, `3,5`, `-$5` or
+/// `(5.00)`.
 ///
-/// A single dot is always the decimal point, because that is how the table displays numbers. A
-/// single comma before three digits is ambiguous, unless `whole` says that the column holds only
-/// integers.
-pub(super) fn read(text: &str, whole: bool) -> Parsed<BigDecimal> {
-    let is_unit = |c: char| c.is_whitespace() || "$€£¥₹%".contains(c);
-    let text = text.trim_matches(is_unit);
-    let (sign, digits) = match text.strip_prefix(['-', '−']) {
+/// A single comma or dot before three digits can be read in two ways, and `decimal_mark` decides
+/// between them. Without it, a dot is the decimal point, because that is how the table displays
+/// numbers. A comma is then ambiguous, unless `whole` says that the column holds only integers.
+pub(in crate::query) fn read(
+    text: &str,
+    whole: bool,
+    decimal_mark: Option<char>,
+) -> Parsed<BigDecimal> {
+    let text = without_unit(text);
+    // Accountants put a negative amount in parentheses.
+    let in_parentheses = || text.strip_prefix('(')?.strip_suffix(')');
+    let (sign, digits) = match text.strip_prefix('-').or_else(in_parentheses) {
         Some(digits) => ("-", digits),
         None => ("", text.strip_prefix('+').unwrap_or(text)),
     };
-    let digits = digits.trim_start_matches(is_unit);
+    let digits = without_unit(digits);
     if !digits
         .chars()
         .all(|c| c.is_ascii_digit() || is_separator(c))
@@ -36,10 +50,20 @@ pub(super) fn read(text: &str, whole: bool) -> Parsed<BigDecimal> {
         let fits = !before.contains(point) && !after.contains(is_separator);
         Some(format!("{}.{after}", ungrouped(before).filter(|_| fits)?))
     });
+    let value = |plain: &str| format!("{sign}0{plain}").parse::<BigDecimal>().ok();
     let plain = match (as_whole, as_fraction) {
+        (Some(grouped), Some(fraction)) if decimal_mark.is_some_and(|mark| ".,".contains(mark)) => {
+            if decimal_mark.is_some_and(|mark| digits.contains(mark)) {
+                fraction
+            } else {
+                grouped
+            }
+        }
         (Some(_), Some(fraction)) if digits.contains('.') => fraction,
         (Some(grouped), Some(fraction)) if !whole => {
-            return Parsed::Ambiguous(format!("{sign}{grouped}"), format!("{sign}{fraction}"));
+            let meanings =
+                [grouped, fraction].map(|plain| (value(&plain), format!("{sign}{plain}")));
+            return Parsed::Ambiguous(Box::new(meanings)).try_map(|value| value);
         }
         (Some(plain), _) | (None, Some(plain)) => plain,
         // `1,000,0` may be the start of `1,000,000`.
@@ -52,13 +76,23 @@ pub(super) fn read(text: &str, whole: bool) -> Parsed<BigDecimal> {
         }
         (None, None) => return Parsed::Invalid,
     };
-    format!("{sign}0{plain}")
-        .parse()
-        .map_or(Parsed::Invalid, Parsed::Value)
+    value(&plain).map_or(Parsed::Invalid, Parsed::Value)
+}
+
+/// Removes a currency or a percent sign from either end of `text`.
+fn without_unit(text: &str) -> &str {
+    let is_unit =
+        |c: char| c == ' ' || c == '%' || c.general_category() == GeneralCategory::CurrencySymbol;
+    let without_name = |name: &&str| text.strip_prefix(name).or_else(|| text.strip_suffix(name));
+    CURRENCIES
+        .iter()
+        .find_map(without_name)
+        .unwrap_or(text)
+        .trim_matches(is_unit)
 }
 
 fn is_separator(c: char) -> bool {
-    matches!(c, '.' | ',' | '\'' | '’' | ' ' | '\u{a0}' | '\u{202f}')
+    matches!(c, '.' | ',' | '\'' | ' ')
 }
 
 /// Removes the thousands separators from an integer. Returns `None` unless its groups have three
@@ -99,11 +133,14 @@ mod tests {
             ("1234,567", "1234.567"),
             ("1.234", "1.234"),
             ("-$5.", "-5"),
+            ("($1,200.50)", "-1200.5"),
+            ("kr 1 200", "1200"),
+            ("5 ₩", "5"),
             ("2,500.", "2500"),
             (".5", "0.5"),
         ] {
             assert_eq!(
-                read(typed, false),
+                read(typed, false, None),
                 Parsed::Value(meant.parse().unwrap()),
                 "{typed}"
             );
@@ -111,21 +148,22 @@ mod tests {
     }
 
     #[test]
-    fn one_comma_before_three_digits_depends_on_the_column() {
-        assert_eq!(
-            read("1,234", false),
-            Parsed::Ambiguous("1234".into(), "1.234".into())
-        );
-        assert_eq!(read("1,234", true), Parsed::Value(1234.into()));
+    fn one_comma_before_three_digits_depends_on_the_column_and_the_language() {
+        let meanings = |mark| read("1,234", false, mark).meanings();
+        let (grouped, fraction) = (|| 1234.into(), || "1.234".parse().unwrap());
+        assert_eq!(meanings(None), [grouped(), fraction()]);
+        assert_eq!(meanings(Some('.')), [grouped()]);
+        assert_eq!(meanings(Some(',')), [fraction()]);
+        assert_eq!(read("1,234", true, None), Parsed::Value(1234.into()));
     }
 
     #[test]
     fn tells_half_typed_from_nonsense() {
         for typed in ["", "-", ".", "1,000,0", "1 0"] {
-            assert_eq!(read(typed, false), Parsed::Incomplete, "{typed}");
+            assert_eq!(read(typed, false, None), Parsed::Incomplete, "{typed}");
         }
         for typed in ["abc", "1e9", "1.2.3", "1-2"] {
-            assert_eq!(read(typed, false), Parsed::Invalid, "{typed}");
+            assert_eq!(read(typed, false, None), Parsed::Invalid, "{typed}");
         }
     }
 }
