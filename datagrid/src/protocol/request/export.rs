@@ -9,24 +9,24 @@ use crate::{
 impl Request {
     pub(crate) fn export_layout(&self, view: &View<'_>) -> Result<ExportLayout> {
         let root = Param::root(&self.params);
-        let decimal_mark = match &*root.get("_decimal").text()? {
+        let decimal_mark = match &*root.get("_datagrid_decimal").text()? {
             "" | "." => '.',
             "," => ',',
-            _ => return Err(root.get("_decimal").invalid("must be a dot or a comma")),
+            _ => return Err(root.get("_datagrid_decimal").invalid("must be a dot or a comma")),
         };
-        let separator = match &*root.get("_separator").text()? {
+        let separator = match &*root.get("_datagrid_separator").text()? {
             "" if decimal_mark == ',' => ';',
             "" | "," => ',',
             ";" => ';',
             "\t" | "tab" => '\t',
             _ => {
                 return Err(root
-                    .get("_separator")
+                    .get("_datagrid_separator")
                     .invalid("must be a comma, a semicolon or tab"));
             }
         };
         Ok(ExportLayout {
-            columns: columns(&root.get("_columns"), view)?,
+            columns: columns(&root.get("_datagrid_columns"), view)?,
             separator,
             decimal_mark,
         })

@@ -30,7 +30,7 @@ use crate::{
 };
 
 /// The top-level parameters that belong to the protocol. All others are the application's.
-const PROTOCOL_PARAMS: [&str; 18] = [
+const PROTOCOL_PARAMS: [&str; 19] = [
     "draw",
     "start",
     "length",
@@ -44,12 +44,17 @@ const PROTOCOL_PARAMS: [&str; 18] = [
     "searchPanesLast",
     "facets",
     "timeZone",
-    "_lang",
-    "_columns",
-    "_separator",
-    "_decimal",
+    "_datagrid_lang",
+    "_datagrid_columns",
+    "_datagrid_separator",
+    "_datagrid_decimal",
     "_",
+    PART,
 ];
+
+/// The parameter that asks for one part of a reply. Its prefix keeps it apart from the names that
+/// applications use.
+const PART: &str = "_datagrid_part";
 
 /// The protocol's parameters that can hold a filter.
 const FILTERS: [&str; 4] = ["search", "columns", "searchBuilder", "searchPanes"];
@@ -238,10 +243,10 @@ impl Request {
     /// Returns the language in which the user types numbers and dates.
     ///
     /// Many applications have a `lang` parameter of their own, so it stays among their parameters
-    /// and may hold anything. The page sends `_lang`, which leaves theirs alone.
+    /// and may hold anything. The page sends `_datagrid_lang`, which leaves theirs alone.
     pub(crate) fn language(&self) -> Language {
         let tags = [
-            self.params.get("_lang"),
+            self.params.get("_datagrid_lang"),
             self.params.get("lang"),
             self.set_aside.get("lang"),
         ];

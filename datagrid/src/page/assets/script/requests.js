@@ -33,7 +33,7 @@ function refusal({ texts }, response, reply) {
 function selectionOf({ ajax, root }, request) {
   const extra = typeof ajax.data === "function" ? ajax.data(request) : ajax.data;
   const { timeZone } = Intl.DateTimeFormat().resolvedOptions();
-  const selection = merge({ ...request, timeZone, _lang: languageOf(root) }, extra ?? {});
+  const selection = merge({ ...request, timeZone, _datagrid_lang: languageOf(root) }, extra ?? {});
   for (const name of ["draw", "start", "length"]) delete selection[name];
   for (const { columnControl } of selection.columns) {
     if (columnControl) columnControl.options = false;
@@ -143,7 +143,7 @@ function exportLayout({ config, root }, api) {
   const keys = shown.map((column) => /** @type {Json} */ (column.init()).key);
   const hasData = (/** @type {string} */ key) => config.columns.some((column) => column.key === key && column.kind !== "display");
   const hasDecimalComma = new Intl.NumberFormat(languageOf(root)).format(0.5).includes(",");
-  return { _columns: keys.filter(hasData), ...(hasDecimalComma && { _separator: ";", _decimal: "," }) };
+  return { _datagrid_columns: keys.filter(hasData), ...(hasDecimalComma && { _datagrid_separator: ";", _datagrid_decimal: "," }) };
 }
 
 /**
