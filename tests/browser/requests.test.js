@@ -6,7 +6,7 @@ import { test } from "node:test";
 
 import { exported, firstFields } from "./support/exports.js";
 import { harness } from "./support/harness.js";
-import { filterOf, heading, live, range, reads, shows } from "./support/table.js";
+import { filterOf, heading, live, people, range, reads, shows } from "./support/table.js";
 
 const open = harness();
 const openLive = async (...parameters) => live(await open(...parameters));
@@ -85,6 +85,34 @@ test("an export has every filtered row, in the order on show", async (t) => {
   const [csv, xlsx] = [await exported(page, "CSV"), await exported(page, "XLSX")];
   assert.deepEqual([csv.name, ...firstFields(csv.text)], ["orders.csv", "Order", ...ids]);
   assert.deepEqual([xlsx.name, xlsx.text.slice(0, 2)], ["orders.xlsx", "PK"]);
+});
+
+test("an export has the columns on screen, punctuated for the page's language", async (t) => {
+  const page = await openLive(t, "/people/view");
+  await page.locator(".datagrid-columns summary").click();
+  for (const title of ["Name", "Email", "City", "Active"]) await page.getByRole("checkbox", { name: title }).uncheck();
+  await page.keyboard.press("Escape");
+  const lines = async () => (await exported(page, "CSV")).text.trim().split("\r\n");
+  const english = await lines();
+  assert.equal(english[0], "ID,Salary,Hired");
+  await page.evaluate(() => (document.documentElement.lang = "de"));
+  assert.deepEqual(
+    await lines(),
+    english.map((line) => line.replaceAll(",", ";").replace(".", ",")),
+  );
+});
+
+test("a column's filter takes a range, a comparison, and a date in the page's language", async (t) => {
+  const page = await openLive(t, "/people/view");
+  const id = (await filterOf(page, "ID")).locator("input");
+  await id.pressSequentially("10..12");
+  await shows(page, "people", ["10", "11", "12"]);
+  await id.fill(">58");
+  await shows(page, "people", ["59", "60"]);
+  await page.evaluate(() => (document.documentElement.lang = "de"));
+  const [year, month, day] = people[58].hired.split("-");
+  await (await filterOf(page, "Hired")).locator("input").pressSequentially(`${day}.${month}.${year}`);
+  await shows(page, "people", ["59"]);
 });
 
 test("without JavaScript, an export link keeps the search and the order", async (t) => {

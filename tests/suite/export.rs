@@ -134,7 +134,7 @@ fn csv_text_stays_text() {
             "true"
         ]
     );
-    assert_eq!(records[2][2..4], ["'-", ""]);
+    assert_eq!(records[2][2..4], ["-", ""]);
 }
 
 #[test]

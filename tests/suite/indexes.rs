@@ -137,9 +137,10 @@ fn a_sqlite_index_that_lost_its_triggers_is_not_trusted() {
     assert_eq!(indexed(&db).find(&people_table().search("ann")), [1, 6]);
 }
 
-/// Users keep these objects in their databases, so every later release must still find and use them.
-/// The current advice then replaces them.
-fn each_released_search_index_is_used_and_migrates(db: &Db, versions: [(&str, &str); 2]) {
+/// Users keep these objects in their databases, so every later release must give right rows with
+/// them. Version 1 would miss a cell with an invisible character, and is passed over. The current
+/// advice replaces it.
+fn each_released_search_index_is_sound_and_migrates(db: &Db, versions: [(&str, &str); 2]) {
     many_people(db);
     let (client, ask) = (indexed(db), people_table().search("simoes"));
     let plan = || {
@@ -154,6 +155,8 @@ fn each_released_search_index_is_used_and_migrates(db: &Db, versions: [(&str, &s
         db.execute(migration);
         assert!(plan().contains(mark), "{}", plan());
         assert_eq!(client.find(&ask), [3]);
+        db.execute("UPDATE people SET name = 'S\u{200b}\u{2060}imõ\u{ad}es' WHERE id = 3");
+        assert_eq!(client.find(&ask), [3]);
     }
     db.execute(&advice(db).down);
     db.execute(versions[0].0);
@@ -161,7 +164,7 @@ fn each_released_search_index_is_used_and_migrates(db: &Db, versions: [(&str, &s
     assert!(plan().contains(versions[1].1));
     db.execute(&advice(db).down);
     assert!(
-        !plan().contains("datagrid_people"),
+        !plan().contains("datagrid_people") && !plan().contains("version 1"),
         "version 1 is gone too: {}",
         plan()
     );
@@ -172,14 +175,14 @@ fn released_versions_on_sqlite() {
     let versions = [
         (
             include_str!("../data/search-index-v1/sqlite.sql"),
-            "SCAN datagrid_people_search_v1_3022fab2 VIRTUAL",
+            "not used, because it is of version 1",
         ),
         (
             include_str!("../data/search-index-v2/sqlite.sql"),
             "SCAN __datagrid_people_search_v2_3022fab2 VIRTUAL",
         ),
     ];
-    each_released_search_index_is_used_and_migrates(&Db::blocking(Engine::Sqlite), versions);
+    each_released_search_index_is_sound_and_migrates(&Db::blocking(Engine::Sqlite), versions);
 }
 
 #[test]
@@ -188,12 +191,12 @@ fn released_versions_on_postgres() {
     let versions = [
         (
             include_str!("../data/search-index-v1/postgres.sql"),
-            "Bitmap Index Scan on datagrid_people_search_v1",
+            "Seq Scan on people",
         ),
         (
             include_str!("../data/search-index-v2/postgres.sql"),
             "Bitmap Index Scan on datagrid_people_search_v2",
         ),
     ];
-    each_released_search_index_is_used_and_migrates(&Db::blocking(Engine::Postgres), versions);
+    each_released_search_index_is_sound_and_migrates(&Db::blocking(Engine::Postgres), versions);
 }

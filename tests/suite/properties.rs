@@ -22,7 +22,7 @@ fn compare(database: &Client, memory: &Client, mut next: impl FnMut() -> Ask, ca
     );
 }
 
-fn random_requests(db: &Db, salt: u64, search_index: bool) {
+fn random_requests(db: &Db, salt: u64, search_index: bool, grid: Grid<Person>) {
     let rng = &mut random::seeded(salt);
     let rows = random::people(rng, 150);
     db.create_people(&rows);
@@ -31,9 +31,9 @@ fn random_requests(db: &Db, salt: u64, search_index: bool) {
             db.execute(&service.index_advice().up);
         }
         service.grid(if search_index {
-            Grid::new().search_index()
+            grid.clone().search_index()
         } else {
-            Grid::new()
+            grid.clone()
         })
     });
     let next = || {
@@ -45,15 +45,23 @@ fn random_requests(db: &Db, salt: u64, search_index: bool) {
             ask.window(rng.u64(..40), rng.i64(0..30))
         }
     };
-    compare(&database, &in_memory(rows.clone(), Grid::new()), next, 250);
+    compare(&database, &in_memory(rows.clone(), grid), next, 250);
 }
 
 fn filters_agree_with_memory(db: &Db) {
-    random_requests(db, db.spelt(1, 2, 3), false);
+    random_requests(db, db.spelt(1, 2, 3), false, Grid::new());
 }
 
 fn indexed_filters_agree_with_memory(db: &Db) {
-    random_requests(db, db.spelt(4, 5, 6), true);
+    random_requests(db, db.spelt(4, 5, 6), true, Grid::new());
+}
+
+fn plain_letters_agree_with_memory(db: &Db) {
+    random_requests(db, db.spelt(11, 12, 13), false, Grid::new().plain_letters());
+}
+
+fn indexed_plain_letters_agree_with_memory(db: &Db) {
+    random_requests(db, db.spelt(14, 15, 16), true, Grid::new().plain_letters());
 }
 
 fn patterns_agree_with_memory(db: &Db) {
@@ -97,5 +105,7 @@ fn patterns_agree_with_memory(db: &Db) {
 on_every_database!(
     filters_agree_with_memory,
     indexed_filters_agree_with_memory,
+    plain_letters_agree_with_memory,
+    indexed_plain_letters_agree_with_memory,
     patterns_agree_with_memory
 );

@@ -36,11 +36,14 @@ fn search(db: &Db, term: &str) -> (Vec<i64>, bool) {
     )
 }
 
-/// Builds each version of the index between `before` and `after`, and searches for "zoe". The first
-/// result is for version 1, and the second for the current version.
+/// Builds each version of the index between `before` and `after`, and searches for "zoe". Version 1
+/// is never used, and `uses_index` says whether the current version is.
 #[track_caller]
-fn check(before: &str, after: &str, expected: &[i64], uses_index: [bool; 2]) {
-    for (migration, uses_index) in [VERSION_ONE, &advice().up].into_iter().zip(uses_index) {
+fn check(before: &str, after: &str, expected: &[i64], uses_index: bool) {
+    for (migration, uses_index) in [VERSION_ONE, &advice().up]
+        .into_iter()
+        .zip([false, uses_index])
+    {
         let db = Db::blocking(Engine::Sqlite);
         db.execute(&format!("{before}; {migration}; {after}"));
         assert_eq!(search(&db, "zoe"), (expected.to_vec(), uses_index));
@@ -53,12 +56,7 @@ fn a_generated_column_is_followed() {
         .replace("name TEXT", "name TEXT AS (first || ' Lee')")
         .replace("active", "active, first TEXT");
     let before = format!("{table}; INSERT INTO people (id, first, email) VALUES (1, 'Ann', 'e')");
-    check(
-        &before,
-        "UPDATE people SET first = 'Zoë'",
-        &[1],
-        [false, true],
-    );
+    check(&before, "UPDATE people SET first = 'Zoë'", &[1], true);
 }
 
 #[test]
@@ -71,18 +69,13 @@ fn a_key_that_repeats_keeps_every_rows_text() {
         add(1, "Zoë"),
         add(1, "Ann")
     );
-    check(&table, &writes, &[1], [false, true]);
+    check(&table, &writes, &[1], true);
 }
 
 #[test]
 fn another_triggers_change_is_followed() {
     let trigger = "CREATE TRIGGER rename AFTER INSERT ON people BEGIN UPDATE people SET name = 'Zoë' WHERE id = new.id; END";
-    check(
-        TABLE,
-        &format!("{trigger}; {}", add(1, "Ann")),
-        &[1],
-        [false, true],
-    );
+    check(TABLE, &format!("{trigger}; {}", add(1, "Ann")), &[1], true);
 }
 
 #[test]
@@ -91,7 +84,7 @@ fn harmless_changes_leave_the_index_in_use() {
         "ALTER TABLE people ADD COLUMN age; {}; UPDATE people SET id = 7; VACUUM",
         add(1, "Zoë")
     );
-    check(TABLE, &changes, &[7], [true, true]);
+    check(TABLE, &changes, &[7], true);
 }
 
 #[test]
@@ -101,7 +94,7 @@ fn an_index_that_no_longer_follows_the_table_is_not_used() {
         TABLE,
         &format!("ALTER TABLE people RENAME TO former; {TABLE}; {zoe}"),
         &[1],
-        [false, false],
+        false,
     );
     let new_column =
         "ALTER TABLE people RENAME name TO former; ALTER TABLE people ADD name TEXT DEFAULT 'Zoë'";
@@ -109,7 +102,7 @@ fn an_index_that_no_longer_follows_the_table_is_not_used() {
         &format!("{TABLE}; {}", add(1, "Ann")),
         new_column,
         &[1],
-        [false, false],
+        false,
     );
 }
 

@@ -20,7 +20,7 @@ pub(super) fn could_be_shown(kind: Kind, text: &str) -> bool {
                 .bytes()
                 .all(|byte| byte.is_ascii_digit())
         } else {
-            period::is_in_shown_text(word)
+            period::is_in_shown_text(kind, word)
         }
     })
 }
@@ -63,7 +63,9 @@ fn is_date_in_other_spelling(kind: Kind, text: &str) -> bool {
     {
         return false;
     }
-    // `30-06-21` is a whole date, although it could also be the end of `2030-06-21`.
-    let is_short_date = text.matches('-').count() == 2 && !period::starts_shown_text(text);
-    is_short_date || !period::is_in_shown_text(text)
+    // `30-06-21` is a whole date, although it could also be the end of `2030-06-21`. So is
+    // `20210630`, although it could be a fraction of a second.
+    let is_short_date = (text.matches('-').count() == 2 && !period::starts_shown_text(text))
+        || (text.len() == 8 && text.bytes().all(|byte| byte.is_ascii_digit()));
+    is_short_date || !period::is_in_shown_text(kind, text)
 }

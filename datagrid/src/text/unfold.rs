@@ -96,7 +96,7 @@ impl Unfolding {
 
     /// Returns the ligatures that could be part of a match for `needle`, each with its spelling.
     pub(crate) fn ligatures_for(&self, needle: &str) -> impl Iterator<Item = (char, &str)> {
-        let overlaps = |spelling: &str| {
+        let overlaps = move |spelling: &str| {
             let meets_at =
                 |cut| needle.starts_with(&spelling[cut..]) || needle.ends_with(&spelling[..cut]);
             needle.contains(spelling)

@@ -16,7 +16,7 @@ pub fn pick<T: Clone>(rng: &mut Rng, choices: &[T]) -> T {
 
 /// Few letters from many scripts, so that terms often match. Some fold to several characters, some
 /// are already decomposed, and some mean something to LIKE, to a regex or to HTML.
-const LETTERS: [&str; 12] = [
+const LETTERS: [&str; 15] = [
     "a|A|á|Ä|å|Å|a\u{301}|b|B|k|K|K|s|S|ſ|ß|ẞ|ş",
     "i|I|İ|ı|í|o|ø|Ø|ǿ|ł|Ł|ǆ|ǅ|Ǆ|ệ|E\u{323}\u{302}|e",
     "и|И|й|Й|е|ё|Ё|ж|Ж|ї|І",
@@ -29,6 +29,9 @@ const LETTERS: [&str; 12] = [
     "<|>|&|'|\"|;|;|=|≠|≮|&amp;|“|”",
     "0|1|2|5|.|-| | |\t|\u{a0}",
     "a|b|n|A|N| |e|é",
+    "o|n|'|’|`|ʼ|´| |\n|\u{202f}|\u{3000}|\u{200b}|\u{ad}|\u{200d}|\u{fe0f}|\u{feff}",
+    "s|s|t|h|f|i|a|e|ß|þ|Æ|ǽ|œ|ﬁ|ﬃ|ﬆ|đ|ŀ|Ｓ|ａ|＇|ｶ|カ",
+    "ا|أ|إ|ح|حَ|م|مّ|ـ|ש|שָׁ|ל|לְ",
 ];
 
 pub fn text(rng: &mut Rng) -> String {

@@ -12,7 +12,11 @@ impl Request {
         let decimal_mark = match &*root.get("_datagrid_decimal").text()? {
             "" | "." => '.',
             "," => ',',
-            _ => return Err(root.get("_datagrid_decimal").invalid("must be a dot or a comma")),
+            _ => {
+                return Err(root
+                    .get("_datagrid_decimal")
+                    .invalid("must be a dot or a comma"));
+            }
         };
         let separator = match &*root.get("_datagrid_separator").text()? {
             "" if decimal_mark == ',' => ';',

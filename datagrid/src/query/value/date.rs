@@ -4,7 +4,7 @@ use jiff::{Span, Timestamp, civil::Date, tz::Offset};
 
 use super::{
     Language, Parsed, is_digits,
-    language::DateOrder::{self, DayFirst, MonthFirst, YearFirst},
+    language::DateOrder::{self, DayMonthYear, MonthDayYear, YearMonthDay},
 };
 
 /// A day, a month or a year.
@@ -93,9 +93,9 @@ fn in_digits(numbers: &[&str], text: &str, language: &Language) -> Parsed<Days> 
 fn in_any_order([first, second, last]: [&str; 3], text: &str, language: &Language) -> Parsed<Days> {
     let reading = |order| {
         let date = match order {
-            DayFirst => day(last, second, first),
-            MonthFirst => day(last, first, second),
-            YearFirst => day(first, second, last),
+            DayMonthYear => day(last, second, first),
+            MonthDayYear => day(last, first, second),
+            YearMonthDay => day(first, second, last),
         };
         date.map(|date| (order, date))
     };
@@ -103,10 +103,10 @@ fn in_any_order([first, second, last]: [&str; 3], text: &str, language: &Languag
         return Parsed::Value(date);
     }
     // A short year comes first only in a shortened ISO date, and in East Asian dates.
-    let year_first = reading(YearFirst).filter(|_| last.len() == 2 && text.contains('-'));
-    let readings = match reading(YearFirst).filter(|_| text.contains(['年', '년'])) {
+    let year_first = reading(YearMonthDay).filter(|_| last.len() == 2 && text.contains('-'));
+    let readings = match reading(YearMonthDay).filter(|_| text.contains(['年', '년'])) {
         Some(marked) => [Some(marked), None, None],
-        None => [reading(DayFirst), reading(MonthFirst), year_first],
+        None => [reading(DayMonthYear), reading(MonthDayYear), year_first],
     };
     let mut readings: Vec<_> = readings.into_iter().flatten().collect();
     let is_proven = readings.len() == 1;
@@ -125,7 +125,7 @@ fn in_any_order([first, second, last]: [&str; 3], text: &str, language: &Languag
 
 fn with_month_name(month: i8, numbers: &[&str], language: &Language) -> Parsed<Days> {
     let is_year_first = |first: &str, last: &str| {
-        first.len() == 4 || (last.len() <= 2 && language.date_order == Some(YearFirst))
+        first.len() == 4 || (last.len() <= 2 && language.date_order == Some(YearMonthDay))
     };
     let (month, one_day) = (Some(month), Span::new().days(1));
     let days = match *numbers {

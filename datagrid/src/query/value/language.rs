@@ -9,9 +9,9 @@ use super::normalize;
 /// The order of the parts of a date.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum DateOrder {
-    DayFirst,
-    MonthFirst,
-    YearFirst,
+    DayMonthYear,
+    MonthDayYear,
+    YearMonthDay,
 }
 
 /// The conventions of the language that a request names. The default stands for no language, and
@@ -112,9 +112,9 @@ fn date_order(locale: Locale) -> Option<DateOrder> {
     let mut fields = locale_match!(locale => LC_TIME::D_FMT).split('%').skip(1);
     fields.find_map(
         |field| match field.trim_start_matches(['-', 'O', 'E']).chars().next()? {
-            'd' | 'e' => Some(DateOrder::DayFirst),
-            'm' | 'b' | 'B' | 'D' => Some(DateOrder::MonthFirst),
-            'y' | 'Y' | 'F' => Some(DateOrder::YearFirst),
+            'd' | 'e' => Some(DateOrder::DayMonthYear),
+            'm' | 'b' | 'B' | 'D' => Some(DateOrder::MonthDayYear),
+            'y' | 'Y' | 'F' => Some(DateOrder::YearMonthDay),
             _ => None,
         },
     )
@@ -176,12 +176,12 @@ mod tests {
     fn a_tag_settles_what_its_language_and_region_agree_on() {
         for (tag, mark, order) in [
             ("en", Some('.'), None),
-            ("en-US", Some('.'), Some(MonthFirst)),
-            ("en_gb", Some('.'), Some(DayFirst)),
-            ("de", Some(','), Some(DayFirst)),
-            ("de-CH", Some('.'), Some(DayFirst)),
-            ("no", Some(','), Some(DayFirst)),
-            ("zh-Hans-CN", Some('.'), Some(YearFirst)),
+            ("en-US", Some('.'), Some(MonthDayYear)),
+            ("en_gb", Some('.'), Some(DayMonthYear)),
+            ("de", Some(','), Some(DayMonthYear)),
+            ("de-CH", Some('.'), Some(DayMonthYear)),
+            ("no", Some(','), Some(DayMonthYear)),
+            ("zh-Hans-CN", Some('.'), Some(YearMonthDay)),
             ("klingon", None, None),
             ("", None, None),
         ] {

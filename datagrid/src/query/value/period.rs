@@ -104,9 +104,14 @@ pub(in crate::query) fn starts_shown_text(text: &str) -> bool {
     fits_shape_at(0, text)
 }
 
-/// Whether `text` could be any part of a date and time as the table writes them.
-pub(in crate::query) fn is_in_shown_text(text: &str) -> bool {
-    (0..SHAPE.len()).any(|start| fits_shape_at(start, text))
+/// Whether `text` could be any part of a cell of the temporal kind `kind`, as the table writes it.
+pub(in crate::query) fn is_in_shown_text(kind: Kind, text: &str) -> bool {
+    let length = if kind == Kind::Date {
+        "0000-00-00".len()
+    } else {
+        SHAPE.len()
+    };
+    (0..length).any(|start| start + text.len() <= length && fits_shape_at(start, text))
 }
 
 /// Returns the period of the timestamps whose text, as displayed in `zone`, starts with `needle`.

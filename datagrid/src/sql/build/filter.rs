@@ -40,8 +40,6 @@ impl Builder<'_> {
                 SearchMethod::NoPatterns
             } else if indexed.contains(&column) {
                 SearchMethod::IndexV2
-            } else if self.has_search_index {
-                SearchMethod::IndexV1
             } else {
                 SearchMethod::Scan
             }

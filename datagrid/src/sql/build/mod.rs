@@ -31,7 +31,6 @@ pub(super) struct Builder<'a> {
     table_scope: Sql,
     /// The scope's filters on the grid's columns.
     column_scope: Sql,
-    has_search_index: bool,
 }
 
 impl<'a> Builder<'a> {
@@ -42,7 +41,6 @@ impl<'a> Builder<'a> {
         view: &'a View<'a>,
         restrictions: &[ErasedSql],
         scope: &Node,
-        has_search_index: bool,
     ) -> Result<Self> {
         if model.layout.clauses.is_grouped && model.selected.len() > model.width {
             let name = view.schema.name;
@@ -63,7 +61,6 @@ impl<'a> Builder<'a> {
             dialect: model.dialect,
             table_scope,
             column_scope: sql![],
-            has_search_index,
         };
         builder.column_scope = builder.condition(scope);
         Ok(builder)

@@ -139,8 +139,6 @@ pub(super) struct Transaction {
 pub(super) enum SearchMethod {
     /// Use whatever is fastest when every row is tested.
     Scan,
-    /// Use the expression that version 1 of the Postgres search index is built on.
-    IndexV1,
     /// Use the expression that version 2 of the Postgres search index is built on.
     IndexV2,
     /// Avoid regular expressions. There are more search terms than Postgres caches patterns for, so

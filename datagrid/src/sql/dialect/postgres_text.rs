@@ -26,8 +26,7 @@ fn is_ascii(text: &Sql) -> Sql {
 
 /// `text` without accents, and with its ASCII letters in lower case. In the C locale `lower` knows
 /// no other letters, so the search term spells out their cases.
-///
-/// Version 1 of the search index is built on this expression, so it must not change.
+#[cfg(feature = "regex")]
 pub(super) fn folded(text: &Sql) -> Sql {
     folded_without(text, sql![r"E'[\\u0300-\\u036f]'"])
 }
@@ -131,7 +130,6 @@ pub(super) fn contains_folded(
     };
     match method {
         SearchMethod::IndexV2 => search.through_index(text),
-        SearchMethod::IndexV1 => search.through_old_index(text),
         SearchMethod::Scan => search.scan(text),
         SearchMethod::NoPatterns => like(
             search.without_variants(search.stripped(text)),
@@ -193,20 +191,6 @@ impl Search<'_> {
         sql![Sql::join(lookups, " AND "), " AND ", recheck(exact)]
     }
 
-    /// A search that a version 1 index can serve. That index keeps invisible characters, so the
-    /// pattern allows them anywhere. It keeps letters such as `ß` too, for which there is no such
-    /// remedy.
-    fn through_old_index(self, text: &Sql) -> Sql {
-        if self.folding == Folding::Letters {
-            return self.scan(text);
-        }
-        sql![
-            folded(text),
-            " ~ ",
-            self.pattern(&unfolded::skipped(self.folding))
-        ]
-    }
-
     /// A search for an ASCII needle that is faster than normalising, but that no index can serve.
     ///
     /// Comparing the result with 1 makes the planner expect few rows. For a bare CASE it expects
@@ -264,19 +248,17 @@ impl Search<'_> {
         {
             like(stripped, self.anchor, self.needle)
         } else {
-            sql![stripped, " ~ ", self.pattern("")]
+            sql![stripped, " ~ ", self.pattern()]
         }
     }
 
-    /// A pattern for the needle in any variant, which allows `between` around each character.
-    fn pattern(self, between: &str) -> Bind {
+    /// A pattern for the needle in any variant.
+    fn pattern(self) -> Bind {
         let any_variant = |c: char| regex::class(&regex::ranges_of(self.variants(c).chain([c])));
-        let mut pieces: Vec<String> = self.needle.chars().map(any_variant).collect();
-        if self.anchor.at_start() {
-            pieces.insert(0, "^".to_owned());
-        }
-        pieces.extend(self.anchor.at_end().then(|| "$".to_owned()));
-        Bind::Text(pieces.join(between))
+        let body: String = self.needle.chars().map(any_variant).collect();
+        let start = if self.anchor.at_start() { "^" } else { "" };
+        let end = if self.anchor.at_end() { "$" } else { "" };
+        Bind::Text([start, &body, end].concat())
     }
 
     /// Replaces the variants of the needle's characters by those characters, without a pattern.

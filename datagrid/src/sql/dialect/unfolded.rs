@@ -19,7 +19,7 @@ const PIECE: usize = 100;
 const LONGEST_CLUSTER: usize = 4;
 
 /// A pattern for any number of the characters that `folding` drops.
-pub(super) fn skipped(folding: Folding) -> String {
+fn skipped(folding: Folding) -> String {
     class(&folding.dropped()) + "*"
 }
 

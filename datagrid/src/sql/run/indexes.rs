@@ -9,10 +9,7 @@ use crate::{
         dialect::Family,
         index::{
             IndexedTable, postgres,
-            sqlite::{
-                catalog::{self, Version},
-                lookup::Lookup,
-            },
+            sqlite::{catalog, lookup::Lookup},
         },
         statement::{Sql, sql},
     },
@@ -71,22 +68,18 @@ async fn sqlite_shortlist(
     table: &IndexedTable<'_>,
     filter: &Node,
 ) -> Result<Option<Sql>> {
-    let could_narrow = |version| {
-        Lookup::new(table, version, None)
+    let could_narrow = || {
+        Lookup::new(table, None)
             .shortlist(builder, filter)
             .is_some()
     };
-    let Some(entries) = catalog::entries(table)
-        .filter(|_| could_narrow(Version::Two) || could_narrow(Version::One))
-    else {
+    let Some(entries) = catalog::entries(table).filter(|_| could_narrow()) else {
         return Ok(None);
     };
-    let problem = match catalog::current_version(table, &executor.probe(entries).await?) {
-        Ok(version) => match executor.probe(version.is_sound(table)).await?.first() {
+    let problem = match catalog::check(table, &executor.probe(entries).await?) {
+        Ok(()) => match executor.probe(catalog::is_sound(table)).await?.first() {
             Some(row) => {
-                return Ok(
-                    Lookup::new(table, version, row[0].as_deref()).shortlist(builder, filter)
-                );
+                return Ok(Lookup::new(table, row[0].as_deref()).shortlist(builder, filter));
             }
             None => "it is incomplete, or does not suit the table's key or columns",
         },

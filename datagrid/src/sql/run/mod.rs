@@ -95,13 +95,7 @@ impl Database<'_> {
         options: &RunOptions<'_>,
         explanation: Option<&mut Explanation>,
     ) -> Result<Fetched<'static>> {
-        let builder = Builder::new(
-            &self.model,
-            fetch.view,
-            options.restrictions,
-            &fetch.scope,
-            options.search_index,
-        )?;
+        let builder = Builder::new(&self.model, fetch.view, options.restrictions, &fetch.scope)?;
         let mut executor = Executor::begin(
             &mut *self.connection,
             self.model.dialect,
@@ -121,13 +115,7 @@ impl Database<'_> {
         options: &RunOptions<'_>,
         sink: &mut dyn Sink,
     ) -> Result<()> {
-        let builder = Builder::new(
-            &self.model,
-            fetch.view,
-            options.restrictions,
-            &fetch.scope,
-            options.search_index,
-        )?;
+        let builder = Builder::new(&self.model, fetch.view, options.restrictions, &fetch.scope)?;
         let mut executor =
             Executor::begin(&mut *self.connection, self.model.dialect, options, None).await?;
         executor.has_pattern = fetch.has_pattern();

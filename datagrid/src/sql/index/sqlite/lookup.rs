@@ -2,7 +2,7 @@
 
 use unicode_normalization::char::canonical_combining_class;
 
-use super::{catalog::Version, v2};
+use super::v2;
 use crate::{
     query::{Node, Test},
     sql::{
@@ -23,24 +23,18 @@ const MAX_DEPTH: usize = 3;
 /// Writes queries for one table's search index.
 pub(in crate::sql) struct Lookup<'a> {
     table: &'a IndexedTable<'a>,
-    version: Version,
     /// Whether the index folds other characters than this build does, as it would after an update
     /// of Unicode. The two still agree on which characters fold to ASCII.
     has_other_folds: bool,
 }
 
 impl<'a> Lookup<'a> {
-    /// `folds` is the value that [`Version::is_sound`] selected. For version 2, that is the number
-    /// of characters that the stored index folds.
-    pub(in crate::sql) fn new(
-        table: &'a IndexedTable<'a>,
-        version: Version,
-        folds: Option<&str>,
-    ) -> Self {
-        let differs = |folds: &str| version == Version::Two && folds != v2::FOLDS.len().to_string();
+    /// `folds` is the value that [`v2::is_sound`] selected: the number of
+    /// characters that the stored index folds.
+    pub(in crate::sql) fn new(table: &'a IndexedTable<'a>, folds: Option<&str>) -> Self {
+        let differs = |folds: &str| folds != v2::FOLDS.len().to_string();
         Self {
             table,
-            version,
             has_other_folds: folds.is_some_and(differs),
         }
     }
@@ -51,7 +45,7 @@ impl<'a> Lookup<'a> {
     /// that are also looked for in a column that the index does not hold.
     pub(in crate::sql) fn shortlist(&self, builder: &Builder<'_>, filter: &Node) -> Option<Sql> {
         let query = Bind::Text(self.query(filter, 0)?);
-        let index = self.version.index_name(self.table);
+        let index = v2::name(self.table);
         let matches = format!(
             "SELECT rowid FROM {}{index} WHERE {index} MATCH ",
             self.table.name.schema_prefix()
@@ -124,11 +118,7 @@ impl<'a> Lookup<'a> {
             c.is_ascii()
                 || !(is_hangul || canonical_combining_class(c) != 0 || self.has_other_folds)
         };
-        let runs = if self.version == Version::Two {
-            index_runs(needle)
-        } else {
-            vec![needle.to_owned()]
-        };
+        let runs = index_runs(needle);
         let runs = runs.iter().flat_map(|run| run.split(|c| !is_indexed(c)));
         let phrases = runs
             .filter(|run| run.chars().count() >= MIN_CHARS)

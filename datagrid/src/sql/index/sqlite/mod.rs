@@ -104,8 +104,8 @@ fn each_column(
 
 /// Folds `text` by looking each character up in the table `{index}_folds`.
 ///
-/// `substr` walks its text from the start, so a long cell is taken 256 characters at a time. Both
-/// versions' triggers hold this expression, so it must not change.
+/// `substr` walks its text from the start, so a long cell is taken 256 characters at a time. The
+/// triggers hold this expression, so it must not change.
 fn folded(text: &str, index: &str) -> String {
     format!(
         "\n  CASE WHEN length({text}) = length(CAST({text} AS BLOB)) THEN lower({text}) ELSE (\

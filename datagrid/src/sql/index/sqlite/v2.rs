@@ -230,7 +230,7 @@ fn note_unique_columns(table: &IndexedTable<'_>, index: &str) -> String {
 
 /// Selects the number of characters that the index folds, if it was built to the end and has an
 /// entry for every row.
-pub(super) fn is_sound(table: &IndexedTable<'_>) -> Sql {
+pub(in crate::sql) fn is_sound(table: &IndexedTable<'_>) -> Sql {
     sql![Sql::trusted(format!(
         "SELECT value FROM {}{}_notes WHERE name = 'folds' AND NOT EXISTS (SELECT 1 FROM {} WHERE \
          typeof({}) <> 'integer')",
