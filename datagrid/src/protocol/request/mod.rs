@@ -5,6 +5,7 @@ pub(crate) mod address;
 mod column_control;
 mod columns;
 mod decode;
+mod export;
 mod extra;
 mod legacy;
 mod misplaced;
@@ -30,6 +31,7 @@ use super::echo::Echo;
 use crate::{
     error::{Error, ErrorKind, Result},
     limits::Limits,
+    query::Language,
 };
 
 /// The top-level parameters that belong to the protocol. All others are the application's.
@@ -47,6 +49,10 @@ const PROTOCOL_PARAMS: &[&str] = &[
     "searchPanesLast",
     "facets",
     "timeZone",
+    "_datagrid_lang",
+    "_datagrid_columns",
+    "_datagrid_separator",
+    "_datagrid_decimal",
     "_",
     PART,
     QUERY,
@@ -299,6 +305,20 @@ impl Request {
     /// ```
     pub fn fail(&self, error: Error) -> Error {
         self.echo.attach_to(error)
+    }
+
+    /// Returns the language in which the user types numbers and dates.
+    ///
+    /// Many applications have a `lang` parameter of their own, so it stays among their parameters
+    /// and may hold anything. The page sends `_datagrid_lang`, which leaves theirs alone.
+    pub(crate) fn language(&self) -> Language {
+        let tags = [
+            self.params.get("_datagrid_lang"),
+            self.params.get("lang"),
+            self.set_aside.get("lang"),
+        ];
+        let tag = tags.into_iter().flatten().find_map(Value::as_str);
+        tag.map(Language::of).unwrap_or_default()
     }
 
     /// Returns the viewer's time zone, or an empty string if the client did not send one.

@@ -14,6 +14,7 @@ use crate::{
         self, CheckedQuery, Node, Searcher,
         fetch::{FacetFetch, Part},
     },
+    text::trim,
 };
 
 /// What a request asks for: a query, the facets to read, and the form of the reply.
@@ -146,7 +147,7 @@ fn one_list(
             filter: counting(column),
         }],
         part: Part::Options,
-        options_among: query::matching(resolver.view, column, MatchPosition::Contains, text.trim()),
+        options_among: query::matching_input(resolver.view, column, MatchPosition::Contains, text.trim()),
         shape: ReplyShape {
             search_panes: Some(vec![(key.into_owned(), column)]),
             ..ReplyShape::default()
@@ -372,7 +373,7 @@ pub(super) enum Search {
 impl Search {
     /// Tells a pattern from words. Returns `None` for blank text.
     pub(super) fn of(text: &str, is_regex: bool) -> Option<Self> {
-        if text.trim_matches(' ').is_empty() {
+        if trim(text).is_empty() {
             return None;
         }
         Some(match regexp_literal(text) {

@@ -36,18 +36,12 @@ pub(super) struct Builder<'a> {
     column_scope: Sql,
     parameters: Parameters,
     loaded_labels: Vec<LoadedLabel>,
-    has_search_index: bool,
 }
 
 impl<'a> Builder<'a> {
     /// Fails if the model groups its rows without selecting its key, because adding the key to the
     /// select list would change the groups.
-    pub(super) fn new(
-        model: &'a Model,
-        view: &'a View<'a>,
-        scope: &SqlScope,
-        has_search_index: bool,
-    ) -> Result<Self> {
+    pub(super) fn new(model: &'a Model, view: &'a View<'a>, scope: &SqlScope) -> Result<Self> {
         if model.layout.clauses.is_grouped && model.selected.len() > model.width {
             let name = view.schema.name;
             return Err(Error::internal(format!(
@@ -70,7 +64,6 @@ impl<'a> Builder<'a> {
             column_scope: sql![],
             parameters: scope.parameters.clone(),
             loaded_labels: Vec::new(),
-            has_search_index,
         })
     }
 
