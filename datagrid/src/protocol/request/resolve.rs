@@ -147,7 +147,12 @@ fn one_list(
             filter: counting(column),
         }],
         part: Part::Options,
-        options_among: query::matching_input(resolver.view, column, MatchPosition::Contains, text.trim()),
+        options_among: query::matching_input(
+            resolver.view,
+            column,
+            MatchPosition::Contains,
+            text.trim(),
+        ),
         shape: ReplyShape {
             search_panes: Some(vec![(key.into_owned(), column)]),
             ..ReplyShape::default()

@@ -150,7 +150,10 @@ mod tests {
     #[test]
     fn one_comma_before_three_digits_depends_on_the_column_and_the_language() {
         let meanings = |mark| read("1,234", false, mark).meanings();
-        let (grouped, fraction) = (|| 1234.into(), || "1.234".parse().unwrap());
+        let (grouped, fraction) = (
+            || 1234.into(),
+            || "1.234".parse::<bigdecimal::BigDecimal>().unwrap(),
+        );
         assert_eq!(meanings(None), [grouped(), fraction()]);
         assert_eq!(meanings(Some('.')), [grouped()]);
         assert_eq!(meanings(Some(',')), [fraction()]);
