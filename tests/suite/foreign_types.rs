@@ -297,7 +297,32 @@ fn grid_value_takes_phantom_parameters_and_any_integer_width(db: &Db) {
     assert_eq!(client.find(&things().column("id", "2")), [2]);
 }
 
+fn a_value_converted_to_another_kind_is_only_shown(db: &Db) {
+    #[derive(GridValue)]
+    struct Length(i32);
+
+    impl From<String> for Length {
+        fn from(text: String) -> Self {
+            Self(text.len() as i32)
+        }
+    }
+
+    #[derive(HasQuery, DataGrid)]
+    struct Thing {
+        id: i32,
+        #[diesel(deserialize_as = String)]
+        word: Length,
+    }
+    create(db, &[(1, "777")]);
+    let client = serve!(db, Thing);
+    let ask = || table(&["id", "word"]);
+    assert_eq!(cells(&client.ask(&ask()), "word"), [3]);
+    assert_eq!(client.find(&ask().search("777")), [0; 0]);
+    assert_eq!(flags(&client, "word"), (false, false));
+}
+
 on_every_database!(
+    a_value_converted_to_another_kind_is_only_shown,
     newtypes_search_and_sort_as_their_sql_types,
     a_masked_value_cannot_be_found_or_sorted_by,
     displayed_text_is_only_shown_until_an_attribute_says_more,

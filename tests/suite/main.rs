@@ -15,6 +15,7 @@ mod conformance;
 mod connections;
 mod embedding;
 mod export;
+mod export_layout;
 mod extensions;
 mod faults;
 mod foreign_types;
@@ -25,9 +26,11 @@ mod models;
 mod odd_columns;
 mod page_query;
 mod paging;
+mod pasted_text;
 #[cfg(feature = "postgres")]
 mod postgres_types;
 mod properties;
+mod readable_query;
 mod real_types;
 #[cfg(feature = "postgres")]
 mod row_security;
@@ -40,6 +43,7 @@ mod sqlite_search_index;
 mod strategies;
 mod totals;
 mod typed;
+mod typed_values;
 mod types;
 mod unread_filters;
 mod urls;

@@ -10,6 +10,11 @@ struct Person {
     id: i32,
 }
 
+#[derive(Queryable, Selectable, DataGrid)]
+struct Team {
+    id: i32,
+}
+
 #[derive(DataGrid)]
 struct Plain {
     #[datagrid(key)]
@@ -18,7 +23,7 @@ struct Plain {
 
 fn mount(pool: diesel::r2d2::Pool<diesel::r2d2::ConnectionManager<SqliteConnection>>, connection: &mut SqliteConnection) {
     let _ = datagrid_actix::GridService::<Person>::new("/people", pool);
-    let _ = Grid::<Person>::new().with(connection);
+    let _ = Grid::<Team>::new().with(connection);
     let _ = Grid::<Person>::new().index_advice::<diesel::sqlite::Sqlite>();
     let _ = <Plain as DataGrid>::fields();
 }

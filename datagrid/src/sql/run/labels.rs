@@ -13,7 +13,7 @@ use crate::{
     error::{Error, Result, quoted},
     query::{Node, Test, fetch::Fetch},
     sql::build::{Builder, LoadedLabel},
-    text::fold,
+    text::Folding,
 };
 
 /// More stored values than this do not make an enum, and would not fit in a statement.
@@ -108,18 +108,24 @@ pub(super) fn resolve(builder: &Builder<'_>, node: Node) -> Node {
         Node::Any(parts) => Node::any(parts.into_iter().map(|part| resolve(builder, part))),
         Node::Not(inner) => resolve(builder, *inner).negated(),
         Node::Test(column, test) if builder.view.column(column).has_unknown_labels() => {
-            let among = |accepts: &dyn Fn(&str) -> bool| {
+            let among = |folding: Folding, accepts: &dyn Fn(&str) -> bool| {
                 let labels = builder
                     .ranked_labels(column)
                     .into_iter()
-                    .filter(|label| accepts(&fold(label)));
+                    .filter(|label| accepts(&folding.apply(label)));
                 Node::one_of(column, labels.map(Cell::text).collect())
             };
             match &test {
-                Test::Text(position, needle) => among(&|label| position.finds(needle, label)),
+                Test::Text(position, needle) => {
+                    among(builder.view.folding, &|label| position.finds(needle, label))
+                }
                 #[cfg(feature = "regex")]
-                Test::Pattern(pattern) => among(&|label| pattern.regex.is_match(label)),
-                Test::Null | Test::Range(..) | Test::In(_) => Node::Test(column, test),
+                Test::Pattern(pattern) => {
+                    among(Folding::Accents, &|label| pattern.regex.is_match(label))
+                }
+                Test::Null | Test::Range(..) | Test::TimeOfDay(..) | Test::In(_) => {
+                    Node::Test(column, test)
+                }
             }
         }
         Node::Test(..) => node,

@@ -100,8 +100,7 @@ impl Database<'_> {
         options: &RunOptions<'_>,
         explanation: Option<&mut Explanation>,
     ) -> Result<Fetched<'static>> {
-        let mut builder =
-            Builder::new(&self.model, fetch.view, options.scope, options.search_index)?;
+        let mut builder = Builder::new(&self.model, fetch.view, options.scope)?;
         let mut executor = Executor::begin(
             &mut *self.connection,
             self.model.dialect,
@@ -124,8 +123,7 @@ impl Database<'_> {
         options: &RunOptions<'_>,
         sink: &mut dyn Sink,
     ) -> Result<()> {
-        let mut builder =
-            Builder::new(&self.model, fetch.view, options.scope, options.search_index)?;
+        let mut builder = Builder::new(&self.model, fetch.view, options.scope)?;
         let mut executor =
             Executor::begin(&mut *self.connection, self.model.dialect, options, None).await?;
         let work = async {
@@ -157,8 +155,7 @@ impl Database<'_> {
         if undecided.is_empty() {
             return Ok(());
         }
-        let mut builder =
-            Builder::new(&self.model, fetch.view, options.scope, options.search_index)?;
+        let mut builder = Builder::new(&self.model, fetch.view, options.scope)?;
         let mut executor =
             Executor::begin(&mut *self.connection, self.model.dialect, options, None).await?;
         let work = async {
