@@ -114,6 +114,32 @@ fn a_skipped_embed_needs_no_derive(db: &Db) {
     );
 }
 
+#[expect(deprecated, reason = "the derive warns that `Route` is shown as JSON")]
+fn an_embed_that_is_only_serialisable_is_one_cell_of_json(db: &Db) {
+    #[derive(Queryable, Selectable, serde::Serialize)]
+    #[diesel(table_name = notes)]
+    #[allow(dead_code)]
+    struct Route {
+        sender: i32,
+        #[serde(skip)]
+        api_key: String,
+    }
+    #[derive(Queryable, Selectable, DataGrid)]
+    struct Note {
+        id: i32,
+        #[diesel(embed)]
+        route: Route,
+        body: String,
+    }
+    create(db);
+    let client = serve!(db, Note);
+    let ask = || table(&["id", "route", "body"]);
+    assert_eq!(client.find(&ask().search("k-one")), [0; 0]);
+    assert_eq!(client.find(&ask().order("body", "asc")), [2, 1]);
+    let file = client.get("/grid/export.csv").text();
+    assert!(file.contains(r#"2,"{""sender"":2}",goodbye"#), "{file}");
+}
+
 fn only_marked_fields_are_columns(db: &Db) {
     #[derive(Queryable, Selectable, DataGrid)]
     #[datagrid(only_marked)]
@@ -152,6 +178,7 @@ on_every_database!(
     the_table_is_inferred_or_named_with_queryable_alone,
     a_nested_struct_is_filled_by_an_expression_or_an_alias,
     a_skipped_embed_needs_no_derive,
+    an_embed_that_is_only_serialisable_is_one_cell_of_json,
     only_marked_fields_are_columns,
     a_column_outside_the_global_search_keeps_its_filter_and_facet,
 );

@@ -14,7 +14,8 @@ impl<R: DataGrid, B: 'static> GridService<R, B> {
     /// request, before any row is read, and returns a [`Scope`]. If it or one of its extractors
     /// fails, that error is the response and no rows are read. Use this to answer 401 or 403.
     ///
-    /// For a closure that captures values, use [`scope_capturing`](Self::scope_capturing).
+    /// If the compiler says that your closure is not a `Handler`, check that it is `async`. For a
+    /// closure that captures values, use [`scope_capturing`](Self::scope_capturing).
     ///
     /// # What it applies to
     ///

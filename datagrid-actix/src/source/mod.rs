@@ -60,7 +60,8 @@ use crate::{
     note = "for any other pool, or a `MultiConnection`, implement `datagrid_actix::Connect` and mount it with `GridService::connect`",
     note = "a pool needs datagrid-actix's feature for its database (`sqlite`, `postgres`, `mysql` or `mariadb`), and for `deadpool` or `bb8`",
     note = "for a pool, `{R}` must derive `Queryable` or `HasQuery`; to see which field Diesel cannot load, add `#[diesel(check_for_backend(...))]` with the pool's backend",
-    note = "an enum field that derives `GridValue` needs Diesel's `ToSql`; one without it can derive `Serialize` instead"
+    note = "an enum field that derives `GridValue` needs Diesel's `ToSql`; one without it can derive `Serialize` instead",
+    note = "a field from `chrono`, `time` or `uuid` needs Diesel's feature of that name"
 )]
 pub trait Source<R> {
     /// The Diesel backend, or [`InMemory`].

@@ -55,8 +55,8 @@ chain!(
 // A field with a `select_expression` may also be a nested grid.
 chain!(@link ComputedField, NestedGrid);
 chain!(@link NestedGrid, SerializedOption);
-// A field with `embed` must be one.
-chain!(EmbeddedField -> NotEmbeddable);
+// A field with `embed` should be one.
+chain!(EmbeddedField -> SerializedEmbed -> NotEmbeddable);
 
 /// Writes the `visit` method of `$link` for the field type `$type`.
 macro_rules! visit {
@@ -93,6 +93,20 @@ visit!(DisplayedOptionalSparseList<Option<Vec<Option<T>>>> where [T: Display]
 Foreign::<Option<Vec<Option<T>>>>::displayed::<Vec<T>>(true, |items| {
     items.iter().flatten().flatten().map(display).collect()
 }));
+
+impl<T: Serialize> SerializedEmbed<T> {
+    #[deprecated = "this embedded struct is not a grid, so all that it serialises is shown as one cell of JSON. \
+        Add `#[derive(DataGrid)]` to it for a column for each field, or leave it out with `#[datagrid(skip)]`"]
+    pub fn visit<'row>(
+        &self,
+        visitor: &mut Visitor<'row, '_>,
+        spec: &'static FieldSpec,
+        value: Option<&'row T>,
+    ) {
+        let is_optional = std::any::type_name::<T>().starts_with("core::option::Option<");
+        visitor.foreign(spec, value, &Foreign::serialized::<T>(is_optional));
+    }
+}
 
 /// These two end their chains. Their bounds never hold, and so give the compile error.
 impl<T> Unsupported<T> {

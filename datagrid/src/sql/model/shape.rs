@@ -161,9 +161,16 @@ where
     }
 }
 
-/// The derive reports that this type is no grid. Accepting it here spares the user more errors.
-impl<DB, E, T> Shape<DB, E> for Embedded<Slot<T, FOREIGN>> {
-    fn collect(_: E, _: &mut Collector) {}
+/// An embedded struct that is no grid is one column of JSON.
+impl<DB, E, T> Shape<DB, E> for Embedded<Slot<T, FOREIGN>>
+where
+    Computed<Slot<T, FOREIGN>>: Shape<DB, E>,
+{
+    const WIDTH: usize = <Computed<Slot<T, FOREIGN>> as Shape<DB, E>>::WIDTH;
+
+    fn collect(expression: E, out: &mut Collector) {
+        <Computed<Slot<T, FOREIGN>> as Shape<DB, E>>::collect(expression, out);
+    }
 }
 
 /// Gives an enum's stored values, which are bound through its own `ToSql`. Every other value is
