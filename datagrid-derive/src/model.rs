@@ -139,7 +139,7 @@ impl Field {
             .is_none_or(|setting| setting.value)
     }
 
-    /// Whether it is converted from the stored value and never compared with one.
+    /// Whether the field has `deserialize_as` and `searchable = false`, and has no total.
     pub(crate) fn is_opaque(&self) -> bool {
         self.diesel.deserialize_as.is_some()
             && !self.is_searchable()

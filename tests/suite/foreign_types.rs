@@ -321,7 +321,57 @@ fn a_value_converted_to_another_kind_is_only_shown(db: &Db) {
     assert_eq!(flags(&client, "word"), (false, false));
 }
 
+fn a_conversion_that_masks_is_only_shown(db: &Db) {
+    impl From<Card> for String {
+        fn from(_: Card) -> Self {
+            "****".to_owned()
+        }
+    }
+    impl From<Age> for i32 {
+        fn from(age: Age) -> Self {
+            age.0.min(90)
+        }
+    }
+    #[derive(HasQuery, DataGrid)]
+    struct Thing {
+        id: i32,
+        #[diesel(deserialize_as = Age)]
+        number: i32,
+        #[diesel(deserialize_as = Card)]
+        word: String,
+    }
+    let mut rows = vec![(30, "4111222233334444"); 80];
+    rows.push((104, "5500"));
+    create(db, &rows);
+    let client = serve!(db, Thing);
+    assert_eq!(client.find(&things().search("4111")), [0; 0]);
+    assert_eq!(client.find(&things().search("104")), [0; 0]);
+}
+
+/// The verdict is shared by all viewers, so the first one's harmless rows must not decide it.
+#[test]
+fn one_tenants_rows_cannot_vouch_for_a_masking_type() {
+    #[derive(HasQuery, DataGrid)]
+    struct Thing {
+        id: i32,
+        number: Age,
+        word: String,
+    }
+    let db = Db::blocking(Engine::Sqlite);
+    let mut rows = vec![(30, "young"); 80];
+    rows.push((104, "old"));
+    create(&db, &rows);
+    let young = serve!(db, Thing, |service| service.scope(async || {
+        Ok(Scope::new()
+            .restrict(things::id.le(80))
+            .restrict(Thing::fields().word.eq("young")))
+    }));
+    young.ask(&things().order("number", "asc"));
+    assert_eq!(serve!(db, Thing).find(&things().search("104")), [0; 0]);
+}
+
 on_every_database!(
+    a_conversion_that_masks_is_only_shown,
     a_value_converted_to_another_kind_is_only_shown,
     newtypes_search_and_sort_as_their_sql_types,
     a_masked_value_cannot_be_found_or_sorted_by,

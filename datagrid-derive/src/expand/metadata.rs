@@ -16,7 +16,8 @@ pub(super) fn expand(grid: &Grid) -> TokenStream {
     let (spec, visits) = (struct_spec(grid), grid.columns().map(visit));
 
     let (mut declarations, mut handles) = (Vec::new(), Vec::new());
-    // The columns so far: those that we can count, and the widths that only the compiler knows.
+    // A column's index is the number of plain fields before it, plus the widths of the other earlier
+    // fields, which only the compiler knows.
     let (mut counted, mut widths) = (0_usize, Vec::new());
     for field in grid.columns() {
         let Field {
@@ -227,6 +228,7 @@ fn field_spec(grid: &Grid, field: &Field) -> TokenStream {
     let scale = option(settings.scale.as_ref().map(|scale| scale.value));
     let source =
         option(bare_column(grid, field).map(|column| quote!(__private::type_of(&#column))));
+    let is_converted = field.diesel.deserialize_as.is_some();
     let (has_expression, is_opaque) = (field.diesel.select_expression.is_some(), field.is_opaque());
     quote! {
         __private::FieldSpec {
@@ -245,6 +247,7 @@ fn field_spec(grid: &Grid, field: &Field) -> TokenStream {
             total: #total,
             source: #source,
             has_expression: #has_expression,
+            is_converted: #is_converted,
             is_opaque: #is_opaque,
             sql_fields: __sql_fields,
             position: #position,

@@ -1,7 +1,7 @@
 //! Reads a struct's tokens into its model.
 
 pub(crate) mod attribute;
-mod foreign;
+mod other_attributes;
 
 use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::ToTokens;
@@ -67,10 +67,10 @@ pub(crate) fn grid(input: &DeriveInput, errors: &mut Errors) -> Option<Grid> {
         return None;
     }
 
-    let rename_all = foreign::rename_all(&input.attrs);
+    let rename_all = other_attributes::rename_all(&input.attrs);
     let fields = named.iter().enumerate().filter_map(|(position, field)| {
         let ident = field.ident.clone()?;
-        let serde = foreign::serde_field(&field.attrs, &ident, rename_all.as_deref());
+        let serde = other_attributes::serde_field(&field.attrs, &ident, rename_all.as_deref());
         let settings = settings(&field.attrs, errors);
         Some(Field {
             ident,
@@ -82,10 +82,10 @@ pub(crate) fn grid(input: &DeriveInput, errors: &mut Errors) -> Option<Grid> {
             serde_name: serde.name,
             serde_skip: serde.skip,
             serde_serializer: serde.serializer,
-            diesel: foreign::diesel_field(&field.attrs),
+            diesel: other_attributes::diesel_field(&field.attrs),
         })
     });
-    let (table, base_query) = foreign::diesel_struct(&input.attrs);
+    let (table, base_query) = other_attributes::diesel_struct(&input.attrs);
     let mut grid = Grid {
         ident: input.ident.clone(),
         visibility: input.vis.clone(),

@@ -40,7 +40,7 @@ const URL_ATTRIBUTES: [&str; 9] = [
     "hx-patch",
     "hx-delete",
 ];
-/// Their content is code, or they load it, or they point the page elsewhere.
+/// These elements contain code, load code, or send the page elsewhere.
 const CLOSED_ELEMENTS: [&str; 12] = [
     "script", "style", "iframe", "object", "embed", "base", "link", "meta", "noscript", "textarea",
     "title", "xmp",

@@ -31,7 +31,16 @@ impl ColumnType {
     ) -> Self {
         let trust = match spec.sql_field().map(|field| field.kind) {
             None => Trust::Trusted,
-            Some(stored) if spec.is_opaque || compares_as(kind, stored) => Trust::Trusted,
+            Some(_) if spec.is_opaque => Trust::Trusted,
+            // A conversion may mask a text or cap a number.
+            Some(stored)
+                if spec.is_converted
+                    && stored == Some(kind)
+                    && matches!(kind, Kind::Text | Kind::Integer) =>
+            {
+                Trust::Unverified
+            }
+            Some(stored) if compares_as(kind, stored) => Trust::Trusted,
             // Any SQL type has a text form, which may well be the one that is shown.
             Some(_) if kind == Kind::Text => Trust::Unverified,
             Some(_) => Trust::Incomparable,

@@ -110,7 +110,10 @@ impl<'row> Visitor<'row, '_> {
     pub fn field<T: FieldValue>(&mut self, spec: &'static FieldSpec, value: Option<&'row T>) {
         match &mut self.0 {
             Walk::Read(cells) => cells.push(value.map_or(Cell::Absent, T::cell)),
-            Walk::Prove(proofs) => proofs.push(true),
+            // A converted number may be capped, which only its extremes reveal.
+            Walk::Prove(proofs) => proofs.push(
+                !(spec.is_converted && <T::Value as GridValue>::Base::KIND == super::Kind::Integer),
+            ),
             Walk::Describe { columns, parents } => {
                 let kind = <T::Value as GridValue>::Base::KIND;
                 let column_type = ColumnType::known(spec, kind, T::NULLABLE, T::Value::__LABELS);

@@ -57,6 +57,8 @@ pub struct FieldSpec {
     pub source: Option<TypeId>,
     /// Whether the field has a `select_expression`.
     pub has_expression: bool,
+    /// Whether the field has `deserialize_as`.
+    pub is_converted: bool,
     /// Whether the field has `deserialize_as` and is never compared with a value.
     pub is_opaque: bool,
     /// What each of the struct's fields selects. It is empty for a struct that Diesel cannot select.
@@ -83,6 +85,7 @@ impl FieldSpec {
         total: None,
         source: None,
         has_expression: false,
+        is_converted: false,
         is_opaque: false,
         sql_fields: || &[],
         position: 0,

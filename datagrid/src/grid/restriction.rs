@@ -47,7 +47,8 @@ pub trait Restriction<R, B, Form = Shareable> {
 /// The form of a condition that is `Sync`.
 pub struct Shareable;
 
-/// The form of a condition that holds one of Diesel's boxes. `Parts` only lets an impl name its types.
+/// The form of a condition that holds one of Diesel's boxes. `Parts` holds an impl's type
+/// parameters, which Rust would otherwise reject as unconstrained.
 pub struct Boxed<Parts>(PhantomData<Parts>);
 
 /// A Diesel condition on the tables of `R`'s query.

@@ -27,19 +27,26 @@ use crate::{
 /// is not sent, and the client cannot search, filter or sort by it. No request parameter can
 /// override either rule.
 ///
-/// Only `restrict`, `withhold` and [`withhold_display`](Self::withhold_display) control access. Do
-/// not use [`filter`](Self::filter) for that.
+/// Only `restrict`, `withhold` and [`withhold_display`](Self::withhold_display) control access, as
+/// do `parameter` and `set_local` where the query or a policy reads them. Do not use
+/// [`filter`](Self::filter) for that.
 ///
 /// # Several scopes
 ///
-/// Adding a scope can never reveal more. A row must pass every restriction and filter of every
-/// scope, and a column is withheld if any scope withholds it. For the [time zone](Self::time_zone),
-/// and for an [extra field](Self::extra) of the same name, the last value set is used.
+/// Adding a scope never removes a restriction or restores a withheld column. A row must pass every
+/// restriction and filter of every scope, and a column is withheld if any scope withholds it.
+///
+/// For a parameter, a Postgres setting, the [time zone](Self::time_zone) and an
+/// [extra field](Self::extra), the last value is used. A later scope can therefore change whose rows
+/// a parameter or a row-level security policy selects.
 ///
 /// # What a scope does not reach
 ///
 /// - **Subqueries.** A restriction selects the grid's rows. It does not filter the rows that a
 ///   column's own subquery reads.
+/// - **Groups and windows, for a [`Filter`].** A filter on fields applies after the query's own
+///   grouping, limit and window functions, so those still see the other rows. A Diesel expression
+///   applies before them.
 /// - **Your Rust code.** Closures such as a display column's or `row_data`'s receive the whole
 ///   struct, and `Reader::load` returns it, withheld fields included. Whatever a closure returns is
 ///   sent.

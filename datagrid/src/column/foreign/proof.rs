@@ -56,6 +56,7 @@ pub(super) fn serializes_unchanged<T: Serialize + ?Sized>(value: &T) -> bool {
     let start = std::ptr::from_ref(value).addr();
     let observer = Observer {
         memory: start..start + size_of_val(value),
+        is_option: type_name::<T>().starts_with("core::option::Option<"),
     };
     is_well_known(type_name::<T>()) || value.serialize(observer).unwrap_or(false)
 }
@@ -64,6 +65,8 @@ pub(super) fn serializes_unchanged<T: Serialize + ?Sized>(value: &T) -> bool {
 struct Observer {
     /// The addresses that the value itself occupies.
     memory: std::ops::Range<usize>,
+    /// Any other type that poses as an `Option` may hide some of its values as `None`.
+    is_option: bool,
 }
 
 impl Observer {
@@ -112,7 +115,7 @@ impl Serializer for Observer {
     type SerializeStructVariant = Compound;
 
     fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Result<bool, Unproven> {
-        Ok(self.is_own_field(value))
+        Ok(self.is_option && self.is_own_field(value))
     }
 
     fn serialize_newtype_struct<T: Serialize + ?Sized>(
@@ -188,6 +191,18 @@ mod tests {
         }
     }
 
+    struct HiddenIfLong(String);
+
+    impl Serialize for HiddenIfLong {
+        fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+            if self.0.len() > 8 {
+                serializer.serialize_none()
+            } else {
+                serializer.serialize_some(&self.0)
+            }
+        }
+    }
+
     #[test]
     fn a_derived_newtype_is_proven() {
         assert!(serializes_unchanged(&Some(Contact(Email("ann".into())))));
@@ -196,6 +211,7 @@ mod tests {
     #[test]
     fn a_type_that_could_mask_is_not_proven_by_a_value_that_it_leaves_alone() {
         assert!(!serializes_unchanged(&Redacted("harmless".into())));
+        assert!(!serializes_unchanged(&HiddenIfLong("harmless".into())));
         assert!(!serializes_unchanged(&Copied("harmless".into())));
     }
 }

@@ -80,7 +80,10 @@ impl<'a> Builder<'a> {
     /// Selects `list` from the rows in the scope that pass `condition`.
     ///
     /// Every statement that reads the model's rows is built on this function, so none can leave the
-    /// scope out. If the model runs as a subquery, the table scope goes inside the subquery and the
+    /// scope out. Only the statements that learn about types, whose rows are never shown, run with
+    /// less than the whole scope.
+    ///
+    /// If the model runs as a subquery, the table scope goes inside the subquery and the
     /// other conditions outside it.
     fn select(&self, list: Sql, condition: &Sql) -> Sql {
         let from_model = |list: Sql, condition: Sql| {

@@ -110,7 +110,8 @@ impl Collector {
         );
     }
 
-    /// Adds a field whose expression selects `width` values. As a column, it stands for the first.
+    /// Adds a field whose expression selects `width` values. If the field is a column, it
+    /// refers to the first of them.
     pub(super) fn push_wide<DB: Backend, E: Erasable<DB>>(
         &mut self,
         expression: E,

@@ -81,7 +81,8 @@ fn column_names(dialect: &dyn Dialect, selected: &[Selected]) -> Vec<Option<Colu
         .enumerate()
         .filter(|(_, one)| !one.expression.is_empty())
     {
-        // A packed expression also stands for the empty ones that follow it.
+        // A packed expression holds the SQL for several fields, so the entries for its later fields
+        // are empty.
         let width = 1 + selected[first + 1..]
             .iter()
             .take_while(|next| next.expression.is_empty())

@@ -80,7 +80,7 @@ macro_rules! computed_as_slot {
 
 computed_as_slot!(VALUE GRID);
 
-/// A struct that is no grid is one column of JSON, however many values it is loaded from.
+/// A struct that is not a grid is shown as one JSON column, however many values it is loaded from.
 impl<DB: Backend, E: Erasable<DB>, T: StaticallySizedRow<E::SqlType, DB>> Shape<DB, E>
     for Computed<Slot<T, FOREIGN>>
 {
@@ -161,7 +161,7 @@ where
     }
 }
 
-/// An embedded struct that is no grid is one column of JSON.
+/// An embedded struct that is not a grid is shown as one JSON column.
 impl<DB, E, T> Shape<DB, E> for Embedded<Slot<T, FOREIGN>>
 where
     Computed<Slot<T, FOREIGN>>: Shape<DB, E>,

@@ -3,18 +3,20 @@
 //! The input is a [`Fetch`]: a checked query, with the scope, facets and totals that go with it.
 //! [`Builder`] writes each statement and puts the scope into it. This module decides which
 //! statements to run, runs them, and collects the results. It has four entry points:
-//! [`Database::read`] for a page, [`Database::scan`] for an export, [`Database::verify`] for the
-//! check that comes before both, and `Database::warm` for building seek anchors between requests.
+//! [`Database::read`] for a page, [`Database::scan`] for an export, [`Database::verify`] for
+//! checking beforehand that a column shows its stored value, and `Database::warm` for building seek
+//! anchors between requests.
 //!
 //! # The statements of a page request
 //!
 //! 1. Begin the transaction, and apply the scope's settings. If the request compares an enum, list
-//!    its stored values.
+//!    its stored values, and load one row for each value whose label is not yet known.
 //! 2. If the filter searches text and the grid uses a search index, look in the catalog to see
 //!    whether that index exists and can be trusted.
 //! 3. Count all rows in the scope.
 //! 4. Count the rows that pass the filter, and read the page. This takes from no statement to
-//!    several, depending on the paging strategy. [`plan`] explains each one.
+//!    several, depending on the paging strategy. [`plan`] explains each one. Choosing it may take a
+//!    sample of rows and, on Postgres, a probe for a partial sort index.
 //! 5. If the key may repeat, check that it does not. On a small table this is one more count.
 //! 6. Run one statement for each facet, and one for all the totals.
 //! 7. Roll back.
@@ -23,8 +25,9 @@
 //!
 //! # The transaction
 //!
-//! All statements of a request run in one transaction, so they see the same snapshot and the counts
-//! agree with the rows. It only reads, and is always rolled back, also after an error. If the
+//! The statements of a reply run in one transaction, so they see the same snapshot and the counts
+//! agree with the rows. A column that must be verified is checked before, in a transaction of its
+//! own. The transaction only reads, and is always rolled back, also after an error. If the
 //! application already has a transaction open on the connection, we use a savepoint inside it, and
 //! its isolation level applies. The time limit applies to each statement separately.
 //!
@@ -155,11 +158,16 @@ impl Database<'_> {
         if undecided.is_empty() {
             return Ok(());
         }
-        let mut builder = Builder::new(&self.model, fetch.view, options.scope)?;
+        // A verdict holds for everyone, so no client and no tenant may choose the rows that decide
+        // it. They are never shown.
+        let every_row = SqlScope {
+            conditions: Vec::new(),
+            ..options.scope.clone()
+        };
+        let builder = Builder::new(&self.model, fetch.view, &every_row)?;
         let mut executor =
             Executor::begin(&mut *self.connection, self.model.dialect, options, None).await?;
         let work = async {
-            prepare(&mut executor, &mut builder, fetch).await?;
             for column in undecided {
                 fetch
                     .view

@@ -1,8 +1,9 @@
 //! Chooses how to read a page. [`page`](super::page) carries the choices out.
 //!
-//! Every ordering ends with the key, so each row has exactly one place in it. All strategies
-//! therefore return the same rows, and differ only in cost. Their names appear in traces and in
-//! `Reader::explain`. They are listed here in the order in which they are considered.
+//! Every ordering ends with the key, so each row has exactly one place in it. With current
+//! counts and anchors, all strategies therefore return the same rows, and differ only in cost. After
+//! a write, a cached count can shift a page that is read in reverse or in two segments. Traces and
+//! `Reader::explain` name the strategy that read the rows.
 //!
 //! # One scan
 //!
@@ -11,6 +12,7 @@
 //! sort index until the page is full, which for rare matches reads the table twice. For common
 //! matches the walk ends early, and sorting them all would cost more. To tell which case applies,
 //! we test a sample of [`SAMPLE_ROWS`] rows. A misleading sample costs time but changes no rows.
+//! A small table, or a model that runs as a subquery, is not sampled.
 //! See [`Planner::density`], [`Planner::starts_with_one_scan`] and [`falls_back_to_one_scan`].
 //!
 //! # Count only
@@ -39,7 +41,7 @@
 //! # Reversed
 //!
 //! A window nearer to the end is read in the opposite order, and its rows are then turned round.
-//! This skips fewer rows, and combines with either strategy below. It is sound because reversing
+//! This skips fewer rows, and combines with a deferred join or an offset. It is sound because reversing
 //! every sort term, and the place of NULL, gives exactly the opposite order. It relies on the
 //! count to say where the end is. See [`Extent::plan`].
 //!

@@ -1,13 +1,15 @@
 //! Checks that a column shows its stored value, before a request searches or sorts by that value.
 //!
-//! This is for field types that only implement `Serialize` or `Display`. We load some rows together
-//! with the stored value, and compare. A column that fails is only shown from then on.
+//! This is for field types that only implement `Serialize` or `Display`, for conversions with
+//! `deserialize_as`, and for text whose SQL type is not text. We load some rows together with the
+//! stored value, and compare. A column that fails is only shown until the process ends.
 
 use super::execute::Executor;
 use crate::{
     column::{Cell, Kind, List, Sort, Verdict},
     error::{ErrorKind, Result},
     sql::{build::Builder, connection::LoadedRow, storage::Storage},
+    text::fold,
 };
 
 /// The number of rows that are compared.
@@ -43,7 +45,8 @@ pub(super) async fn verdict(
     if rows.len() < SAMPLE {
         return Ok(Verdict::Inconclusive);
     }
-    // A type that caps its values, as in "90 or older", shows that only at the ends.
+    // A type that caps its values, as in "90 or older", shows that only at the ends. If they
+    // take too long to find, we cannot tell, and treat the column as masking.
     for descending in [false, true] {
         let ordering = builder.ordering(&[Sort { column, descending }]);
         match executor
@@ -85,7 +88,7 @@ fn shows_stored_value(builder: &Builder<'_>, column: usize, loaded: &LoadedRow) 
         // stored number.
         (Cell::Text(text), Cell::Text(_)) => {
             (kind != Kind::Text || matches!(storage, Storage::Text | Storage::Other))
-                && trimmed(text) == trimmed(stored)
+                && fold(trimmed(text)) == fold(trimmed(stored))
         }
         (Cell::Text(_), _) | (_, Cell::Text(_)) => false,
         (_, stored) => shown.compare(&stored).is_eq(),
@@ -93,8 +96,9 @@ fn shows_stored_value(builder: &Builder<'_>, column: usize, loaded: &LoadedRow) 
 }
 
 /// Postgres drops the padding of a `char(n)` from its text, and a parsed URL gains a final slash.
+/// Neither hides anything, and nor does a change of case, which searches ignore.
 fn trimmed(text: &str) -> &str {
-    text.trim_end_matches([' ', '/'])
+    text.trim().trim_end_matches('/')
 }
 
 /// Whether the cell holds arbitrary text, as opposed to numbers, dates or UUIDs.

@@ -22,7 +22,7 @@ use crate::column::{
 /// A field's type with its class, and whether it is optional.
 pub struct Parts<Field, Class, Presence>(PhantomData<(Field, Class, Presence)>);
 
-/// The class and presence of a type that is no `GridValue`. It passes every check here, because
+/// Stands in for the class, and for whether the field is optional, if the type is not a `GridValue`. It passes every check here, because
 /// what such a type can do depends on its SQL type.
 pub struct Unknown;
 
