@@ -35,8 +35,11 @@ def exchange(connection: HTTPConnection, path: str) -> tuple[float, int, bytes]:
 
 
 def get(server: Server, request: Request, connection: HTTPConnection | None = None) -> tuple[float, Answer]:
+    return fetch(server, f"/people?{request.query()}", connection)
+
+
+def fetch(server: Server, path: str, connection: HTTPConnection | None = None) -> tuple[float, Answer]:
     """Milliseconds to the last byte, and the answer. Connecting is not timed."""
-    path = f"/people?{request.query()}"
     connection = connection or server.connection
     try:
         try:

@@ -1,10 +1,11 @@
-"""Throw-away databases that hold copies of the `people` table."""
+"""Throw-away databases that hold copies of the `people` table, or of the flights tables."""
 
 import shutil
 from abc import ABC, abstractmethod
 from pathlib import Path
 from urllib.parse import urlsplit
 
+import flights_data
 from system import HERE, SERVERS, call, install, progress
 
 
@@ -31,6 +32,16 @@ class Database(ABC):
             (self.loaded / name).touch()
         return self.url(name)
 
+    def flights(self, variant: str) -> str:
+        """Returns the URL of a copy of the flights tables, which is made on first use."""
+        name = f"{variant}_flights"
+        if not (self.loaded / name).exists():
+            progress(f"making {name}")
+            self.create_empty(name)
+            self.sql(self.url(name), flights_data.script(type(self).__name__.lower()))
+            (self.loaded / name).touch()
+        return self.url(name)
+
     def forget(self, variant: str) -> None:
         for marker in self.loaded.glob(f"{variant}_*"):
             marker.unlink()
@@ -44,6 +55,12 @@ class Database(ABC):
 
     @abstractmethod
     def url(self, name: str) -> str: ...
+
+    @abstractmethod
+    def sql(self, url: str, text: str) -> str: ...
+
+    @abstractmethod
+    def create_empty(self, name: str) -> None: ...
 
     @abstractmethod
     def create(self, name: str, rows: int, variant: str) -> None: ...
@@ -78,14 +95,16 @@ class Postgres(Database):
     def sql(self, url: str, text: str) -> str:
         return call("psql", "-XqAt", "-v", "ON_ERROR_STOP=1", url, stdin=f"SET client_min_messages = error;\n{text}")
 
+    def create_empty(self, name: str) -> None:
+        self.sql(self.admin, f"DROP DATABASE IF EXISTS {name}; CREATE DATABASE {name}")
+
     def create(self, name: str, rows: int, variant: str) -> None:
-        self.sql(self.admin, f"DROP DATABASE IF EXISTS {name}")
         if variant == "plain":
-            self.sql(self.admin, f"CREATE DATABASE {name}")
+            self.create_empty(name)
             self.sql(self.url(name), f"\\set rows {rows}\n{script('postgres')}")
             return
         self.copy(rows)
-        self.sql(self.admin, f"CREATE DATABASE {name} TEMPLATE plain_{rows}")
+        self.sql(self.admin, f"DROP DATABASE IF EXISTS {name}; CREATE DATABASE {name} TEMPLATE plain_{rows}")
         if variant == "trigram":
             self.sql(self.url(name), script("trigram"))
 
@@ -117,8 +136,11 @@ class Mariadb(Database):
             "mariadb", "--no-defaults", "-N", "-uroot", "-h127.0.0.1", f"-P{parts.port}", parts.path[1:], stdin=text
         )
 
-    def create(self, name: str, rows: int, variant: str) -> None:
+    def create_empty(self, name: str) -> None:
         self.sql(self.admin, f"CREATE OR REPLACE DATABASE {name}")
+
+    def create(self, name: str, rows: int, variant: str) -> None:
+        self.create_empty(name)
         self.sql(self.url(name), f"SET @rows = {rows};\n{script('mariadb')}")
 
     def warm(self, url: str) -> None:
@@ -137,9 +159,15 @@ class Sqlite(Database):
     def url(self, name: str) -> str:
         return str(self.directory / f"{name}.db")
 
-    def create(self, name: str, rows: int, variant: str) -> None:
+    def sql(self, url: str, text: str) -> str:
+        return call("sqlite3", "-bail", "-cmd", "PRAGMA trusted_schema = ON", url, stdin=text)
+
+    def create_empty(self, name: str) -> None:
         for stale in self.directory.glob(f"{name}.db*"):
             stale.unlink()
+
+    def create(self, name: str, rows: int, variant: str) -> None:
+        self.create_empty(name)
         if variant == "plain":
             call("sqlite3", "-bail", "-cmd", f".parameter set @rows {rows}", self.url(name), stdin=script("sqlite"))
         else:

@@ -1,8 +1,9 @@
 """Benchmarks people-server on a throw-away database, and prints Markdown.
 
 By default it compares the default and the tuned server with two peers (Postgres) or with naive SQL
-(SQLite, MariaDB). Figures compare only within one run. PEOPLE_SERVER names a ready binary and skips
-the build. The exit status is 1 if a request fails or answers disagree; a missed goal is only reported.
+(SQLite, MariaDB). Figures compare only within one run. PEOPLE_SERVER, FLIGHTS_SERVER,
+RELEASED_PEOPLE_SERVER and RELEASED_FLIGHTS_SERVER name ready binaries and skip those builds.
+The exit status is 1 if a request fails or answers disagree; a missed goal is only reported.
 """
 
 import argparse
@@ -16,11 +17,14 @@ from pathlib import Path
 
 from compare import LARGE, OVERHEAD, SMALL, compare
 from databases import DATABASES
+from flights import SCENARIOS as FLIGHT_SCENARIOS
+from flights import flights
 from floor import floor
 from growth import export, scale
 from measure import Run
+from release import against_release
 from scenarios import SCENARIOS
-from servers import people_server
+from servers import server_binary
 from system import Failure, progress
 
 CHOICES = (OVERHEAD, *SCENARIOS)
@@ -36,9 +40,8 @@ def arguments() -> argparse.Namespace:
     add(
         "--only",
         nargs="+",
-        default=CHOICES,
         metavar="SCENARIO",
-        help=f"{OVERHEAD} (the first page of {SMALL:,} rows),\n" + ",\n".join(SCENARIOS),
+        help=f"{OVERHEAD} (the first page of {SMALL:,} rows),\n" + ",\n".join(SCENARIOS) + ";\nwith --flights:\n" + ",\n".join(FLIGHT_SCENARIOS),
     )
     add("--repeats", type=int, metavar="N", help="timed requests a scenario (21); cheap tables take more")
     add("--seconds", type=int, metavar="N", help="of load for each rate (5); 0 skips the rates")
@@ -49,15 +52,18 @@ def arguments() -> argparse.Namespace:
     mode("--scale", action="store_true", help="a tuned middle jump in N and in 10 N rows")
     mode("--export", action="store_true", help="the CSV export of N / 10 and of N rows")
     mode("--floor", action="store_true", help=f"the SQL of {OVERHEAD} alone, on Postgres")
+    mode("--flights", action="store_true", help="real data with four joins, against the last release")
+    mode("--release", action="store_true", help="N rows against the last release, and rows first")
     args = parser.parse_args()
 
-    args.only = ",".join(args.only).split(",")
+    choices = tuple(FLIGHT_SCENARIOS) if args.flights else CHOICES
+    args.only = ",".join(args.only or choices).split(",")
     if args.repeats is None:
         args.repeats = 5 if args.quick else 21
     if args.seconds is None:
         args.seconds = 2 if args.quick else 5
-    if not set(args.only) <= set(CHOICES):
-        parser.error(f"--only takes {', '.join(CHOICES)}")
+    if not set(args.only) <= set(choices):
+        parser.error(f"--only takes {', '.join(choices)}")
     if args.rows < SMALL or args.repeats < 1 or args.seconds < 0:
         parser.error(f"the least values are --rows {SMALL}, --repeats 1 and --seconds 0")
     if args.floor and (args.database != "postgres" or not args.seconds):
@@ -74,7 +80,9 @@ def benchmark(args: argparse.Namespace, stack: ExitStack) -> list[str]:
     except BlockingIOError:
         raise Failure(f"another run is using {directory}") from None
 
-    binary = None if args.floor else people_server(scratch)
+    name = "flights-server" if args.flights else "people-server"
+    binary = None if args.floor else server_binary(name, scratch)
+    released = server_binary(name, scratch, released=True) if args.flights or args.release else None
     database = DATABASES[args.database](directory)
     stack.callback(database.stop)
     print(f"# {database.start()}, {os.cpu_count()} cores, load average {os.getloadavg()[0]:.1f}", flush=True)
@@ -83,8 +91,13 @@ def benchmark(args: argparse.Namespace, stack: ExitStack) -> list[str]:
     if binary is None:
         floor(database.copy(SMALL), args.seconds)
         return []
+    if released and args.flights:
+        return flights(database, binary, released, args.only, args.repeats)
     run = Run(database, binary, args.rows, args.only, args.repeats, args.seconds, args.quick)
-    (scale if args.scale else export if args.export else compare)(run)
+    if released:
+        against_release(run, released)
+    else:
+        (scale if args.scale else export if args.export else compare)(run)
     return run.problems
 
 

@@ -16,8 +16,10 @@ from pathlib import Path
 from typing import Self
 from urllib.parse import urlsplit
 
-from system import HERE, Failure, call, install, progress
+from system import CACHE, HERE, Failure, call, install, progress
 
+ROOT = HERE.parent.parent
+RELEASE = "33733dc"
 TIMEOUT = 300
 START_SECONDS = 3600  # a tuned server indexes ten million rows before it listens
 
@@ -92,36 +94,49 @@ class Server:
         return max(self.earlier_peak, kilobytes * 1024 / 1e6)
 
 
-def people_server(scratch: Path) -> Path:
+def build(name: str, source: Path) -> str:
+    """Builds a server in the source tree at `source`, and returns the binary's path."""
+    if not shutil.which("cargo"):
+        raise Failure("cargo is missing: install Rust, or name a ready binary as `run --help` says")
+    install("build-essential", "pkg-config", "libpq-dev", "libmariadb-dev", "libmariadb-dev-compat")
+    progress(f"building {name} in {source}")
+    messages = call(
+        *("cargo", "build", "--release", "-p", "datagrid-tests", "--all-features", "--bin", name),
+        *("--manifest-path", str(source / "tests" / "Cargo.toml"), "--message-format=json-render-diagnostics"),
+    )
+    binary: str = next(filter(None, (json.loads(line).get("executable") for line in messages.splitlines())))
+    return binary
+
+
+def released_source() -> Path:
+    """The last release's source tree, with this tree's flights-server added to it."""
+    source, server = CACHE / RELEASE, Path("tests/src/bin/flights-server")
+    source.mkdir(parents=True, exist_ok=True)
+    call("git", "-C", ROOT, "archive", "--output", source / "source.tar", RELEASE)
+    call("tar", "-xf", source / "source.tar", "-C", source)
+    shutil.copytree(ROOT / server, source / server, dirs_exist_ok=True)
+    return source
+
+
+def server_binary(name: str, scratch: Path, released: bool = False) -> Path:
     """A private copy of the binary, so that a build during the run does not change what is measured."""
-    binary = os.environ.get("PEOPLE_SERVER")
-    if not binary:
-        if not shutil.which("cargo"):
-            raise Failure("cargo is missing: install Rust, or set PEOPLE_SERVER")
-        install("build-essential", "pkg-config", "libpq-dev", "libmariadb-dev", "libmariadb-dev-compat")
-        progress("building people-server")
-        messages = call(
-            *("cargo", "build", "--release", "-p", "datagrid-tests", "--all-features", "--bin", "people-server"),
-            *("--manifest-path", str(HERE.parent / "Cargo.toml"), "--message-format=json-render-diagnostics"),
-        )
-        binary = next(filter(None, (json.loads(line).get("executable") for line in messages.splitlines())))
+    variable = ("RELEASED_" if released else "") + name.upper().replace("-", "_")
+    binary = os.environ.get(variable) or build(name, released_source() if released else ROOT)
     if not os.path.isfile(binary) or not os.access(binary, os.X_OK):
         raise Failure(f"{binary} is not an executable file")
-    return Path(shutil.copy(binary, scratch))
+    return Path(shutil.copy(binary, scratch / variable.lower()))
 
 
 def ours(binary: Path, url: str, mode: str = "default") -> Server:
     return Server(mode, [str(binary), url, "{port}", *([] if mode == "default" else [f"--{mode}"])])
 
 
-def peers(url: str, suffix: str = "") -> list[Server]:
+def peers(url: str, suffix: str = "", only: str = "") -> list[Server]:
+    chosen = [peer for peer in (("Editor", "editor-node"), ("DRF", "drf")) if only in ("", peer[0])]
     install("python3-venv", *([] if shutil.which("npm") else ["nodejs", "npm"]))
     # Install before starting, because a running server's output is not shown.
-    for folder in ("editor-node", "drf"):
+    for _, folder in chosen:
         call(HERE / "peers" / folder / "start", "--install")
     parts = urlsplit(url)
     env = {"PGHOST": "127.0.0.1", "PGPORT": str(parts.port), "PGUSER": "postgres", "PGDATABASE": parts.path[1:]}
-    return [
-        Server(name + suffix, [str(HERE / "peers" / folder / "start")], env)
-        for name, folder in (("Editor", "editor-node"), ("DRF", "drf"))
-    ]
+    return [Server(name + suffix, [str(HERE / "peers" / folder / "start")], env) for name, folder in chosen]

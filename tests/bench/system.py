@@ -1,5 +1,6 @@
 """Running programs."""
 
+import os
 import subprocess
 import sys
 import time
@@ -7,6 +8,7 @@ from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 SERVERS = HERE.parent / "servers"
+CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "datagrid-bench"
 BEGAN = time.monotonic()
 
 
@@ -23,6 +25,11 @@ def call(*command: str | Path, stdin: str = "") -> str:
     if done.returncode:
         raise Failure(f"{command[0]} exited with status {done.returncode}")
     return done.stdout.strip()
+
+
+def fetching(what: str) -> None:
+    """Names a download before it starts, and stops if the user has forbidden installs."""
+    call("bash", "-c", 'source "$0" && announce_install "$1"', SERVERS / "common.sh", what)
 
 
 def install(*packages: str) -> None:
