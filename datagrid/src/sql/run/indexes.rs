@@ -1,25 +1,37 @@
-//! Finds out which of our indexes exist and can be trusted, and writes conditions that use them.
+//! Finds out which indexes can serve a filter, and writes the filter so that they do.
+//!
+//! An index or a lookup only ever adds a condition that the right rows pass anyway. The ordinary
+//! condition stays, and decides.
 
-use super::execute::Executor;
+use super::{
+    catalog,
+    execute::Executor,
+    obstacle::Reach,
+    partners::{self, MAX_KEYS, Partners},
+    plan,
+};
 use crate::{
     error::Result,
-    query::Node,
+    query::{Node, Test},
     sql::{
-        build::{Builder, Ordering},
+        build::{Builder, Guard, joined_keys},
         dialect::Family,
         index::{
             IndexedTable, postgres,
             sqlite::{
-                catalog::{self, Version},
+                catalog::{self as search_catalog, Version},
                 lookup::Lookup,
+                timestamps,
             },
         },
         statement::{Sql, sql},
     },
 };
 
-/// A request's filter as SQL, in two forms that pass the same rows.
+/// A request's filter as SQL, in forms that pass the same rows.
 pub(super) struct FilterSql {
+    /// The filter without the tests that no row of a joined table passes.
+    pub(super) node: Node,
     /// The form for testing rows one by one, as they come in sort order.
     pub(super) plain: Sql,
     /// The form for finding all matches. On SQLite it starts from the search index's shortlist.
@@ -27,102 +39,217 @@ pub(super) struct FilterSql {
 }
 
 impl FilterSql {
-    /// Writes `filter` as SQL. If the filter searches text, this first checks for a search index.
+    /// Writes `filter` as SQL, for a grid that has about `rows` rows in its scope.
     pub(super) async fn new(
         executor: &mut Executor<'_>,
         builder: &Builder<'_>,
         filter: &Node,
+        rows: u64,
     ) -> Result<Self> {
-        let wants_index = executor.options.search_index && filter.reads_text();
-        let table = wants_index
-            .then(|| IndexedTable::of(builder.model, builder.view.schema))
-            .flatten();
-        let (mut indexed_columns, mut shortlist) = (Vec::new(), None);
-        match (&table, executor.dialect.capabilities().family) {
-            (Some(table), Family::Postgres) => {
-                let rows = executor.probe(postgres::valid_indexes(table)).await?;
-                let names: Vec<&str> = rows
-                    .iter()
-                    .filter_map(|row| row.first()?.as_deref())
-                    .collect();
-                indexed_columns = postgres::searchable_columns(table, &names);
-            }
-            (Some(table), Family::Sqlite) => {
-                shortlist = sqlite_shortlist(executor, builder, table, filter).await?
-            }
-            (None, _) | (_, Family::Mysql) => {}
+        let family = executor.dialect.capabilities().family;
+        let tables = if executor.options.search_index && filter.reads_text() {
+            IndexedTable::all(builder.model, builder.view.schema)
+        } else {
+            Vec::new()
+        };
+        let mut names = Vec::new();
+        if family == Family::Postgres && !tables.is_empty() {
+            names = catalog::index_names(executor, builder).await?;
         }
-        let plain = builder.condition_with_indexes(filter, &indexed_columns);
+        let trigrams = postgres::searchable_columns(&tables, &names);
+
+        let is_large = plan::looks_for_indexes(rows);
+        let mut found = Vec::new();
+        if is_large {
+            found = partners::find(executor, builder, filter, rows, &trigrams).await?;
+        }
+        let node = filter.without(&|column, test| {
+            partners::lookup(&found, column, test).is_some_and(|found| found.keys.is_empty())
+        });
+        found.retain(|partners| !partners.keys.is_empty());
+
+        let mut reach = Reach::default();
+        let guards = match family {
+            Family::Postgres => {
+                let mut guards = foreign_key_guards(executor, builder, &found).await?;
+                reach.partners = guards.iter().flat_map(|guard| guard.tests.clone()).collect();
+                if let Some(table) = tables.first() {
+                    guards.extend(postgres::digit_guards(table, &names, &node));
+                    reach.columns = postgres::columns_with_digits(table, &names);
+                }
+                reach.columns.extend(&trigrams);
+                guards
+            }
+            Family::Sqlite if is_large => timestamp_guards(executor, builder, &node).await?,
+            Family::Sqlite | Family::Mysql => Vec::new(),
+        };
+        let plain = builder.condition_with_indexes(&node, &trigrams, &guards);
+        let mut shortlist = sql![];
+        if let (Family::Sqlite, Some(table)) = (family, tables.first()) {
+            let sources = Sources::find(executor, builder, table, &found, &guards).await?;
+            shortlist = sources.shortlist(executor, &node, &mut reach).await?;
+        }
+        if is_large && executor.is_explaining() {
+            let is_on = executor.options.search_index;
+            if let Some(reason) = reach.obstacle(builder, &node, is_on, tables.first()) {
+                executor.explain("search index", &format!("not used, because {reason}."));
+            }
+        }
         Ok(Self {
-            indexed: shortlist.unwrap_or(sql![]).and(&plain),
+            indexed: shortlist.and(&plain),
             plain,
+            node,
         })
     }
 }
 
-/// A condition that narrows the rows down through SQLite's search index. It is `None` if the index
-/// cannot help with this filter or cannot be trusted.
-///
-/// The index is checked in each request's own snapshot, because any program may have altered the
-/// table since the last request.
-async fn sqlite_shortlist(
+/// For each test on a joined table, the condition that a row's foreign key is among the keys found.
+async fn foreign_key_guards(
     executor: &mut Executor<'_>,
     builder: &Builder<'_>,
-    table: &IndexedTable<'_>,
-    filter: &Node,
-) -> Result<Option<Sql>> {
-    let could_narrow = |version| {
-        Lookup::new(table, version, None)
-            .shortlist(builder, filter)
-            .is_some()
-    };
-    let Some(entries) = catalog::entries(table)
-        .filter(|_| could_narrow(Version::Two) || could_narrow(Version::One))
-    else {
-        return Ok(None);
-    };
-    let problem = match catalog::current_version(table, &executor.probe(entries).await?) {
-        Ok(version) => match executor.probe(version.is_sound(table)).await?.first() {
-            Some(row) => {
-                return Ok(
-                    Lookup::new(table, version, row[0].as_deref()).shortlist(builder, filter)
-                );
-            }
-            None => "it is incomplete, or does not suit the table's key or columns",
-        },
-        Err(problem) => problem,
-    };
-    tracing::warn!(
-        problem,
-        "the search index is not used, so the table is scanned: apply `Grid::index_advice`"
-    );
-    executor.explain(
-        "search index",
-        &format!("not used, because {problem}. Apply the index advice."),
-    );
-    Ok(None)
+    found: &[Partners<'_>],
+) -> Result<Vec<Guard>> {
+    let mut guards = Vec::new();
+    for partners in found.iter().filter(|found| found.keys.len() <= MAX_KEYS) {
+        let (join, keys) = (partners.path.start(), partners.keys.iter().flatten());
+        let keys: Vec<String> = keys.cloned().collect();
+        let condition = catalog::postgres_is_among(executor, builder, join, &keys).await?;
+        guards.extend(condition.map(|condition| Guard {
+            tests: vec![(partners.column, partners.test.clone())],
+            condition,
+        }));
+    }
+    Ok(guards)
 }
 
-/// A condition that every row passes, and that lets Postgres use our partial index for `ordering`.
-/// It is empty if there is no such index, or if a row is too long to be in it.
-pub(super) async fn sort_index_condition(
+/// For each range of timestamps on SQLite, a condition on the stored text.
+async fn timestamp_guards(
     executor: &mut Executor<'_>,
     builder: &Builder<'_>,
-    ordering: &Ordering,
-) -> Result<Sql> {
-    let first = ordering
-        .first()
-        .filter(|_| executor.dialect.capabilities().family == Family::Postgres);
-    let Some(index) = first.and_then(|first| postgres::partial_sort_index(builder, first)) else {
-        return Ok(sql![]);
-    };
-    let long_rows = executor.probe(index.count_long_rows).await?;
-    let has_every_row = long_rows
-        .first()
-        .is_some_and(|row| row[0].as_deref() == Some("0"));
-    Ok(if has_every_row {
-        index.condition
-    } else {
-        sql![]
-    })
+    filter: &Node,
+) -> Result<Vec<Guard>> {
+    let mut tests = Vec::new();
+    filter.each_test(&mut |column, test| tests.push((column, test)));
+    let mut guards = Vec::new();
+    for (index, test) in tests {
+        let Test::Range(lower, upper) = test else {
+            continue;
+        };
+        let model = builder.model;
+        let (stored, source) = (builder.column(index), model.layout.source_of(model.columns[index]));
+        let Some(((table, column), mut condition)) =
+            source.zip(timestamps::is_near(&stored, lower, upper))
+        else {
+            continue;
+        };
+        let may_have_odd = model.is_subquery
+            || !catalog::leads_an_index(executor, builder, column).await?
+            || !executor.probe(timestamps::find_odd(table, column)).await?.is_empty();
+        if may_have_odd {
+            condition = sql![condition, " OR ", timestamps::is_odd(&stored)];
+            let name = column.qualified();
+            let note = format!(
+                "not used for the range, because {name} has none, or holds a value that does not \
+                 start with its date. Apply the index advice, and store one format."
+            );
+            executor.explain("sort index", &note);
+        }
+        let tests = vec![(index, test.clone())];
+        guards.push(Guard { tests, condition });
+    }
+    Ok(guards)
+}
+
+/// What a shortlist on SQLite can be drawn from.
+struct Sources<'s> {
+    builder: &'s Builder<'s>,
+    table: &'s IndexedTable<'s>,
+    partners: Vec<&'s Partners<'s>>,
+    guards: &'s [Guard],
+}
+
+impl<'s> Sources<'s> {
+    async fn find(
+        executor: &mut Executor<'_>,
+        builder: &'s Builder<'s>,
+        table: &'s IndexedTable<'s>,
+        found: &'s [Partners<'s>],
+        guards: &'s [Guard],
+    ) -> Result<Self> {
+        let mut partners = Vec::new();
+        for one in found {
+            if catalog::sqlite_compares_alike(executor, one.path.start()).await? {
+                partners.push(one);
+            }
+        }
+        Ok(Self {
+            builder,
+            table,
+            partners,
+            guards,
+        })
+    }
+
+    /// A condition on the grid's own table that an ordinary index can serve, and that every row
+    /// passing `test` passes.
+    fn ordinary(&self, column: usize, test: &Test) -> Option<Sql> {
+        let is_this = |found: &&&Partners<'_>| found.column == column && found.test == test;
+        if let Some(Partners { path, .. }) = self.partners.iter().find(is_this) {
+            let keys = joined_keys(path, &self.builder.test_alone(column, test, &[]));
+            let foreign_key = Sql::trusted(path.start().foreign_key.qualified());
+            return Some(sql![foreign_key, " IN (", keys, ")"]);
+        }
+        let node = Node::Test(column, test.clone());
+        let is_own = self.table.holds(self.builder.model, column);
+        (is_own && !node.reads_text())
+            .then(|| self.builder.condition_with_indexes(&node, &[], self.guards))
+    }
+
+    /// A condition that narrows the rows down, which is empty if nothing can. It records in `reach`
+    /// what it could draw on.
+    ///
+    /// The search index is checked in each request's own snapshot, because any program may have
+    /// altered the table since the last request.
+    async fn shortlist(
+        &self,
+        executor: &mut Executor<'_>,
+        filter: &Node,
+        reach: &mut Reach,
+    ) -> Result<Sql> {
+        let table = self.table;
+        let through = |version, folds| {
+            let ordinary = |column, test: &Test| self.ordinary(column, test);
+            Lookup::new(table, version, folds).shortlist(filter, &ordinary)
+        };
+        let tests = self.partners.iter().map(|found| (found.column, found.test.clone()));
+        reach.partners = tests.collect();
+        let Some(entries) = search_catalog::entries(table) else {
+            return Ok(through(None, None).unwrap_or(sql![]));
+        };
+        reach.columns = table.searched_columns().collect();
+        if [Version::Two, Version::One].map(|version| through(Some(version), None).is_none()) == [true; 2] {
+            return Ok(sql![]);
+        }
+        let problem = match search_catalog::current_version(table, &executor.probe(entries).await?) {
+            Ok(version) => match executor.probe(version.is_sound(table)).await?.first() {
+                Some(row) => {
+                    if version == Version::One {
+                        reach.columns = table.plain_text_columns().collect();
+                    }
+                    return Ok(through(Some(version), row[0].as_deref()).unwrap_or(sql![]));
+                }
+                None => "it is incomplete, or does not suit the table's key or columns",
+            },
+            Err(problem) => problem,
+        };
+        tracing::warn!(
+            problem,
+            "the search index is not used, so the table is scanned: apply `Grid::index_advice`"
+        );
+        executor.explain(
+            "search index",
+            &format!("not used, because {problem}. Apply the index advice."),
+        );
+        Ok(through(None, None).unwrap_or(sql![]))
+    }
 }

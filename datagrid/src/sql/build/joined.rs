@@ -1,0 +1,143 @@
+//! Writes the statements that read a joined table by itself, and the page that is sorted by one.
+//!
+//! A statement on a joined table alone is outside the scope. Its result is only ever used to leave
+//! out rows or tests that could not have matched.
+
+use super::{Builder, Ordering, Window};
+use crate::{
+    query::{Node, Test},
+    sql::{
+        dialect::recheck,
+        rendered::{Path, TableName},
+        statement::{Bind, Sql, sql},
+        storage::Storage,
+    },
+};
+
+impl<'a> Builder<'a> {
+    /// The joins that lead to the selected expression `at`, if it is a plain column of a joined
+    /// table.
+    pub(in crate::sql) fn path_to(&self, at: usize) -> Option<Path<'a>> {
+        let layout = &self.model.layout;
+        let column = layout.names[at].as_ref()?;
+        let path = self.model.joins()?.path_to(column)?;
+        layout.guards[at].is_empty().then_some(path)
+    }
+
+    /// Selects one value for each of `tables`, which is NULL unless it has more than `rows` rows.
+    pub(in crate::sql) fn have_more_rows(&self, tables: &[&TableName], rows: u64) -> Sql {
+        let has_more = tables.iter().map(|table| {
+            let table = Sql::trusted(table.qualified());
+            sql!["(SELECT 'y' FROM ", table, " LIMIT 1 OFFSET ", Bind::count(rows), ")"]
+        });
+        sql!["SELECT ", Sql::join(has_more, ", ")]
+    }
+
+    /// The condition for a test on one column, as [`joined_keys`] takes it.
+    pub(in crate::sql) fn test_alone(&self, column: usize, test: &Test, indexed: &[usize]) -> Sql {
+        self.condition_with_indexes(&Node::Test(column, test.clone()), indexed, &[])
+    }
+
+    /// For each of `lookups`, selects its number with at most `limit` of its [`joined_keys`].
+    pub(in crate::sql) fn partners(&self, lookups: &[(&Path<'_>, Sql)], limit: usize) -> Sql {
+        let each = lookups.iter().enumerate().map(|(number, (path, test))| {
+            let key = self.dialect.as_text(sql!["p.k"], Storage::Text);
+            let keys = sql![joined_keys(path, test), " LIMIT ", limit];
+            sql!["SELECT '", number, "', ", key, " FROM (", keys, ") p"]
+        });
+        Sql::join(each, " UNION ALL ")
+    }
+
+    /// A condition that a row ties, in the first sort column, with the last row of `window`.
+    pub(in crate::sql) fn ties_with_last(
+        &self,
+        condition: &Sql,
+        ordering: &Ordering,
+        window: Window,
+    ) -> Sql {
+        let (first, _) = ordering.split_first();
+        let subject = Sql::join(self.subjects(&first), ", ");
+        let last = Window {
+            offset: window.end().saturating_sub(1),
+            limit: 1,
+        };
+        let value = sql![
+            self.select(subject.clone(), condition),
+            self.order_by(&first),
+            last.clause()
+        ];
+        sql![subject, " = (", value, ")"]
+    }
+
+    /// Selects at most `limit` of the [`joined_keys`] that pass `ties`. Each is followed by its
+    /// position in the first sort column.
+    pub(in crate::sql) fn tied_partners(
+        &self,
+        path: &Path<'_>,
+        ties: &Sql,
+        ordering: &Ordering,
+        limit: usize,
+    ) -> Sql {
+        let (first, _) = ordering.split_first();
+        let key = Sql::trusted(path.start().key.qualified());
+        sql![
+            "SELECT ",
+            self.dialect.as_text(key, Storage::Text),
+            ", ",
+            self.position(&first, &self.subjects(&first)),
+            from_path(path, ties),
+            " LIMIT ",
+            limit
+        ]
+    }
+
+    /// Selects a page by a bounded sort. `tied` must pass exactly the rows of
+    /// [`ties_with_last`](Self::ties_with_last).
+    pub(in crate::sql) fn bounded_page(
+        &self,
+        condition: &Sql,
+        tied: &Sql,
+        ordering: &Ordering,
+        window: Window,
+    ) -> Sql {
+        let (first, rest) = ordering.split_first();
+        let from_start = Window {
+            offset: 0,
+            limit: window.end(),
+        };
+        let keys = |condition: &Sql, ordering| {
+            let keys = self.ordered_keys(condition, ordering);
+            sql!["SELECT * FROM (", keys, from_start.clause(), ") k"]
+        };
+        let key = Sql::join(self.model.key.iter().map(|at| self.expression(*at)), ", ");
+        let is_candidate = sql![
+            "(",
+            key,
+            ") IN (SELECT * FROM (",
+            keys(condition, &first),
+            " UNION ALL ",
+            keys(&condition.and(tied), &rest),
+            ") c)"
+        ];
+        self.page(&is_candidate.and(&recheck_all(condition)), ordering, window)
+    }
+}
+
+/// Selects the keys by which the first table reaches the joined rows that pass `condition`.
+pub(in crate::sql) fn joined_keys(path: &Path<'_>, condition: &Sql) -> Sql {
+    let key = Sql::trusted(path.start().key.qualified());
+    sql!["SELECT ", key, " AS k", from_path(path, condition)]
+}
+
+fn from_path(path: &Path<'_>, condition: &Sql) -> Sql {
+    sql![" FROM ", Sql::trusted(path.source()), " WHERE ", condition]
+}
+
+/// Like [`recheck`], for a condition that may be empty.
+fn recheck_all(condition: &Sql) -> Sql {
+    if condition.is_empty() {
+        sql![]
+    } else {
+        recheck(condition.clone())
+    }
+}

@@ -1,0 +1,154 @@
+//! Asks the database which indexes the model's tables have, and how their join columns compare.
+
+use super::{execute::Executor, inspect::mysql};
+use crate::{
+    error::Result,
+    sql::{
+        build::Builder,
+        dialect::Family,
+        index::{IndexedTable, postgres},
+        rendered::{ColumnName, Join},
+        statement::{Bind, Sql, sql},
+    },
+};
+
+/// The names of the indexes on the model's tables that Postgres can use.
+pub(super) async fn index_names(
+    executor: &mut Executor<'_>,
+    builder: &Builder<'_>,
+) -> Result<Vec<String>> {
+    let tables = &builder.model.layout.clauses.tables;
+    let rows = executor.probe(postgres::valid_indexes(tables)).await?;
+    Ok(rows.iter().filter_map(|row| row.first()?.clone()).collect())
+}
+
+/// Whether an index of all rows starts with `column`. The answer only ever affects speed.
+pub(super) async fn leads_an_index(
+    executor: &mut Executor<'_>,
+    builder: &Builder<'_>,
+    column: &ColumnName,
+) -> Result<bool> {
+    let mut tables = builder.model.layout.clauses.tables.iter();
+    let Some(table) = tables.find(|table| table.owns(column)) else {
+        return Ok(false);
+    };
+    let name = Bind::text(&column.name.plain);
+    let statement = match executor.dialect.capabilities().family {
+        Family::Postgres => sql![
+            "SELECT 'y' FROM pg_index WHERE indisvalid AND indpred IS NULL AND indrelid = \
+             to_regclass(",
+            Bind::Text(table.qualified()),
+            ") AND indkey[0] = (SELECT attnum FROM pg_attribute WHERE attrelid = indrelid AND \
+             attname = CAST(",
+            name,
+            " AS name))"
+        ],
+        Family::Sqlite => {
+            let schema = table.schema.as_ref();
+            let schema = schema.map_or(sql!["NULL"], |schema| sql![Bind::text(&schema.plain)]);
+            sql![
+                "SELECT 1 FROM pragma_index_list(",
+                Bind::text(&table.name.plain),
+                ", ",
+                &schema,
+                ") i, pragma_index_info(i.name, ",
+                schema,
+                ") c WHERE NOT i.partial AND c.seqno = 0 AND c.name COLLATE NOCASE = ",
+                name
+            ]
+        }
+        Family::Mysql => return mysql::leads_an_index(executor, table, &column.name).await,
+    };
+    Ok(!executor.probe(statement).await?.is_empty())
+}
+
+/// A condition that every row passes, and that lets Postgres use our partial index on `column`. It
+/// is `None` if there is no such index, or if a row is too long to be in it.
+pub(super) async fn fits_partial_index(
+    executor: &mut Executor<'_>,
+    builder: &Builder<'_>,
+    column: &ColumnName,
+) -> Result<Option<Sql>> {
+    if executor.dialect.capabilities().family != Family::Postgres {
+        return Ok(None);
+    }
+    let table = IndexedTable::holding(builder.model, builder.view.schema, column);
+    let Some(index) = table.and_then(|table| postgres::partial_sort_index(&table, column)) else {
+        return Ok(None);
+    };
+    let long_rows = executor.probe(index.count_long_rows).await?;
+    let has_every_row = long_rows
+        .first()
+        .is_some_and(|row| row[0].as_deref() == Some("0"));
+    Ok(has_every_row.then_some(index.condition))
+}
+
+/// Whether `foreign_key IN (SELECT key ...)` finds every row that SQLite's `join` does.
+///
+/// SQLite compares by the collation of the left operand. If the join has the key there, the key must
+/// have the default collation, which holds the fewest values equal.
+pub(super) async fn sqlite_compares_alike(executor: &mut Executor<'_>, join: &Join) -> Result<bool> {
+    if !join.is_key_first {
+        return Ok(true);
+    }
+    let definition = super::inspect::sqlite::definition(executor, &join.table).await?;
+    Ok(definition.is_some_and(|sql| {
+        sql.starts_with("CREATE TABLE") && !sql.to_ascii_lowercase().contains("collate")
+    }))
+}
+
+/// A condition that the foreign key of `join` is one of `keys`, which Postgres wrote as text.
+///
+/// A list lets the planner use its statistics, where a subquery would not. It is `None` unless the
+/// real types of both columns are known to compare with such a list as they do with each other.
+pub(super) async fn postgres_is_among(
+    executor: &mut Executor<'_>,
+    builder: &Builder<'_>,
+    join: &Join,
+    keys: &[String],
+) -> Result<Option<Sql>> {
+    const SEPARATOR: &str = "\u{1f}";
+    let Some(joins) = builder.model.joins() else {
+        return Ok(None);
+    };
+    let type_of = |table: &crate::sql::rendered::TableName, column: &ColumnName| {
+        sql![
+            "(SELECT CAST(CAST(atttypid AS regtype) AS text) FROM pg_attribute WHERE attrelid = \
+             to_regclass(",
+            Bind::Text(table.qualified()),
+            ") AND attname = CAST(",
+            Bind::text(&column.name.plain),
+            " AS name) AND (SELECT collisdeterministic FROM pg_collation WHERE oid = \
+             attcollation) IS NOT FALSE)"
+        ]
+    };
+    let types = [
+        type_of(&joins.first, &join.foreign_key),
+        type_of(&join.table, &join.key),
+    ];
+    let rows = executor
+        .probe(sql!["SELECT ", Sql::join(types, ", ")])
+        .await?;
+    let [Some(foreign), Some(key)] = rows.first().map_or(&[][..], Vec::as_slice) else {
+        return Ok(None);
+    };
+    let name = match (foreign.as_str(), key.as_str()) {
+        ("text" | "character varying", "text" | "character varying") => "text",
+        ("character", "character") => "bpchar",
+        ("uuid", "uuid") => "uuid",
+        // Postgres hashes a long list only if it has the column's own type.
+        ("smallint", "smallint") => "smallint",
+        ("integer", "smallint" | "integer") => "integer",
+        ("smallint" | "integer" | "bigint", "smallint" | "integer" | "bigint") => "bigint",
+        _ => return Ok(None),
+    };
+    let list = Bind::Text(keys.join(SEPARATOR));
+    let column = Sql::trusted(join.foreign_key.qualified());
+    let is_among = match keys {
+        [_] => sql![column, " = CAST(", list, " AS ", name, ")"],
+        _ if keys.iter().any(|key| key.contains(SEPARATOR)) => return Ok(None),
+        _ => sql![column, " = ANY(CAST(string_to_array(", list, ", chr(31)) AS ", name, "[]))"],
+    };
+    let fits_index = postgres::has_short_value(builder, &join.foreign_key, keys);
+    Ok(Some(is_among.and(&fits_index)))
+}

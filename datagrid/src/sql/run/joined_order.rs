@@ -1,0 +1,93 @@
+//! Carries out the bounded sort, for a page that is sorted by a column of a joined table.
+
+use super::{catalog, execute::Executor, partners::MAX_KEYS};
+use crate::{
+    error::Result,
+    sql::{
+        build::{Builder, Ordering, Window, joined_keys},
+        dialect::{Family, recheck},
+        rendered::Path,
+        statement::{Sql, sql},
+    },
+};
+
+/// A sort by a joined column, with the indexes that let the database read rows in its order.
+pub(super) struct JoinedOrder<'a> {
+    path: Path<'a>,
+    /// A condition that every row passes, and that lets Postgres use our partial indexes.
+    pub(super) fits_indexes: Sql,
+}
+
+impl<'a> JoinedOrder<'a> {
+    /// Returns `None` if `ordering` does not start with a joined column, or an index is missing.
+    pub(super) async fn find(
+        executor: &mut Executor<'_>,
+        builder: &Builder<'a>,
+        ordering: &Ordering,
+    ) -> Result<Option<Self>> {
+        let first = ordering.first().filter(|_| ordering.starts_with_stored_value());
+        let Some((first, path)) = first.and_then(|at| Some((at, builder.path_to(at)?))) else {
+            return Ok(None);
+        };
+        // The other databases will sort the joined table first, but SQLite needs an index for it.
+        let is_sqlite = executor.dialect.capabilities().family == Family::Sqlite;
+        let sorted = builder.model.layout.names[first].iter().filter(|_| is_sqlite);
+        let foreign_keys = path.steps.iter().map(|join| &join.foreign_key);
+        let mut fits_indexes = sql![];
+        for column in foreign_keys.chain(sorted).collect::<Vec<_>>() {
+            if let Some(fits) = catalog::fits_partial_index(executor, builder, column).await? {
+                fits_indexes = fits_indexes.and(&fits);
+            } else if !catalog::leads_an_index(executor, builder, column).await? {
+                let name = column.qualified();
+                let note = format!("not used, because {name} has none. Apply the index advice.");
+                executor.explain("sort index", &note);
+                return Ok(None);
+            }
+        }
+        Ok(Some(Self { path, fits_indexes }))
+    }
+
+    /// The statement for `window` of the rows that pass `condition`, none of which may have NULL in
+    /// the first sort column. It is `None` if the rows that tie cannot be found for certain.
+    pub(super) async fn page(
+        &self,
+        executor: &mut Executor<'_>,
+        builder: &Builder<'_>,
+        (condition, ordering): (&Sql, &Ordering),
+        window: Window,
+    ) -> Result<Option<Sql>> {
+        let family = executor.dialect.capabilities().family;
+        let ties = builder.ties_with_last(condition, ordering, window);
+        let limit = if family == Family::Postgres { MAX_KEYS + 1 } else { 2 };
+        let statement = builder.tied_partners(&self.path, &ties, ordering, limit);
+        let partners = executor.values("tied partners", statement).await?;
+        // MariaDB sorts by the start of a long text, so texts can tie without being equal.
+        let (first, _) = ordering.split_first();
+        let is_sound = |row: &Vec<Option<String>>| first.continues_from(&row[1..]);
+        if family == Family::Mysql && !partners.iter().all(is_sound) {
+            return Ok(None);
+        }
+
+        let join = self.path.start();
+        let has_tied_partner = match family {
+            // There is no last row, so the page holds all that remain.
+            _ if partners.is_empty() => Some(sql!["1=0"]),
+            Family::Postgres if partners.len() > MAX_KEYS => None,
+            Family::Postgres => {
+                let keys: Vec<String> = partners.into_iter().filter_map(|mut row| row[0].take()).collect();
+                catalog::postgres_is_among(executor, builder, join, &keys).await?
+            }
+            Family::Sqlite if !catalog::sqlite_compares_alike(executor, join).await? => None,
+            // With one partner, the foreign key's index has its rows in the order of the key.
+            Family::Sqlite | Family::Mysql => (partners.len() == 1).then(|| {
+                let foreign_key = Sql::trusted(join.foreign_key.qualified());
+                sql![foreign_key, " = (", joined_keys(&self.path, &ties), ")"]
+            }),
+        };
+        let tied = match has_tied_partner {
+            Some(shortlist) => shortlist.and(&recheck(ties)),
+            None => ties,
+        };
+        Ok(Some(builder.bounded_page(condition, &tied, ordering, window)))
+    }
+}
