@@ -14,6 +14,7 @@ use crate::{
         CheckedQuery, Node, Searcher,
         fetch::{FacetFetch, Part},
     },
+    text::trim,
 };
 
 /// What a request asks for: a query, the facets to read, and the form of the reply.
@@ -307,7 +308,7 @@ impl<'a> Resolver<'a> {
             ));
         }
         let text = self.text(param)?;
-        if text.trim_matches(' ').is_empty() {
+        if trim(&text).is_empty() {
             return Ok(None);
         }
         Ok(match regexp_literal(&text) {
