@@ -72,7 +72,10 @@ impl FilterSql {
         let guards = match family {
             Family::Postgres => {
                 let mut guards = foreign_key_guards(executor, builder, &found).await?;
-                reach.partners = guards.iter().flat_map(|guard| guard.tests.clone()).collect();
+                reach.partners = guards
+                    .iter()
+                    .flat_map(|guard| guard.tests.clone())
+                    .collect();
                 if let Some(table) = tables.first() {
                     guards.extend(postgres::digit_guards(table, &names, &node));
                     reach.columns = postgres::columns_with_digits(table, &names);
@@ -136,7 +139,10 @@ async fn timestamp_guards(
             continue;
         };
         let model = builder.model;
-        let (stored, source) = (builder.column(index), model.layout.source_of(model.columns[index]));
+        let (stored, source) = (
+            builder.column(index),
+            model.layout.source_of(model.columns[index]),
+        );
         let Some(((table, column), mut condition)) =
             source.zip(timestamps::is_near(&stored, lower, upper))
         else {
@@ -144,7 +150,10 @@ async fn timestamp_guards(
         };
         let may_have_odd = model.is_subquery
             || !catalog::leads_an_index(executor, builder, column).await?
-            || !executor.probe(timestamps::find_odd(table, column)).await?.is_empty();
+            || !executor
+                .probe(timestamps::find_odd(table, column))
+                .await?
+                .is_empty();
         if may_have_odd {
             condition = sql![condition, " OR ", timestamps::is_odd(&stored)];
             let name = column.qualified();
@@ -221,16 +230,22 @@ impl<'s> Sources<'s> {
             let ordinary = |column, test: &Test| self.ordinary(column, test);
             Lookup::new(table, version, folds).shortlist(filter, &ordinary)
         };
-        let tests = self.partners.iter().map(|found| (found.column, found.test.clone()));
+        let tests = self
+            .partners
+            .iter()
+            .map(|found| (found.column, found.test.clone()));
         reach.partners = tests.collect();
         let Some(entries) = search_catalog::entries(table) else {
             return Ok(through(None, None).unwrap_or(sql![]));
         };
         reach.columns = table.searched_columns().collect();
-        if [Version::Two, Version::One].map(|version| through(Some(version), None).is_none()) == [true; 2] {
+        if [Version::Two, Version::One].map(|version| through(Some(version), None).is_none())
+            == [true; 2]
+        {
             return Ok(sql![]);
         }
-        let problem = match search_catalog::current_version(table, &executor.probe(entries).await?) {
+        let problem = match search_catalog::current_version(table, &executor.probe(entries).await?)
+        {
             Ok(version) => match executor.probe(version.is_sound(table)).await?.first() {
                 Some(row) => {
                     if version == Version::One {
