@@ -33,12 +33,12 @@ class Request:
     day: str = ""
     destination: str = ""
 
-    def path(self) -> str:
+    def path(self, unsearched: str = "") -> str:
         pairs: dict[str, object] = {"draw": 1, "start": self.start, "length": 25}
         for i, name in enumerate(COLUMNS):
             pairs |= {
                 f"columns[{i}][data]": name,
-                f"columns[{i}][searchable]": "true",
+                f"columns[{i}][searchable]": str(name != unsearched).lower(),
                 f"columns[{i}][orderable]": "true",
                 f"columns[{i}][search][value]": self.day if name == "time_hour" else "",
             }
@@ -96,7 +96,7 @@ def timed(servers: Sequence[Server], name: str, repeats: int, problems: list[str
         turn = n % len(servers)
         answers: dict[str, Answer] = {}
         for server in (*servers[turn:], *servers[:turn]):
-            elapsed, answers[server.name] = fetch(server, request.path())
+            elapsed, answers[server.name] = fetch(server, request.path("gain" if server.name == "Editor" else ""))
             times[server.name].append(elapsed)
         # Editor has no totals, and takes two words as one phrase.
         answers.pop("Editor", None)

@@ -18,6 +18,7 @@ mod extensions;
 mod faults;
 mod http;
 mod indexes;
+mod joins;
 mod metadata;
 mod odd_columns;
 mod page_query;

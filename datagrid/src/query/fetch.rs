@@ -157,9 +157,13 @@ impl Fetch<'_> {
 
     /// Returns the allowed columns whose totals are to be read.
     pub(crate) fn totalled(&self) -> impl Iterator<Item = (usize, Total)> {
+        self.with_totals().filter(|_| self.part != Part::Rows)
+    }
+
+    /// Returns the allowed columns that have a total.
+    pub(crate) fn with_totals(&self) -> impl Iterator<Item = (usize, Total)> {
         self.view
             .columns()
-            .filter(|_| self.part != Part::Rows)
             .filter_map(|(index, column)| Some((index, column.total()?)))
     }
 }

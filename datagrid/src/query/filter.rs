@@ -20,7 +20,7 @@ pub(crate) enum Node {
 }
 
 /// A test on one cell.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Test {
     Null,
     /// The cell's folded text has this text, which is already folded, at the given position.
@@ -116,6 +116,17 @@ impl Node {
 
     pub(crate) fn is_nothing(&self) -> bool {
         matches!(self, Self::Any(parts) if parts.is_empty())
+    }
+
+    /// This filter, simplified on the knowledge that no row passes the tests that `fails` picks.
+    pub(crate) fn without(&self, fails: &dyn Fn(usize, &Test) -> bool) -> Self {
+        match self {
+            Self::All(parts) => Self::all(parts.iter().map(|part| part.without(fails))),
+            Self::Any(parts) => Self::any(parts.iter().map(|part| part.without(fails))),
+            Self::Not(inner) => inner.without(fails).negated(),
+            Self::Test(column, test) if fails(*column, test) => Self::NOTHING,
+            Self::Test(..) => self.clone(),
+        }
     }
 
     /// Calls `visit` with every test in the tree.

@@ -34,6 +34,12 @@ pub(crate) struct Pattern {
     pub(crate) regex: Regex,
 }
 
+impl PartialEq for Pattern {
+    fn eq(&self, other: &Self) -> bool {
+        self.tree == other.tree
+    }
+}
+
 /// Builds a filter for the rows in which `source` matches at least one of `columns`.
 pub(super) fn search(view: &View<'_>, columns: &[usize], source: &str) -> Result<Node> {
     let pattern = Arc::new(Pattern::new(source).map_err(|problem| {

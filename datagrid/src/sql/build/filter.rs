@@ -9,21 +9,48 @@ use crate::{
     column::{Cell, Kind, List, row::MatchPosition},
     query::{Node, Test},
     sql::{
-        dialect::{Family, SearchMethod, like},
+        dialect::{Family, SearchMethod, like, recheck},
         index,
         statement::{Bind, Sql, sql},
         storage::Storage,
     },
 };
 
+/// A condition that an index can serve, and that is true for every row that passes one of `tests`.
+pub(in crate::sql) struct Guard {
+    /// Each test with its column.
+    pub(in crate::sql) tests: Vec<(usize, Test)>,
+    pub(in crate::sql) condition: Sql,
+}
+
+impl Guard {
+    fn covers(&self, node: &Node) -> bool {
+        let Node::Test(column, test) = node else {
+            return false;
+        };
+        let mut tests = self.tests.iter();
+        tests.any(|known| known.0 == *column && known.1 == *test)
+    }
+
+    fn before(&self, tests: Sql) -> Sql {
+        sql!["((", &self.condition, ") AND ", recheck(tests), ")"]
+    }
+}
+
 impl Builder<'_> {
     /// Writes `filter` as a condition, which is empty if every row passes.
     pub(in crate::sql) fn condition(&self, filter: &Node) -> Sql {
-        self.condition_with_indexes(filter, &[])
+        self.condition_with_indexes(filter, &[], &[])
     }
 
-    /// Like [`condition`](Self::condition), given the columns that have a version 2 trigram index.
-    pub(in crate::sql) fn condition_with_indexes(&self, filter: &Node, indexed: &[usize]) -> Sql {
+    /// Like [`condition`](Self::condition), given the columns that have a version 2 trigram index
+    /// and the guards to put before tests.
+    pub(in crate::sql) fn condition_with_indexes(
+        &self,
+        filter: &Node,
+        indexed: &[usize],
+        guards: &[Guard],
+    ) -> Sql {
         /// Postgres caches 32 compiled patterns, and our folding expressions use a few of those.
         const MAX_PATTERNS: usize = 28;
         let mut needles = HashSet::new();
@@ -47,19 +74,34 @@ impl Builder<'_> {
         if filter.is_everything() {
             sql![]
         } else {
-            self.node(filter, &method)
+            self.node(filter, &method, guards)
         }
     }
 
-    fn node(&self, node: &Node, method: &dyn Fn(usize) -> SearchMethod) -> Sql {
-        let each = |parts: &[Node]| parts.iter().map(|part| self.node(part, method)).collect();
+    fn node(&self, node: &Node, method: &dyn Fn(usize) -> SearchMethod, guards: &[Guard]) -> Sql {
+        if let Some(guard) = guards.iter().find(|guard| guard.covers(node)) {
+            return guard.before(self.node(node, method, &[]));
+        }
+        let write = |part| self.node(part, method, guards);
         match node {
             Node::All(parts) if parts.is_empty() => sql!["1=1"],
             Node::Any(parts) if parts.is_empty() => sql!["1=0"],
-            Node::All(parts) => balanced(each(parts), " AND "),
-            Node::Any(parts) => balanced(each(parts), " OR "),
+            Node::All(parts) => balanced(parts.iter().map(write).collect(), " AND "),
+            Node::Any(parts) => {
+                // The tests that share a guard go behind one copy of it.
+                let (mut rest, mut guarded): (Vec<&Node>, _) = (parts.iter().collect(), Vec::new());
+                for guard in guards {
+                    let covered = rest.extract_if(.., |part| guard.covers(part));
+                    let tests: Vec<Sql> =
+                        covered.map(|part| self.node(part, method, &[])).collect();
+                    if !tests.is_empty() {
+                        guarded.push(guard.before(balanced(tests, " OR ")));
+                    }
+                }
+                balanced(rest.into_iter().map(write).chain(guarded).collect(), " OR ")
+            }
             // `NOT` of NULL is NULL, so with it a row could fail both a filter and its negation.
-            Node::Not(inner) => sql!["(", self.node(inner, method), " IS NOT TRUE)"],
+            Node::Not(inner) => sql!["(", write(inner), " IS NOT TRUE)"],
             Node::Test(index, test) => sql!["(", self.test(*index, test, method(*index)), ")"],
         }
     }

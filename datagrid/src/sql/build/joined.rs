@@ -28,7 +28,13 @@ impl<'a> Builder<'a> {
     pub(in crate::sql) fn have_more_rows(&self, tables: &[&TableName], rows: u64) -> Sql {
         let has_more = tables.iter().map(|table| {
             let table = Sql::trusted(table.qualified());
-            sql!["(SELECT 'y' FROM ", table, " LIMIT 1 OFFSET ", Bind::count(rows), ")"]
+            sql![
+                "(SELECT 'y' FROM ",
+                table,
+                " LIMIT 1 OFFSET ",
+                Bind::count(rows),
+                ")"
+            ]
         });
         sql!["SELECT ", Sql::join(has_more, ", ")]
     }

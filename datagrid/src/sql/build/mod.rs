@@ -4,10 +4,13 @@
 //! and `at` is an expression's position in the model's select list.
 
 mod filter;
+mod joined;
 mod order;
 mod page;
 mod summary;
 
+pub(super) use filter::Guard;
+pub(super) use joined::joined_keys;
 pub(super) use order::{NullSplit, Ordering};
 pub(super) use page::Window;
 

@@ -68,6 +68,17 @@ impl Ordering {
         self.0.first().map(|term| term.selected)
     }
 
+    /// Whether the first sort term is a column as it is stored, which is the order of its index.
+    pub(in crate::sql) fn starts_with_stored_value(&self) -> bool {
+        self.0.first().is_some_and(|term| term.ranked.is_none())
+    }
+
+    /// The first sort term, and the rest.
+    pub(in crate::sql) fn split_first(&self) -> (Self, Self) {
+        let (first, rest) = self.0.split_at(self.0.len().min(1));
+        (Self(first.to_vec()), Self(rest.to_vec()))
+    }
+
     /// Whether a seek from `position` finds exactly the rows that follow it in this order.
     pub(in crate::sql) fn continues_from(&self, position: &Position) -> bool {
         let Some((round_trips, values)) = position.split_last() else {

@@ -1,9 +1,9 @@
 //! Writes the statements that select rows. `run::plan` explains when each one is used.
 
 use super::{Builder, Ordering, derived};
-use crate::sql::{
-    statement::{Bind, Sql, sql},
-    storage::Storage,
+use crate::{
+    column::row::Total,
+    sql::statement::{Bind, Sql, sql},
 };
 
 /// A range of rows: skip `offset` of them, and then take at most `limit`.
@@ -14,7 +14,12 @@ pub(in crate::sql) struct Window {
 }
 
 impl Window {
-    fn clause(self) -> Sql {
+    /// The number of rows up to and including the window's last.
+    pub(in crate::sql) fn end(self) -> u64 {
+        self.offset.saturating_add(self.limit)
+    }
+
+    pub(super) fn clause(self) -> Sql {
         sql![
             " LIMIT ",
             Bind::count(self.limit),
@@ -95,23 +100,21 @@ impl Builder<'_> {
     }
 
     /// Selects a page in one scan, which finds all matches and then sorts them. Each row ends with
-    /// the number of matches.
+    /// the [`summary`](Self::summary) of the matches.
     pub(in crate::sql) fn counted_page(
         &self,
         condition: &Sql,
         ordering: &Ordering,
         window: Window,
+        totals: &[(usize, Total)],
     ) -> Sql {
         let matches = self.select(self.aliased(|at| self.loaded(at)), condition);
-        let count = self
-            .dialect
-            .as_text(sql!["count(*) OVER ()"], Storage::Integer);
         let from = sql![" FROM (", matches, self.dialect.capabilities().fence, ") g"];
         sql![
             "SELECT ",
             self.fields(derived),
             ", ",
-            count,
+            self.summary_of_derived(totals),
             from,
             self.order_by_derived(ordering),
             window.clause()

@@ -1,10 +1,11 @@
 //! Writes the statements for counts, facets and totals, and reads their results.
 
-use super::Builder;
+use super::{Builder, derived};
 use crate::{
     column::{Cell, Kind, row::Total},
     query::fetch::{FacetOption, summed},
     sql::{
+        dialect::Family,
         statement::{Sql, sql},
         storage::Storage,
     },
@@ -87,8 +88,14 @@ impl Builder<'_> {
     }
 
     /// Selects a column's most frequent values, up to `options` of them. Each comes with the number
-    /// of rows in the scope that have it, and the number of those that pass `condition`.
-    pub(in crate::sql) fn facet(&self, index: usize, condition: &Sql, options: usize) -> Sql {
+    /// of rows that have it among those that pass `within`, and how many of them pass `condition`.
+    pub(in crate::sql) fn facet(
+        &self,
+        index: usize,
+        within: &Sql,
+        condition: &Sql,
+        options: usize,
+    ) -> Sql {
         let (column, storage) = (self.column(index), self.model.column(index).storage);
         let (value, storage) = match self.view.column(index).kind {
             Kind::Enum => (self.rank(index, column), Storage::Integer),
@@ -106,7 +113,7 @@ impl Builder<'_> {
             | Kind::Json
             | Kind::Binary => (self.dialect.as_loaded(column, storage), storage),
         };
-        let marked = self.select(sql![value, " AS v, ", mark(condition), " AS m"], &sql![]);
+        let marked = self.select(sql![value, " AS v, ", mark(condition), " AS m"], within);
         let list = Sql::join(
             [
                 self.dialect.as_text(sql!["f.v"], storage),
@@ -151,54 +158,83 @@ impl Builder<'_> {
         rows.iter().map(option).collect()
     }
 
-    /// Selects two values for each total: the aggregate, and the number of values that are not
-    /// NULL. An average is selected as a sum, and divided when it is read.
-    pub(in crate::sql) fn totals(&self, totals: &[(usize, Total)], condition: &Sql) -> Sql {
+    /// Selects the number of rows that pass `condition`, and then two values for each total: the
+    /// aggregate, and the number of values that are not NULL. An average is selected as a sum, and
+    /// divided when it is read.
+    pub(in crate::sql) fn summary(&self, totals: &[(usize, Total)], condition: &Sql) -> Sql {
+        self.select(
+            self.aggregates(totals, |index| self.column(index), ""),
+            condition,
+        )
+    }
+
+    /// The select list of [`summary`](Self::summary) as window functions, for a statement that selects
+    /// from a subquery of [`aliased`](Self::aliased) expressions.
+    pub(super) fn summary_of_derived(&self, totals: &[(usize, Total)]) -> Sql {
+        let column = |index: usize| self.guarded(self.model.columns[index], derived);
+        self.aggregates(totals, column, " OVER ()")
+    }
+
+    fn aggregates(
+        &self,
+        totals: &[(usize, Total)],
+        column: impl Fn(usize) -> Sql,
+        over: &'static str,
+    ) -> Sql {
+        let count = |what| {
+            self.dialect
+                .as_text(sql!["count(", what, ")", over], Storage::Integer)
+        };
         let pairs = totals.iter().map(|&(index, total)| {
             let storage = self.model.column(index).storage;
-            let column = self.dialect.as_loaded(self.column(index), storage);
+            let column = self.dialect.as_loaded(column(index), storage);
+            let extreme = |function, direction| {
+                let value = self.dialect.comparable(column.clone(), storage);
+                if over.is_empty() || self.dialect.capabilities().family != Family::Mysql {
+                    return sql![function, "(", value, ")", over];
+                }
+                // For each row, MariaDB would search the whole window for its least or greatest.
+                let order = sql![&value, " IS NULL, ", &value, direction];
+                sql!["first_value(", value, ") OVER (ORDER BY ", order, ")"]
+            };
             let aggregate = match total {
-                Total::Min => sql![
-                    "min(",
-                    self.dialect.comparable(column.clone(), storage),
-                    ")"
-                ],
-                Total::Max => sql![
-                    "max(",
-                    self.dialect.comparable(column.clone(), storage),
-                    ")"
-                ],
+                Total::Min => extreme("min", " ASC"),
+                Total::Max => extreme("max", " DESC"),
                 // Postgres would add `real`s in single precision.
                 Total::Sum | Total::Avg if storage == Storage::Float4 => {
-                    sql!["sum(", &column, " * 1.0)"]
+                    sql!["sum(", &column, " * 1.0)", over]
                 }
-                Total::Sum | Total::Avg => sql!["sum(", &column, ")"],
+                Total::Sum | Total::Avg => sql!["sum(", &column, ")", over],
             };
             sql![
                 self.dialect.as_text(aggregate, storage),
                 ", ",
-                self.counted(column)
+                count(column)
             ]
         });
-        self.select(Sql::join(pairs, ", "), condition)
+        Sql::join([count(sql!["*"])].into_iter().chain(pairs), ", ")
     }
 
-    /// Reads the result of [`totals`](Self::totals).
+    /// Reads the totals from the result of [`summary`](Self::summary). An empty row stands for no matches.
     pub(in crate::sql) fn read_totals(
         &self,
         totals: &[(usize, Total)],
         row: &[Option<String>],
     ) -> Vec<(usize, Cell<'static>)> {
-        let read = |(&(index, total), pair): (&(usize, Total), &[Option<String>])| {
-            let cell = match (total, pair[0].as_deref().unwrap_or("0").parse()) {
-                (Total::Min | Total::Max, _) => self.read_cell(index, pair.first()),
-                (_, Ok(sum)) => summed(self.view.column(index), total, sum, number(pair.get(1))),
+        let read = |(n, &(index, total)): (usize, &(usize, Total))| {
+            let (value, count) = (row.get(1 + 2 * n), number(row.get(2 + 2 * n)));
+            let cell = match (
+                total,
+                value.and_then(Option::as_deref).unwrap_or("0").parse(),
+            ) {
+                (Total::Min | Total::Max, _) => self.read_cell(index, value),
+                (_, Ok(sum)) => summed(self.view.column(index), total, sum, count),
                 // The sum is infinite or NaN.
                 (_, Err(_)) => Cell::Null,
             };
             (index, cell)
         };
-        totals.iter().zip(row.chunks(2)).map(read).collect()
+        totals.iter().enumerate().map(read).collect()
     }
 
     fn read_cell(&self, index: usize, value: Option<&Option<String>>) -> Cell<'static> {

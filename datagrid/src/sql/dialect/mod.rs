@@ -288,7 +288,7 @@ where
 
 /// Wraps a condition that confirms what a looser one has already narrowed down. A planner expects
 /// nearly every row to pass this form, so it does not count the same narrowing twice.
-fn recheck(condition: Sql) -> Sql {
+pub(super) fn recheck(condition: Sql) -> Sql {
     sql!["CASE WHEN ", condition, " THEN 1 END IS NOT NULL"]
 }
 

@@ -113,7 +113,10 @@ impl Digits {
         let day = format!("{} * 10000 + {} * 100 + {}", day[0], day[1], day[2]);
         let day = format!("lpad({}, 8, '0')", whole(&day));
         let time = ["hour", "minute", "microseconds"].map(part);
-        let time = format!("({} * 100 + {}) * 100000000 + {}", time[0], time[1], time[2]);
+        let time = format!(
+            "({} * 100 + {}) * 100000000 + {}",
+            time[0], time[1], time[2]
+        );
         let time = format!("lpad({}, 12, '0')", whole(&time));
         let is_odd_day = format!("{x} < '0001-01-01' OR {x} >= '9999-12-31'");
         let is_huge = self.formula.columns().map(|column| {
@@ -121,7 +124,8 @@ impl Digits {
             format!("{column} NOT BETWEEN -1e30 AND 1e30")
         });
         let is_huge = is_huge.collect::<Vec<_>>().join(" OR ");
-        let without = |mark: char, value: &str| format!("replace(CAST({value} AS text), '{mark}', '')");
+        let without =
+            |mark: char, value: &str| format!("replace(CAST({value} AS text), '{mark}', '')");
         match self.shape {
             Shape::Integer if self.formula.form == Form::Column => format!("CAST({x} AS text)"),
             Shape::Integer | Shape::Decimal(None) => unknown_if(&is_huge, &without('.', &x)),

@@ -1,6 +1,7 @@
 //! Writes the index advice, and the SQL that finds and uses the advised indexes. Nothing here runs
 //! a statement.
 
+pub(super) mod digits;
 mod mysql;
 pub(super) mod postgres;
 pub(super) mod sqlite;
@@ -56,32 +57,45 @@ impl IndexAdvice {
         self.down.insert_str(0, &format!("{statement};\n"));
     }
 
-    /// Appends a comment to `up`.
+    /// Appends a comment to `up`, unless it has been made for an earlier table.
     fn note(&mut self, note: &str) {
-        self.up.extend(
-            note.lines()
-                .map(|line| format!("-- {}\n", line.trim_start())),
-        );
+        let lines = note
+            .lines()
+            .map(|line| format!("-- {}\n", line.trim_start()));
+        let comment: String = lines.collect();
+        if !self.up.contains(&comment) {
+            self.up += &comment;
+        }
     }
 }
 
-const SORT_NOTE: &str =
-    "One index for each sortable column. Leave out those that you have or that nobody sorts by.";
+const SORT_NOTE: &str = "One index for each sortable column and foreign key. Leave out those that you have or do not need.";
 
 /// Writes the index advice for a grid on the model's database.
 pub(crate) fn advise(model: &Model, schema: &Schema) -> IndexAdvice {
     let mut advice = IndexAdvice::default();
     let family = model.dialect.capabilities().family;
-    match (IndexedTable::of(model, schema), family) {
-        (Some(table), Family::Sqlite) => sqlite::advise(&mut advice, &table, model),
-        (Some(table), Family::Postgres) => postgres::advise(&mut advice, &table, model),
-        (Some(table), Family::Mysql) => mysql::advise(&mut advice, &table),
-        (None, _) => {
-            advice.note(
-                "This grid is not keyed by plain columns of one table, so it has no \
-                indexes to advise.",
-            );
+    let tables = IndexedTable::all(model, schema);
+    if tables.is_empty() {
+        advice.note(
+            "This grid is not keyed by plain columns of one table, so it has no indexes to advise.",
+        );
+    }
+    for table in &tables {
+        if table.is_joined() {
+            advice.note(&format!(
+                "The joined table {}. Other grids may use these indexes too. Leave them out if it is a view.",
+                table.name.aliased()
+            ));
         }
+        match family {
+            Family::Sqlite => sqlite::advise(&mut advice, table),
+            Family::Postgres => postgres::advise(&mut advice, table, model),
+            Family::Mysql => mysql::advise(&mut advice, table),
+        }
+    }
+    if family == Family::Sqlite && !tables.is_empty() {
+        sqlite::analyze(&mut advice, model);
     }
     if advice.down.is_empty() {
         // Diesel reports a migration without a statement as an error.

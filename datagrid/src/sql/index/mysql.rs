@@ -27,10 +27,7 @@ pub(super) fn advise(advice: &mut IndexAdvice, table: &IndexedTable<'_>) {
         ),
     };
     for &column in &table.sorted {
-        let (name, target) = (
-            table.object(&format!("by_{}", column.name.plain)),
-            table.name.qualified(),
-        );
+        let (name, target) = (table.sort_object("by", &column), table.name.qualified());
         let columns = table.sort_index(column);
         let exists = catalog.has("statistics", &format!("index_name = '{name}'"));
         let is_foreign_key = catalog.is_foreign_key(column);

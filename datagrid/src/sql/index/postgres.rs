@@ -5,14 +5,18 @@
 //! a second, normally empty index lists those. A query uses the sort index only after it has seen
 //! that there are none.
 
+use std::collections::BTreeMap;
+
 use super::{
-    IndexAdvice, SORT_NOTE, comma_separated, literal,
-    table::{IndexedTable, TableColumn, column_list},
+    IndexAdvice, SORT_NOTE, comma_separated, digits, literal,
+    table::{IndexedTable, TableColumn, column_list, fingerprint},
 };
+use crate::query::{Node, Test};
 use crate::sql::{
-    build::Builder,
+    build::{Builder, Guard},
     dialect::{Family, postgres_text::folded_for_index},
     model::Model,
+    rendered::{ColumnName, Form, Formula, TableName},
     statement::{Bind, Sql, sql},
     storage::Storage,
 };
@@ -71,11 +75,33 @@ fn bare_name(column: &TableColumn<'_>) -> Sql {
 }
 
 fn long_rows_name(table: &IndexedTable<'_>, column: &TableColumn<'_>) -> String {
-    table.object(&format!("long_v2_{}", column.name.plain))
+    table.sort_object("long_v2", column)
 }
 
-fn search_name(table: &IndexedTable<'_>, column: &TableColumn<'_>) -> String {
-    table.object(&format!("search_v2_{}", column.name.plain))
+fn qualified_name(column: &TableColumn<'_>) -> Sql {
+    Sql::trusted(column.source.qualified())
+}
+
+fn bare(column: &ColumnName) -> String {
+    column.name.quoted.clone()
+}
+
+fn search_name(table: &IndexedTable<'_>, text: &Formula) -> String {
+    let purpose = match text.form {
+        Form::Column => text.write(|column| column.name.plain.clone()),
+        Form::Arithmetic | Form::Concatenation => format!("{:08x}", fingerprint(&text.write(bare))),
+    };
+    table.object(&format!("search_v2_{purpose}"))
+}
+
+/// The name of the index of digits says what it holds, so a grid whose columns have changed finds
+/// none. That of a joined table is not advised, since a lookup there does not use it.
+fn digits_index(table: &IndexedTable<'_>) -> Option<Index> {
+    let text = digits::text(&table.digits, Family::Postgres, bare);
+    (!table.digits.is_empty() && !table.is_joined()).then(|| Index {
+        name: table.object(&format!("digits_v2_{:08x}", fingerprint(&text))),
+        definition: format!("USING gin (({text}) gin_trgm_ops)"),
+    })
 }
 
 struct Index {
@@ -88,10 +114,7 @@ pub(super) fn advise(advice: &mut IndexAdvice, table: &IndexedTable<'_>, model: 
     let render = |sql: &Sql| model.dialect.render(sql).text;
     let (mut sort_indexes, mut search_indexes, mut outdated) = (Vec::new(), Vec::new(), Vec::new());
     for column in &table.sorted {
-        let (columns, plain_name) = (
-            table.sort_index(*column),
-            table.object(&format!("by_{}", column.name.plain)),
-        );
+        let (columns, plain_name) = (table.sort_index(*column), table.sort_object("by", column));
         let Some(flag) = length_flag(&columns, bare_name).as_ref().map(render) else {
             sort_indexes.push(Index {
                 name: plain_name,
@@ -100,7 +123,7 @@ pub(super) fn advise(advice: &mut IndexAdvice, table: &IndexedTable<'_>, model: 
             continue;
         };
         sort_indexes.push(Index {
-            name: table.object(&format!("by_v2_{}", column.name.plain)),
+            name: table.sort_object("by_v2", column),
             definition: format!("({}) WHERE {flag}{FITS}", column_list(&columns)),
         });
         sort_indexes.push(Index {
@@ -109,21 +132,21 @@ pub(super) fn advise(advice: &mut IndexAdvice, table: &IndexedTable<'_>, model: 
         });
         outdated.push(plain_name);
     }
-    for (_, column) in &table.searched {
-        let definition = format!(
-            "USING gin (({}) gin_trgm_ops)",
-            render(&folded_for_index(&bare_name(column)))
-        );
+    for (_, text) in table.texts() {
+        let folded = render(&folded_for_index(&Sql::trusted(text.write(bare))));
         search_indexes.push(Index {
-            name: search_name(table, column),
-            definition,
+            name: search_name(table, &text),
+            definition: format!("USING gin (({folded}) gin_trgm_ops)"),
         });
     }
+    search_indexes.extend(digits_index(table));
     // Version 1 had one search index for every 32 columns.
     outdated.extend(
         (1..=table.searched.len().div_ceil(32))
             .map(|number| table.object(&format!("search_v1_{number}"))),
     );
+    // Earlier versions advised nothing for a joined table.
+    outdated.retain(|_| !table.is_joined());
     if sort_indexes.is_empty() && search_indexes.is_empty() {
         return;
     }
@@ -195,8 +218,13 @@ fn create(advice: &mut IndexAdvice, table: &IndexedTable<'_>, Index { name, defi
         "IF NOT EXISTS {name} ON {} {definition}",
         table.name.qualified()
     );
+    // A table can be joined twice.
+    if advice.up.contains(&index) {
+        return;
+    }
     // The table may really be a view, and a column declared as text may really be an enum or JSON.
-    let unfit = "wrong_object_type OR invalid_object_definition OR undefined_object";
+    let unfit =
+        "wrong_object_type OR invalid_object_definition OR undefined_object OR undefined_function";
     advice.run(&format!(
         "DO $datagrid$ BEGIN CREATE INDEX {index}; EXCEPTION WHEN {unfit} THEN RAISE WARNING \
          '{name}: %', SQLERRM; END $datagrid$"
@@ -222,23 +250,70 @@ fn drop_where<'n>(names: impl Iterator<Item = &'n String>, oid: &str, condition:
     )
 }
 
-/// Selects the names of the table's indexes that are ready for use.
-pub(in crate::sql) fn valid_indexes(table: &IndexedTable<'_>) -> Sql {
+/// Selects the names of the tables' indexes that are ready for use.
+pub(in crate::sql) fn valid_indexes(tables: &[TableName]) -> Sql {
+    let oid = |table: &TableName| sql!["to_regclass(", Bind::Text(table.qualified()), ")"];
     sql![
-        "SELECT CAST(relname AS text) FROM pg_class JOIN pg_index ON indexrelid = oid WHERE \
-         indisvalid AND indrelid = to_regclass(",
-        Bind::Text(table.name.qualified()),
+        "SELECT CAST((SELECT relname FROM pg_class WHERE oid = indexrelid) AS text) FROM pg_index \
+         WHERE indisvalid AND indrelid IN (",
+        Sql::join(tables.iter().map(oid), ", "),
         ")"
     ]
 }
 
-/// The grid's columns that have a version 2 search index, given the names of the table's indexes.
-pub(in crate::sql) fn searchable_columns(table: &IndexedTable<'_>, indexes: &[&str]) -> Vec<usize> {
-    let indexed = table
-        .searched
-        .iter()
-        .filter(|(_, column)| indexes.contains(&search_name(table, column).as_str()));
-    indexed.map(|(index, _)| *index).collect()
+/// The grid's text columns that have a search index, given the names of the tables' indexes.
+pub(in crate::sql) fn searchable_columns(
+    tables: &[IndexedTable<'_>],
+    indexes: &[String],
+) -> Vec<usize> {
+    let mut columns = Vec::new();
+    for table in tables {
+        let indexed = table
+            .texts()
+            .filter(|(_, text)| indexes.contains(&search_name(table, text)));
+        columns.extend(indexed.map(|(index, _)| index));
+    }
+    columns
+}
+
+/// The grid's columns whose digits are indexed, given the names of the table's indexes.
+pub(in crate::sql) fn columns_with_digits(
+    table: &IndexedTable<'_>,
+    indexes: &[String],
+) -> Vec<usize> {
+    let exists = digits_index(table).is_some_and(|index| indexes.contains(&index.name));
+    let columns = table.digits.iter().filter(|_| exists);
+    columns.map(|digits| digits.index).collect()
+}
+
+/// One guard for each term that `filter` looks for in `columns`, whose digits are indexed.
+pub(in crate::sql) fn digit_guards(
+    table: &IndexedTable<'_>,
+    columns: &[usize],
+    filter: &Node,
+) -> Vec<Guard> {
+    let mut terms = BTreeMap::<String, Vec<(usize, Test)>>::new();
+    filter.each_test(&mut |column, test| {
+        if let Test::Text(_, needle) = test
+            && columns.contains(&column)
+            && let Some(term) = digits::of_needle(needle)
+        {
+            terms.entry(term).or_default().push((column, test.clone()));
+        }
+    });
+    let guard = |(term, tests): (String, _)| {
+        let text = Sql::trusted(digits::text(
+            &table.digits,
+            Family::Postgres,
+            ColumnName::qualified,
+        ));
+        let holds = |term: &str| sql!["(", &text, ") LIKE ", Bind::Text(format!("%{term}%"))];
+        let may_be_unknown = table.digits.iter().any(digits::Digits::may_be_unknown);
+        let unknown = may_be_unknown.then(|| holds(digits::UNKNOWN));
+        let condition = Sql::join([holds(&term)].into_iter().chain(unknown), " OR ");
+        Guard { tests, condition }
+    };
+    terms.into_iter().map(guard).collect()
 }
 
 /// The SQL for using a partial sort index.
@@ -249,16 +324,12 @@ pub(in crate::sql) struct PartialSortIndex {
     pub(in crate::sql) condition: Sql,
 }
 
-/// The partial index that the advice gives to a sort by the selected expression `first`, if any.
+/// The partial index that the advice gives to `column` of `table`, if any.
 pub(in crate::sql) fn partial_sort_index(
-    builder: &Builder<'_>,
-    first: usize,
+    table: &IndexedTable<'_>,
+    column: &ColumnName,
 ) -> Option<PartialSortIndex> {
-    let table = IndexedTable::of(builder.model, builder.view.schema)?;
-    let column = table
-        .sorted
-        .iter()
-        .find(|column| column.selected == first)?;
+    let column = table.sorted.iter().find(|sorted| sorted.source == column)?;
     let columns = table.sort_index(*column);
     let long_rows = sql![
         "SELECT count(*) FROM ",
@@ -268,11 +339,11 @@ pub(in crate::sql) fn partial_sort_index(
         IS_LONG
     ];
     let exists = sql![
-        "EXISTS (",
-        valid_indexes(&table),
-        " AND relname = ",
-        Bind::Text(long_rows_name(&table, column)),
-        ")"
+        "EXISTS (SELECT FROM pg_index WHERE indisvalid AND indexrelid = to_regclass(",
+        Bind::Text(table.name.schema_prefix() + &long_rows_name(table, column)),
+        ") AND indrelid = to_regclass(",
+        Bind::Text(table.name.qualified()),
+        "))"
     ];
     Some(PartialSortIndex {
         count_long_rows: sql![
@@ -282,28 +353,35 @@ pub(in crate::sql) fn partial_sort_index(
             long_rows,
             ") END AS text)"
         ],
-        condition: sql![
-            length_flag(&columns, |column| builder.expression(column.selected))?,
-            FITS
-        ],
+        condition: sql![length_flag(&columns, qualified_name)?, FITS],
     })
 }
 
-/// A condition that lets a filter for exactly these `values` use the column's partial sort index.
-/// Every row that has one of them passes it. It is empty where it would not help.
+/// A condition that lets a filter for exactly these `values` use the partial sort index of the
+/// grid's column `index`. Every row that has one of them passes it. It is empty where it would not
+/// help.
 pub(in crate::sql) fn fits_sort_index(builder: &Builder<'_>, index: usize, values: &[&str]) -> Sql {
-    let flag = || {
-        let table = IndexedTable::of(builder.model, builder.view.schema)?;
-        let column = table
-            .sorted
-            .iter()
-            .find(|column| column.selected == builder.model.columns[index])?;
-        let fits = values.iter().all(|value| value.len() <= MAX_BYTES)
-            && !table.key.iter().any(is_unbounded);
-        length_flag(&[*column], |column| builder.expression(column.selected)).filter(|_| fits)
-    };
-    if builder.model.dialect.capabilities().family != Family::Postgres {
-        return sql![];
+    let model = builder.model;
+    match &model.layout.names[model.columns[index]] {
+        Some(column) if model.dialect.capabilities().family == Family::Postgres => {
+            has_short_value(builder, column, values)
+        }
+        Some(_) | None => sql![],
     }
+}
+
+/// Like [`fits_sort_index`], for any plain column.
+pub(in crate::sql) fn has_short_value(
+    builder: &Builder<'_>,
+    column: &ColumnName,
+    values: &[impl AsRef<str>],
+) -> Sql {
+    let flag = || {
+        let table = IndexedTable::holding(builder.model, builder.view.schema, column)?;
+        let column = table.sorted.iter().find(|sorted| sorted.source == column)?;
+        let fits = values.iter().all(|value| value.as_ref().len() <= MAX_BYTES)
+            && !table.key.iter().any(is_unbounded);
+        length_flag(&[*column], qualified_name).filter(|_| fits)
+    };
     flag().map_or(sql![], |flag| sql![flag, FITS])
 }

@@ -1,10 +1,11 @@
 //! The table that a grid's indexes are built on, and the names of those indexes.
 
+use super::digits::Digits;
 use crate::{
-    column::{Kind, Schema},
+    column::{Column, Kind, Schema},
     sql::{
         model::Model,
-        rendered::{Name, TableName},
+        rendered::{ColumnName, Form, Formula, Name, TableName},
         storage::Storage,
     },
 };
@@ -13,59 +14,161 @@ use crate::{
 #[derive(Clone, Copy, PartialEq)]
 pub(in crate::sql) struct TableColumn<'m> {
     pub(super) name: &'m Name,
-    /// Its place among the model's selected expressions.
-    pub(super) selected: usize,
+    /// The column as the model's query names it.
+    pub(super) source: &'m ColumnName,
     pub(super) storage: Storage,
 }
 
-/// The table that holds the grid's key. Expressions and the columns of other tables are left out.
+/// One of the tables that a grid reads, with the columns to index. The grid's own table is the one
+/// that holds its key.
 pub(in crate::sql) struct IndexedTable<'m> {
     pub(super) name: &'m TableName,
+    /// The grid's key. It is empty for a joined table.
     pub(super) key: Vec<TableColumn<'m>>,
-    /// The sortable columns, except for the key's first, which has an index already.
+    /// The sortable columns and the foreign keys, except for the key's first column, which has an
+    /// index already.
     pub(super) sorted: Vec<TableColumn<'m>>,
     /// The searchable text columns, each with its index in the grid.
     pub(super) searched: Vec<(usize, TableColumn<'m>)>,
+    /// The searchable texts that are put together from several columns, likewise.
+    pub(super) concatenated: Vec<(usize, Formula)>,
+    /// The searchable numbers, dates, times and UUIDs.
+    pub(super) digits: Vec<Digits>,
 }
 
 impl<'m> IndexedTable<'m> {
-    /// Returns `None` for a view, for a query that runs as a subquery, and for a key that is not
-    /// made of plain columns of one table.
-    pub(in crate::sql) fn of(model: &'m Model, grid: &Schema) -> Option<Self> {
+    /// The grid's own table, and then the joined ones. It is empty for a view, for a query that runs
+    /// as a subquery, and for a key that is not made of plain columns of one table.
+    pub(in crate::sql) fn all(model: &'m Model, grid: &Schema) -> Vec<Self> {
+        let Some(own) = Self::own(model, grid) else {
+            return Vec::new();
+        };
+        let joins = model.joins().into_iter().flat_map(|joins| &joins.joins);
+        let joined = joins.map(|join| Self::new(model, grid, &join.table, Vec::new()));
+        let tables = [own].into_iter().chain(joined);
+        tables
+            .map(|table| table.with_formulas(model, grid))
+            .collect()
+    }
+
+    /// The one of [`all`](Self::all) that holds `column`, with its plain columns only.
+    pub(in crate::sql) fn holding(
+        model: &'m Model,
+        grid: &Schema,
+        column: &ColumnName,
+    ) -> Option<Self> {
+        let own = Self::own(model, grid)?;
+        if own.name.owns(column) {
+            return Some(own);
+        }
+        let table = model.joins()?.tables().find(|table| table.owns(column))?;
+        Some(Self::new(model, grid, table, Vec::new()))
+    }
+
+    fn own(model: &'m Model, grid: &Schema) -> Option<Self> {
         if model.is_subquery || model.is_view {
             return None;
         }
         let (table, _) = model.layout.source_of(*model.key.first()?)?;
-        // This gives the table's column for a selected expression, if the expression is just that
-        // column.
-        let own = |selected: usize| {
-            let (owner, column) = model.layout.source_of(selected)?;
-            let is_own = owner == table && model.layout.guards[selected].is_empty();
-            is_own.then(|| TableColumn {
-                name: &column.name,
-                selected,
-                storage: model.selected[selected].storage,
-            })
-        };
-        let key: Vec<_> = model.key.iter().map(|at| own(*at)).collect::<Option<_>>()?;
+        let key = model.key.iter().map(|at| plain_column(model, table, *at));
+        Some(Self::new(model, grid, table, key.collect::<Option<_>>()?))
+    }
+
+    fn new(
+        model: &'m Model,
+        grid: &Schema,
+        table: &'m TableName,
+        key: Vec<TableColumn<'m>>,
+    ) -> Self {
         let columns = || grid.columns.iter().enumerate();
-        let sorted = columns()
+        let plain = |index: usize| plain_column(model, table, model.columns[index]);
+        let sortable = columns()
             .filter(|(_, column)| column.orderable && sorts_by_stored_value(column.kind))
-            .filter_map(|(index, _)| own(model.columns[index]))
-            .filter(|column| column.name != key[0].name)
-            .collect();
+            .filter_map(|(index, _)| plain(index));
+        let mut sorted: Vec<TableColumn<'m>> = Vec::new();
+        for column in sortable.chain(foreign_keys(model, table)) {
+            let mut indexed = key.first().into_iter().chain(&sorted);
+            if indexed.all(|known| known.name != column.name) {
+                sorted.push(column);
+            }
+        }
         let searched = columns()
-            .filter(|(_, column)| {
-                column.searchable && column.kind == Kind::Text && !column.is_html()
-            })
-            .filter_map(|(index, _)| Some((index, own(model.columns[index])?)))
+            .filter(|(_, column)| is_searched_text(column))
+            .filter_map(|(index, _)| Some((index, plain(index)?)))
             .collect();
-        Some(Self {
+        Self {
             name: table,
             key,
             sorted,
             searched,
-        })
+            concatenated: Vec::new(),
+            digits: Vec::new(),
+        }
+    }
+
+    /// Adds the searchable columns that are computed or are not text.
+    ///
+    /// A formula is read anew for each request, because its constants can change. They are part of
+    /// the index's name, so other constants find no index.
+    fn with_formulas(mut self, model: &Model, grid: &Schema) -> Self {
+        let family = model.dialect.capabilities().family;
+        for (index, column) in grid.columns.iter().enumerate() {
+            let at = model.columns[index];
+            if !column.searchable || !model.layout.guards[at].is_empty() {
+                continue;
+            }
+            let formula = match &model.layout.names[at] {
+                Some(name) => self.name.owns(name).then(|| Formula::of_column(name)),
+                // A formula is looked up only in the grid's own table.
+                None if self.is_joined() => None,
+                None => {
+                    let rendered = model.dialect.render(&model.selected[at].expression);
+                    Formula::read(&rendered.text, &rendered.binds, self.name)
+                }
+            };
+            let Some(formula) = formula else { continue };
+            if formula.form == Form::Concatenation && is_searched_text(column) {
+                self.concatenated.push((index, formula));
+            } else {
+                let storage = model.selected[at].storage;
+                self.digits
+                    .extend(Digits::new((index, column), formula, storage, family));
+            }
+        }
+        self
+    }
+
+    pub(super) fn is_joined(&self) -> bool {
+        self.key.is_empty()
+    }
+
+    /// Whether the grid's column `index` is a plain column of this table.
+    pub(in crate::sql) fn holds(&self, model: &Model, index: usize) -> bool {
+        plain_column(model, self.name, model.columns[index]).is_some()
+    }
+
+    /// Whether the grid's column `index` leads the key, or an index that we advise.
+    pub(in crate::sql) fn has_sort_index(&self, model: &Model, index: usize) -> bool {
+        let column = plain_column(model, self.name, model.columns[index]);
+        let mut indexed = self.key.first().into_iter().chain(&self.sorted);
+        indexed.any(|known| Some(*known) == column)
+    }
+
+    pub(in crate::sql) fn has_digits(&self, index: usize) -> bool {
+        self.digits.iter().any(|digits| digits.index == index)
+    }
+
+    /// The grid's text columns that the search index holds: the plain ones, and then the others.
+    pub(super) fn texts(&self) -> impl Iterator<Item = (usize, Formula)> {
+        let plain = self.searched.iter();
+        let plain = plain.map(|(index, column)| (*index, Formula::of_column(column.source)));
+        plain.chain(self.concatenated.iter().cloned())
+    }
+
+    /// All of the grid's columns that the search index holds.
+    pub(in crate::sql) fn searched_columns(&self) -> impl Iterator<Item = usize> {
+        let texts = self.texts().map(|(index, _)| index);
+        texts.chain(self.digits.iter().map(|digits| digits.index))
     }
 
     /// The columns of the index that serves a sort by `column`: that column, and then the key.
@@ -76,6 +179,13 @@ impl<'m> IndexedTable<'m> {
             .copied()
             .filter(|part| part.name != column.name);
         [column].into_iter().chain(rest_of_key).collect()
+    }
+
+    /// The name of an index for a sort by `column`. That of a joined table differs from the one that
+    /// a grid on the table itself would have, because it lacks the key.
+    pub(super) fn sort_object(&self, purpose: &str, column: &TableColumn<'_>) -> String {
+        let joined = if self.is_joined() { "joined_" } else { "" };
+        self.object(&format!("{joined}{purpose}_{}", column.name.plain))
     }
 
     /// The name of one of our indexes or tables for this table. It needs no quotes, and fits every
@@ -95,6 +205,36 @@ impl<'m> IndexedTable<'m> {
             format!("{plain}_{:08x}", fingerprint(&wanted))
         }
     }
+}
+
+/// The column of `table` that the selected expression `at` is, if it is nothing more.
+fn plain_column<'m>(model: &'m Model, table: &TableName, at: usize) -> Option<TableColumn<'m>> {
+    let column = model.layout.names[at].as_ref()?;
+    (table.owns(column) && model.layout.guards[at].is_empty()).then(|| TableColumn {
+        name: &column.name,
+        source: column,
+        storage: model.selected[at].storage,
+    })
+}
+
+/// The columns of `table` by which others are joined to it. We know the type only of those that the
+/// model selects.
+fn foreign_keys<'m>(model: &'m Model, table: &TableName) -> impl Iterator<Item = TableColumn<'m>> {
+    let joins = model.joins().into_iter().flat_map(|joins| &joins.joins);
+    let columns = joins.map(|join| &join.foreign_key);
+    columns.filter(|column| table.owns(column)).map(|column| {
+        let mut names = model.layout.names.iter();
+        let selected = names.position(|name| name.as_ref() == Some(column));
+        TableColumn {
+            name: &column.name,
+            source: column,
+            storage: selected.map_or(Storage::Other, |at| model.selected[at].storage),
+        }
+    })
+}
+
+fn is_searched_text(column: &Column) -> bool {
+    column.searchable && column.kind == Kind::Text && !column.is_html()
 }
 
 /// Whether an index on a column of this kind is in the order that the grid sorts by. An enum sorts

@@ -15,6 +15,7 @@ use self::{collector::Collector, erase::OwnsQuery, layout::Layout};
 use super::{
     Backend,
     dialect::Dialect,
+    rendered::Joins,
     statement::{ErasedSql, Identifier, Sql, sql},
     storage::Storage,
 };
@@ -117,6 +118,17 @@ impl Model {
 
     pub(super) fn may_repeat_rows(&self) -> bool {
         self.layout.clauses.has_join && !self.layout.clauses.is_grouped
+    }
+
+    /// The query's joins, if we recognise them all and they start from the table that holds the key.
+    pub(super) fn joins(&self) -> Option<&Joins> {
+        let joins = self.layout.clauses.joins.as_ref()?;
+        let is_own = |at: &usize| {
+            let column = self.layout.names[*at].as_ref();
+            column.is_some_and(|column| joins.first.owns(column))
+        };
+        let is_keyed_by_first = !self.key.is_empty() && self.key.iter().all(is_own);
+        (is_keyed_by_first && !self.is_subquery).then_some(joins)
     }
 
     pub(super) fn column(&self, index: usize) -> &Selected {

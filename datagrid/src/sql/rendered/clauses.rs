@@ -1,6 +1,7 @@
 //! Finds out which clauses a Diesel query has.
 
 use super::{
+    joins::Joins,
     names::{TableName, tables},
     tokens::tokens,
 };
@@ -21,6 +22,8 @@ pub(in crate::sql) struct Clauses {
     pub(in crate::sql) continues_after_where: bool,
     /// The tables that it reads, in the order in which it names them.
     pub(in crate::sql) tables: Vec<TableName>,
+    /// How its tables are joined, if we recognise every join.
+    pub(in crate::sql) joins: Option<Joins>,
 }
 
 impl Clauses {
@@ -38,6 +41,7 @@ impl Clauses {
             // Diesel closes the WHERE clause with one parenthesis.
             continues_after_where: after != ")",
             tables: tables(&before),
+            joins: Joins::read(&before),
         }
     }
 }

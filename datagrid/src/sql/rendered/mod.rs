@@ -5,11 +5,15 @@
 //! query plans. They never see client text, which is always a bound value.
 
 mod clauses;
+mod formula;
+mod joins;
 mod names;
 mod tokens;
 
 pub(super) use self::{
     clauses::{CONDITION_MARK, Clauses, LIST_MARK},
+    formula::{Form, Formula},
+    joins::{Join, Joins, Path},
     names::{Call, ColumnName, Name, TableName, calls, plain_columns, tables},
     tokens::{Token, tokens},
 };

@@ -55,6 +55,14 @@ impl TableName {
         dotted(self.schema.iter().chain([&self.name]))
     }
 
+    /// The table as a FROM clause names it.
+    pub(in crate::sql) fn aliased(&self) -> String {
+        match &self.alias {
+            Some(alias) => format!("{} AS {}", self.qualified(), alias.quoted),
+            None => self.qualified(),
+        }
+    }
+
     /// The schema with its dot, or nothing, to put in front of another name.
     pub(in crate::sql) fn schema_prefix(&self) -> String {
         self.schema
@@ -95,14 +103,23 @@ fn read_path<'t, 'a>(mut tokens: &'t [Token<'a>]) -> (Vec<Name>, &'t [Token<'a>]
     (path, tokens)
 }
 
+/// Reads a column, as Diesel quotes it, from the start of `tokens`. Returns the tokens that follow.
+pub(super) fn read_column<'t, 'a>(
+    tokens: &'t [Token<'a>],
+) -> Option<(ColumnName, &'t [Token<'a>])> {
+    let (mut owner, rest) = read_path(tokens);
+    let read = &tokens[..tokens.len() - rest.len()];
+    let is_quoted = read.iter().all(|token| !matches!(token, Token::Word(_)));
+    let name = owner.pop()?;
+    (is_quoted && !owner.is_empty()).then_some((ColumnName { owner, name }, rest))
+}
+
 /// Reads a select list that holds only plain columns, as Diesel quotes them. Any other expression
 /// in the list gives `None`.
 pub(in crate::sql) fn plain_columns(list: &str) -> Option<Vec<ColumnName>> {
     let column = |tokens: &[Token<'_>]| {
-        let (mut owner, rest) = read_path(tokens);
-        let is_quoted = tokens.iter().all(|token| !matches!(token, Token::Word(_)));
-        let name = owner.pop()?;
-        (is_quoted && rest.is_empty() && !owner.is_empty()).then_some(ColumnName { owner, name })
+        let (column, rest) = read_column(tokens)?;
+        rest.is_empty().then_some(column)
     };
     tokens(list)
         .split(|token| *token == Token::Symbol(','))
@@ -153,26 +170,31 @@ pub(in crate::sql) fn tables(tokens: &[Token<'_>]) -> Vec<TableName> {
         {
             expects_table = true;
         } else if expected_table {
-            tables.extend(read_table(&tokens[at..]));
+            tables.extend(read_table(&tokens[at..]).map(|(table, _)| table));
         }
     }
     tables
 }
 
-fn read_table(tokens: &[Token<'_>]) -> Option<TableName> {
+/// Reads a table and its alias from the start of `tokens`, and returns the tokens that follow.
+pub(super) fn read_table<'t, 'a>(tokens: &'t [Token<'a>]) -> Option<(TableName, &'t [Token<'a>])> {
     let (mut path, rest) = read_path(tokens);
-    let alias = match rest {
+    let (alias, rest) = match rest {
         // A function that returns rows is listed among the functions.
         [Token::Symbol('('), ..] => return None,
-        [keyword, alias, ..] if keyword.is_one_of(&["as"]) => Name::of(*alias),
-        _ => None,
+        [keyword, alias, rest @ ..] if keyword.is_one_of(&["as"]) => (Name::of(*alias), rest),
+        _ => (None, rest),
     };
     let name = path.pop()?;
-    Some(TableName {
-        schema: path.pop(),
-        name,
-        alias,
-    })
+    let schema = path.pop();
+    Some((
+        TableName {
+            schema,
+            name,
+            alias,
+        },
+        rest,
+    ))
 }
 
 /// A name that is followed by an opening parenthesis. It may also be a keyword such as `IN`.

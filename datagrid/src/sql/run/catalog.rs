@@ -87,7 +87,10 @@ pub(super) async fn fits_partial_index(
 ///
 /// SQLite compares by the collation of the left operand. If the join has the key there, the key must
 /// have the default collation, which holds the fewest values equal.
-pub(super) async fn sqlite_compares_alike(executor: &mut Executor<'_>, join: &Join) -> Result<bool> {
+pub(super) async fn sqlite_compares_alike(
+    executor: &mut Executor<'_>,
+    join: &Join,
+) -> Result<bool> {
     if !join.is_key_first {
         return Ok(true);
     }
@@ -147,7 +150,14 @@ pub(super) async fn postgres_is_among(
     let is_among = match keys {
         [_] => sql![column, " = CAST(", list, " AS ", name, ")"],
         _ if keys.iter().any(|key| key.contains(SEPARATOR)) => return Ok(None),
-        _ => sql![column, " = ANY(CAST(string_to_array(", list, ", chr(31)) AS ", name, "[]))"],
+        _ => sql![
+            column,
+            " = ANY(CAST(string_to_array(",
+            list,
+            ", chr(31)) AS ",
+            name,
+            "[]))"
+        ],
     };
     let fits_index = postgres::has_short_value(builder, &join.foreign_key, keys);
     Ok(Some(is_among.and(&fits_index)))

@@ -159,6 +159,26 @@ impl<'a> Executor<'a> {
         Ok(rows)
     }
 
+    /// Like [`values`](Self::values), but remembered like a [probe](Self::probe). It is told from
+    /// others by the debug text of its values, so it must not hold the application's own.
+    pub(super) async fn once(
+        &mut self,
+        purpose: &'static str,
+        statement: Sql,
+    ) -> Result<Arc<TextRows>> {
+        let rendered = self.dialect.render(&statement);
+        if let Some((_, rows)) = self.probed.iter().find(|(known, _)| *known == rendered) {
+            return Ok(rows.clone());
+        }
+        let rows = Arc::new(self.values(purpose, statement).await?);
+        self.probed.push((rendered, rows.clone()));
+        Ok(rows)
+    }
+
+    pub(super) fn is_explaining(&self) -> bool {
+        self.explanation.is_some()
+    }
+
     /// Adds a line to the explanation, if the request asked for one.
     pub(super) fn explain(&mut self, subject: &str, note: &str) {
         if let Some(explanation) = &mut self.explanation {

@@ -18,11 +18,7 @@ use crate::{
         dialect::Family,
         index::{
             IndexedTable, postgres,
-            sqlite::{
-                catalog::{self as search_catalog, Version},
-                lookup::Lookup,
-                timestamps,
-            },
+            sqlite::{catalog as search_catalog, lookup::Lookup, timestamps},
         },
         statement::{Sql, sql},
     },
@@ -77,8 +73,8 @@ impl FilterSql {
                     .flat_map(|guard| guard.tests.clone())
                     .collect();
                 if let Some(table) = tables.first() {
-                    guards.extend(postgres::digit_guards(table, &names, &node));
                     reach.columns = postgres::columns_with_digits(table, &names);
+                    guards.extend(postgres::digit_guards(table, &reach.columns, &node));
                 }
                 reach.columns.extend(&trigrams);
                 guards
@@ -226,9 +222,8 @@ impl<'s> Sources<'s> {
         reach: &mut Reach,
     ) -> Result<Sql> {
         let table = self.table;
-        let through = |version, folds| {
-            let ordinary = |column, test: &Test| self.ordinary(column, test);
-            Lookup::new(table, version, folds).shortlist(filter, &ordinary)
+        let through = |lookup: Lookup<'_>| {
+            lookup.shortlist(filter, &|column, test| self.ordinary(column, test))
         };
         let tests = self
             .partners
@@ -236,23 +231,24 @@ impl<'s> Sources<'s> {
             .map(|found| (found.column, found.test.clone()));
         reach.partners = tests.collect();
         let Some(entries) = search_catalog::entries(table) else {
-            return Ok(through(None, None).unwrap_or(sql![]));
+            // `IN` would not find a NULL key. The search index's own check rules those out.
+            let model = self.builder.model;
+            if model.key.iter().any(|at| model.selected[*at].nullable) {
+                return Ok(sql![]);
+            }
+            return Ok(through(Lookup::without_search_index(table)));
         };
         reach.columns = table.searched_columns().collect();
-        if [Version::Two, Version::One].map(|version| through(Some(version), None).is_none())
-            == [true; 2]
-        {
+        if through(Lookup::new(table, None)).is_empty() {
             return Ok(sql![]);
         }
-        let problem = match search_catalog::current_version(table, &executor.probe(entries).await?)
-        {
-            Ok(version) => match executor.probe(version.is_sound(table)).await?.first() {
-                Some(row) => {
-                    if version == Version::One {
-                        reach.columns = table.plain_text_columns().collect();
-                    }
-                    return Ok(through(Some(version), row[0].as_deref()).unwrap_or(sql![]));
-                }
+        let problem = match search_catalog::check(table, &executor.probe(entries).await?) {
+            Ok(()) => match executor
+                .probe(search_catalog::is_sound(table))
+                .await?
+                .first()
+            {
+                Some(row) => return Ok(through(Lookup::new(table, row[0].as_deref()))),
                 None => "it is incomplete, or does not suit the table's key or columns",
             },
             Err(problem) => problem,
@@ -265,6 +261,6 @@ impl<'s> Sources<'s> {
             "search index",
             &format!("not used, because {problem}. Apply the index advice."),
         );
-        Ok(through(None, None).unwrap_or(sql![]))
+        Ok(sql![])
     }
 }

@@ -15,7 +15,7 @@ use crate::{
 pub(super) struct JoinedOrder<'a> {
     path: Path<'a>,
     /// A condition that every row passes, and that lets Postgres use our partial indexes.
-    pub(super) fits_indexes: Sql,
+    fits_indexes: Sql,
 }
 
 impl<'a> JoinedOrder<'a> {
@@ -25,13 +25,17 @@ impl<'a> JoinedOrder<'a> {
         builder: &Builder<'a>,
         ordering: &Ordering,
     ) -> Result<Option<Self>> {
-        let first = ordering.first().filter(|_| ordering.starts_with_stored_value());
+        let first = ordering
+            .first()
+            .filter(|_| ordering.starts_with_stored_value());
         let Some((first, path)) = first.and_then(|at| Some((at, builder.path_to(at)?))) else {
             return Ok(None);
         };
         // The other databases will sort the joined table first, but SQLite needs an index for it.
         let is_sqlite = executor.dialect.capabilities().family == Family::Sqlite;
-        let sorted = builder.model.layout.names[first].iter().filter(|_| is_sqlite);
+        let sorted = builder.model.layout.names[first]
+            .iter()
+            .filter(|_| is_sqlite);
         let foreign_keys = path.steps.iter().map(|join| &join.foreign_key);
         let mut fits_indexes = sql![];
         for column in foreign_keys.chain(sorted).collect::<Vec<_>>() {
@@ -57,8 +61,13 @@ impl<'a> JoinedOrder<'a> {
         window: Window,
     ) -> Result<Option<Sql>> {
         let family = executor.dialect.capabilities().family;
+        let condition = &condition.and(&self.fits_indexes);
         let ties = builder.ties_with_last(condition, ordering, window);
-        let limit = if family == Family::Postgres { MAX_KEYS + 1 } else { 2 };
+        let limit = if family == Family::Postgres {
+            MAX_KEYS + 1
+        } else {
+            2
+        };
         let statement = builder.tied_partners(&self.path, &ties, ordering, limit);
         let partners = executor.values("tied partners", statement).await?;
         // MariaDB sorts by the start of a long text, so texts can tie without being equal.
@@ -74,7 +83,10 @@ impl<'a> JoinedOrder<'a> {
             _ if partners.is_empty() => Some(sql!["1=0"]),
             Family::Postgres if partners.len() > MAX_KEYS => None,
             Family::Postgres => {
-                let keys: Vec<String> = partners.into_iter().filter_map(|mut row| row[0].take()).collect();
+                let keys: Vec<String> = partners
+                    .into_iter()
+                    .filter_map(|mut row| row[0].take())
+                    .collect();
                 catalog::postgres_is_among(executor, builder, join, &keys).await?
             }
             Family::Sqlite if !catalog::sqlite_compares_alike(executor, join).await? => None,
@@ -88,6 +100,8 @@ impl<'a> JoinedOrder<'a> {
             Some(shortlist) => shortlist.and(&recheck(ties)),
             None => ties,
         };
-        Ok(Some(builder.bounded_page(condition, &tied, ordering, window)))
+        Ok(Some(
+            builder.bounded_page(condition, &tied, ordering, window),
+        ))
     }
 }

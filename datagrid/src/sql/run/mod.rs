@@ -9,16 +9,15 @@
 //! # The statements of a page request
 //!
 //! 1. Begin the transaction.
-//! 2. If the filter searches text and the grid uses a search index, look in the catalog to see
-//!    whether that index exists and can be trusted.
-//! 3. Count all rows in the scope.
-//! 4. Count the rows that pass the filter, and read the page. This takes from no statement to
-//!    several, depending on the paging strategy. [`plan`] explains each one.
+//! 2. Count all rows in the scope.
+//! 3. Prepare the filter: check the indexes that could serve it, and search the joined tables.
+//! 4. Count and total the rows that pass the filter, and read the page. This takes from no
+//!    statement to several, depending on the paging strategy. [`plan`] explains each one.
 //! 5. If the key may repeat, check that it does not. On a small table this is one more count.
-//! 6. Run one statement for each facet, and one for all the totals.
+//! 6. Run one or two statements for each facet.
 //! 7. Roll back.
 //!
-//! An export has the same steps 1, 2 and 7, and between them reads every matching row.
+//! An export has the same steps 1, 3 and 7, and between them reads every matching row.
 //!
 //! # The transaction
 //!
@@ -46,7 +45,12 @@
 //! | [`plan`] | Chooses the paging strategy. It has only pure functions, and runs nothing. |
 //! | [`page`] | Carries out that strategy, and checks for repeated keys. |
 //! | [`scan`] | Reads all rows for an export. |
+//! | [`counts`], [`facets`] | Read the counts and totals, and the options of facets. |
 //! | [`indexes`] | Finds which advised indexes are usable, and writes conditions that use them. |
+//! | [`partners`] | Searches the joined tables by themselves. |
+//! | [`joined_order`] | Carries out a sort by a joined column. |
+//! | [`catalog`] | Asks the database about its indexes and its join columns. |
+//! | [`obstacle`] | Says why a search could not use an index. |
 //! | [`execute`] | Holds the transaction, runs and traces statements, and classifies errors. |
 //! | [`cached`] | Runs a statement through the cache, where that is safe. |
 //! | `cache` | Stores the entries, and the queue of anchor jobs. |
@@ -56,22 +60,28 @@
 #[cfg(feature = "cache")]
 pub(crate) mod cache;
 mod cached;
+mod catalog;
+mod counts;
 mod execute;
 mod explain;
+mod facets;
 mod indexes;
 mod inspect;
+mod joined_order;
+mod obstacle;
 mod page;
+mod partners;
 mod plan;
 mod scan;
 
 use std::time::Duration;
 
-use self::execute::Executor;
 pub use self::explain::Explanation;
+use self::{execute::Executor, plan::Count};
 use super::{build::Builder, connection::Database, statement::ErasedSql};
 use crate::{
     error::Result,
-    query::fetch::{Facet, Fetch, Fetched, Sink},
+    query::fetch::{COUNT_CAP, Fetch, Fetched, Sink},
 };
 
 /// What the grid and the scope contribute to a request, besides the query.
@@ -150,26 +160,27 @@ async fn read_page_and_summaries(
     builder: &Builder<'_>,
     fetch: &Fetch<'_>,
 ) -> Result<Fetched<'static>> {
-    let filter = indexes::FilterSql::new(executor, builder, &fetch.query.filter).await?;
-    let mut fetched = page::read(executor, builder, fetch, &filter).await?;
+    let all = counts::all(executor, builder, fetch).await?;
+    let (matches, rows) = page::read(executor, builder, fetch, &all).await?;
+    let mut facets = Vec::new();
     for facet in &fetch.facets {
-        // We ask for one option more than the limit, to learn whether the list was cut short.
-        let statement = builder.facet(
-            facet.column,
-            &builder.condition(&facet.filter),
-            fetch.max_options.saturating_add(1).min(1 << 30),
-        );
-        let options = builder.read_facet(facet.column, &executor.cached("facet", statement).await?);
-        fetched
-            .facets
-            .push(Facet::new(facet.column, options, fetch.max_options));
+        let sizes = (all.count.estimate(), fetch.max_options);
+        facets.push(facets::read(executor, builder, facet, sizes).await?);
     }
-    let totals: Vec<_> = fetch.totalled().collect();
-    if !totals.is_empty() {
-        let table = executor
-            .cached("totals", builder.totals(&totals, &filter.indexed))
-            .await?;
-        fetched.totals = builder.read_totals(&totals, table.first().map_or(&[], Vec::as_slice));
-    }
-    Ok(fetched)
+    let shown = |count: Count| {
+        if count.is_capped {
+            COUNT_CAP
+        } else {
+            count.rows
+        }
+    };
+    Ok(Fetched {
+        total: shown(all.count),
+        filtered: shown(matches.count),
+        is_total_capped: all.count.is_capped,
+        is_filtered_capped: matches.count.is_capped,
+        rows,
+        facets,
+        totals: builder.read_totals(&fetch.totalled().collect::<Vec<_>>(), &matches.values),
+    })
 }

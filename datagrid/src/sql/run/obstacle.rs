@@ -34,7 +34,9 @@ impl Reach {
         }
         let reason = match (builder.model.dialect.capabilities().family, table) {
             (Family::Mysql, _) => "MariaDB and MySQL have none. Search fewer columns",
-            _ if !is_on => "it is turned off. Apply the index advice, and call `Grid::search_index`",
+            _ if !is_on => {
+                "it is turned off. Apply the index advice, and call `Grid::search_index`"
+            }
             (_, None) => {
                 "the grid is a view or a subquery, or is not keyed by plain columns of one table"
             }
@@ -43,7 +45,12 @@ impl Reach {
         Some(reason.to_owned())
     }
 
-    fn in_node(&self, builder: &Builder<'_>, table: &IndexedTable<'_>, node: &Node) -> Option<String> {
+    fn in_node(
+        &self,
+        builder: &Builder<'_>,
+        table: &IndexedTable<'_>,
+        node: &Node,
+    ) -> Option<String> {
         let within = |part| self.in_node(builder, table, part);
         match node {
             Node::Any(parts) => parts.iter().find_map(within),
@@ -79,7 +86,9 @@ impl Reach {
         }
         let Test::Text(_, needle) = test else {
             if Node::Test(index, test.clone()).reads_text() {
-                return Some("a regular expression cannot use it. Search for plain text".to_owned());
+                return Some(
+                    "a regular expression cannot use it. Search for plain text".to_owned(),
+                );
             }
             return (!table.has_sort_index(builder.model, index)).then(|| {
                 format!("the term is also a value of `{name}`, which the advice does not index. {LEAVE_OUT}")
@@ -88,7 +97,9 @@ impl Reach {
         let is_long_enough = if table.has_digits(index) {
             digits::of_needle(needle).is_some()
         } else {
-            index_runs(needle).iter().any(|run| run.chars().count() >= 3)
+            index_runs(needle)
+                .iter()
+                .any(|run| run.chars().count() >= 3)
         };
         if !table.searched_columns().any(|searched| searched == index) {
             Some(format!(

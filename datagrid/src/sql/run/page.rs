@@ -4,36 +4,41 @@
 use std::{collections::HashSet, sync::Arc};
 
 use super::{
-    execute::{Executor, parse_count},
-    indexes::{self, FilterSql},
+    catalog,
+    counts::{self, Summary},
+    execute::Executor,
+    indexes::FilterSql,
     inspect::mysql,
-    plan::{self, Count, Density, Extent, KeyTraits, Method, Planner},
+    joined_order::JoinedOrder,
+    plan::{self, Count, Density, Extent, KeyTraits, Method, Plan, Planner},
 };
 use crate::{
+    column::row::Total,
     error::{Error, Result},
     query::{
         View,
-        fetch::{COUNT_CAP, Fetch, Fetched, Row},
+        fetch::{COUNT_CAP, Fetch, Row},
     },
     sql::{
         build::{Builder, NullSplit, Ordering, Window},
         connection::{LoadedRow, TextRows},
-        dialect::Family,
+        dialect::{Family, recheck},
         statement::{Sql, sql},
     },
 };
 
-/// Reads the total count, the filtered count and the rows of the page.
+/// Reads the rows of the page, and the summary of all that pass the filter. `all` is the summary of
+/// the rows in the scope.
 pub(super) async fn read(
     executor: &mut Executor<'_>,
     builder: &Builder<'_>,
     fetch: &Fetch<'_>,
-    filter: &FilterSql,
-) -> Result<Fetched<'static>> {
-    let may_cap = fetch.may_cap_counts();
-    let total = count(executor, builder, "total", &sql![], may_cap).await?;
+    all: &Summary,
+) -> Result<(Summary, Vec<Row<'static>>)> {
+    let filter =
+        FilterSql::new(executor, builder, &fetch.query.filter, all.count.estimate()).await?;
     let planner = Planner {
-        total: total.rows,
+        total: all.count.rows,
         is_subquery: builder.model.is_subquery,
         uses_cache: executor.uses_cache(),
     };
@@ -41,59 +46,17 @@ pub(super) async fn read(
         executor,
         builder,
         planner,
-        total,
-        may_cap,
-        filter,
+        filter: &filter,
         ordering: &builder.ordering(&fetch.query.order),
+        totals: fetch.totalled().collect(),
     };
-    let (filtered, rows) = pager.read(fetch).await?;
+    let (matches, rows) = pager.read(fetch, all).await?;
     let rows: Vec<Row<'_>> = rows
         .into_iter()
         .map(|loaded| Row::Loaded(loaded.row))
         .collect();
     pager.check_keys(&rows, fetch.view).await?;
-    let shown = |count: Count| {
-        if count.is_capped {
-            COUNT_CAP
-        } else {
-            count.rows
-        }
-    };
-    Ok(Fetched {
-        total: shown(total),
-        filtered: shown(filtered),
-        is_total_capped: total.is_capped,
-        is_filtered_capped: filtered.is_capped,
-        rows,
-        ..Fetched::default()
-    })
-}
-
-/// Counts the rows that pass `condition`. With `may_cap` it stops one row past the cap, unless the
-/// cache already has the exact number.
-async fn count(
-    executor: &mut Executor<'_>,
-    builder: &Builder<'_>,
-    purpose: &'static str,
-    condition: &Sql,
-    may_cap: bool,
-) -> Result<Count> {
-    let exact = builder.count(condition);
-    if !may_cap {
-        return executor
-            .cached_count(purpose, exact)
-            .await
-            .map(Count::exact);
-    }
-    if let Some(known) = executor.remembered(purpose, &exact).await? {
-        return parse_count(known.first()).map(Count::exact);
-    }
-    let capped = builder.count_up_to(condition, COUNT_CAP + 1);
-    let rows = executor.cached_count(purpose, capped).await?;
-    Ok(Count {
-        rows,
-        is_capped: rows > COUNT_CAP,
-    })
+    Ok((matches, rows))
 }
 
 /// Runs the statements for one page.
@@ -101,10 +64,9 @@ struct Pager<'p, 'a> {
     executor: &'p mut Executor<'a>,
     builder: &'p Builder<'p>,
     planner: Planner,
-    total: Count,
-    may_cap: bool,
     filter: &'p FilterSql,
     ordering: &'p Ordering,
+    totals: Vec<(usize, Total)>,
 }
 
 /// Consecutive rows of the result that one statement can page through. This is all of the matches,
@@ -113,74 +75,73 @@ struct Segment<'s> {
     condition: Sql,
     ordering: &'s Ordering,
     count: Count,
+    /// Set if the segment can be read by a bounded sort.
+    joined: Option<&'s JoinedOrder<'s>>,
 }
 
 impl Pager<'_, '_> {
-    /// Returns the number of rows that pass the filter, and the rows of the page.
-    async fn read(&mut self, fetch: &Fetch<'_>) -> Result<(Count, Vec<LoadedRow>)> {
+    async fn read(
+        &mut self,
+        fetch: &Fetch<'_>,
+        all: &Summary,
+    ) -> Result<(Summary, Vec<LoadedRow>)> {
         let query = &fetch.query;
-        if query.filter.is_nothing() {
-            return Ok((Count::exact(0), Vec::new()));
+        if self.filter.node.is_nothing() {
+            return Ok((Summary::of_no_rows(), Vec::new()));
         }
-        let density = self.density(query.filter.reads_text()).await?;
+        let density = self.density(fetch.may_cap_counts()).await?;
         let requested = Window {
             offset: query.offset,
             limit: query.limit.unwrap_or(u64::MAX).min(fetch.max_rows),
         };
         if self.planner.starts_with_one_scan(density, requested) {
             let rows = self.one_scan(requested).await?;
-            // Each row carries the count. An empty page has none, and may just be past the end.
-            let filtered = match rows.first() {
-                Some(row) => Count::exact(parse_count(Some(&row.extra))?),
-                None if query.offset == 0 => Count::exact(0),
-                None => self.count("count", &self.filter.indexed).await?,
+            // Each row carries the summary. An empty page has none, and may just be past the end.
+            let matches = match rows.first() {
+                Some(row) => Summary::read(&row.extra)?,
+                None if query.offset == 0 => Summary::of_no_rows(),
+                None => self.summarize(fetch).await?,
             };
             // This refuses a request for more rows than the limit allows.
-            fetch.length(filtered.rows)?;
-            return Ok((filtered, rows));
+            fetch.length(matches.count.rows)?;
+            return Ok((matches, rows));
         }
 
-        let filtered = if query.filter.is_everything() {
-            self.total
+        let matches = if self.filter.node.is_everything() && all.has_totals(&self.totals) {
+            all.clone()
         } else {
-            self.count("count", &self.filter.indexed).await?
+            self.summarize(fetch).await?
         };
         let window = Window {
             offset: query.offset,
-            limit: fetch.length(filtered.rows)?,
+            limit: fetch.length(matches.count.rows)?,
         };
-        if self.planner.is_count_only(filtered.rows, window) {
-            return Ok((filtered, Vec::new()));
+        if self.planner.is_count_only(matches.count.rows, window) {
+            return Ok((matches, Vec::new()));
         }
-        let rows = self.read_counted(filtered, window, density).await?;
-        Ok((filtered, rows))
+        let rows = self.read_counted(matches.count, window, density).await?;
+        Ok((matches, rows))
     }
 
-    async fn count(&mut self, purpose: &'static str, condition: &Sql) -> Result<Count> {
-        count(
-            self.executor,
-            self.builder,
-            purpose,
-            condition,
-            self.may_cap,
-        )
-        .await
+    async fn summarize(&mut self, fetch: &Fetch<'_>) -> Result<Summary> {
+        counts::matches(self.executor, self.builder, fetch, &self.filter.indexed).await
     }
 
     /// Finds out how common the filter's matches are, by a sample if the planner needs one.
-    async fn density(&mut self, searches_text: bool) -> Result<Density> {
-        if let Some(density) = self.planner.density(searches_text) {
+    async fn density(&mut self, may_cap: bool) -> Result<Density> {
+        if let Some(density) = self.planner.density(self.filter.node.reads_text()) {
             return Ok(density);
         }
-        let sample = self.builder.sample(&self.filter.plain, plan::SAMPLE_ROWS);
+        let condition = self.builder.condition(&self.filter.node);
+        let sample = self.builder.sample(&condition, plan::SAMPLE_ROWS);
         let matches = self.executor.cached_count("sample", sample).await?;
-        Ok(Density::of_sample(matches, self.may_cap))
+        Ok(Density::of_sample(matches, may_cap))
     }
 
     async fn one_scan(&mut self, window: Window) -> Result<Vec<LoadedRow>> {
-        let statement = self
-            .builder
-            .counted_page(&self.filter.indexed, self.ordering, window);
+        let statement =
+            self.builder
+                .counted_page(&self.filter.indexed, self.ordering, window, &self.totals);
         self.executor.rows("one scan", statement).await
     }
 
@@ -191,23 +152,36 @@ impl Pager<'_, '_> {
         window: Window,
         density: Density,
     ) -> Result<Vec<LoadedRow>> {
+        let builder = self.builder;
         let mut condition = self.filter.plain.clone();
-        if self.planner.looks_for_sort_index() {
-            let fits_index =
-                indexes::sort_index_condition(self.executor, self.builder, self.ordering).await?;
-            condition = condition.and(&fits_index);
+        let first = self
+            .ordering
+            .first()
+            .and_then(|at| builder.model.layout.names[at].as_ref());
+        if let Some(column) = first.filter(|_| self.planner.looks_for_sort_index())
+            && let Some(fits) = catalog::fits_partial_index(self.executor, builder, column).await?
+        {
+            condition = condition.and(&fits);
+        }
+        let extent = self.extent(count, window);
+        let mut joined = None;
+        if extent.can_defer && self.planner.looks_for_joined_order(density, count.rows) {
+            joined = JoinedOrder::find(self.executor, builder, self.ordering).await?;
         }
         let matches = Segment {
             condition,
             ordering: self.ordering,
             count,
+            joined: joined.as_ref(),
         };
-        let extent = self.extent(count, window);
-        match self.builder.split_at_null(self.ordering) {
+        match builder.split_at_null(self.ordering) {
             Some(split)
-                if self
-                    .planner
-                    .reads_nulls_apart(density, extent, split.is_indexable_whole) =>
+                if joined.is_some()
+                    || self.planner.reads_nulls_apart(
+                        density,
+                        extent,
+                        split.is_indexable_whole,
+                    ) =>
             {
                 self.read_nulls_apart(&matches, &split, window, density)
                     .await
@@ -224,34 +198,28 @@ impl Pager<'_, '_> {
         mut window: Window,
         density: Density,
     ) -> Result<Vec<LoadedRow>> {
-        let is_null = matches.condition.and(&split.nulls.condition);
-        let is_value = matches.condition.and(&split.values.condition);
-        // One count gives the other by subtraction. NULLs are usually the fewer, but if the whole
-        // is capped, only a count of the first segment says where the second starts.
-        let (null_count, value_count) = if matches.count.is_capped && !split.nulls_first {
-            let values = self.count("count values", &is_value).await?;
-            (matches.count.without(values), values)
-        } else {
-            let may_cap = matches.count.is_capped;
-            let nulls = count(
-                self.executor,
-                self.builder,
-                "count nulls",
-                &is_null,
-                may_cap,
-            )
-            .await?;
-            (nulls, matches.count.without(nulls))
-        };
-        let nulls = Segment {
+        let (null_count, value_count) = self.count_apart(matches, split, window).await?;
+        let mut nulls = Segment {
             count: null_count,
-            condition: is_null,
+            condition: matches.condition.and(&split.nulls.condition),
             ordering: &split.nulls.ordering,
+            joined: None,
         };
+        let (_, after_first) = split.nulls.ordering.split_first();
+        if matches.joined.is_some() && self.planner.is_common(null_count) {
+            // A planner expects few rows to lack a partner, and so would find and sort them all. It
+            // reads in the order of the other terms only if it is shown neither the test nor the
+            // joined column.
+            nulls.condition = matches
+                .condition
+                .and(&recheck(split.nulls.condition.clone()));
+            nulls.ordering = &after_first;
+        }
         let values = Segment {
             count: value_count,
-            condition: is_value,
+            condition: matches.condition.and(&split.values.condition),
             ordering: &split.values.ordering,
+            joined: matches.joined,
         };
         let segments = if split.nulls_first {
             [nulls, values]
@@ -269,6 +237,37 @@ impl Pager<'_, '_> {
             window.offset = window.offset.saturating_sub(segment.count.rows);
         }
         Ok(page)
+    }
+
+    /// Counts the matches with NULL in the first sort column, and those without.
+    ///
+    /// One count gives the other by subtraction, and NULLs are usually the fewer. But the count can
+    /// stop early if it is of the first segment: that then holds the whole window.
+    async fn count_apart(
+        &mut self,
+        matches: &Segment<'_>,
+        split: &NullSplit,
+        window: Window,
+    ) -> Result<(Count, Count)> {
+        let cap = if matches.joined.is_some() && plan::is_shallow(window) {
+            Some(plan::cap_for(window))
+        } else {
+            matches.count.is_capped.then_some(COUNT_CAP)
+        };
+        let counts_values = cap.is_some() && !split.nulls_first;
+        let (purpose, half) = if counts_values {
+            ("count values", &split.values)
+        } else {
+            ("count nulls", &split.nulls)
+        };
+        let condition = matches.condition.and(&half.condition);
+        let counted = counts::up_to(self.executor, self.builder, purpose, &condition, cap).await?;
+        let other = matches.count.without(counted);
+        Ok(if counts_values {
+            (other, counted)
+        } else {
+            (counted, other)
+        })
     }
 
     fn extent(&self, count: Count, window: Window) -> Extent {
@@ -306,27 +305,52 @@ impl Pager<'_, '_> {
         }
 
         let plan = extent.plan(usable);
-        let (builder, condition) = (self.builder, &segment.condition);
         let ordering = if plan.reversed {
             &segment.ordering.reversed()
         } else {
             segment.ordering
         };
-        let statement = match plan.method {
-            Method::Offset => builder.page(condition, ordering, plan.window),
-            Method::Deferred => builder.deferred_page(condition, ordering, plan.window),
-            Method::Seek(anchor) => {
-                let after_anchor = builder.after(ordering, &anchors[anchor]);
-                builder.page(&condition.and(&after_anchor), ordering, plan.window)
-            }
+        let condition = match plan.method {
+            Method::Offset | Method::Deferred => &segment.condition,
+            Method::Seek(anchor) => &segment
+                .condition
+                .and(&self.builder.after(ordering, &anchors[anchor])),
         };
-        let mut rows = self.executor.rows(plan.name(), statement).await?;
-        if plan.needs_offset_retry(rows.len()) {
-            let statement = builder.page(condition, ordering, plan.window);
-            rows = self.executor.rows("offset", statement).await?;
+        let mut bounded = None;
+        if let Some(joined) = segment.joined.filter(|_| plan::is_shallow(plan.window)) {
+            bounded = joined
+                .page(
+                    self.executor,
+                    self.builder,
+                    (condition, ordering),
+                    plan.window,
+                )
+                .await?;
         }
+        let mut rows = match bounded {
+            Some(statement) => self.executor.rows("bounded sort", statement).await?,
+            None => self.read_as_planned(&plan, condition, ordering).await?,
+        };
         if plan.reversed {
             rows.reverse();
+        }
+        Ok(rows)
+    }
+
+    async fn read_as_planned(
+        &mut self,
+        plan: &Plan,
+        condition: &Sql,
+        ordering: &Ordering,
+    ) -> Result<Vec<LoadedRow>> {
+        let by_offset = || self.builder.page(condition, ordering, plan.window);
+        let statement = match plan.method {
+            Method::Offset | Method::Seek(_) => by_offset(),
+            Method::Deferred => self.builder.deferred_page(condition, ordering, plan.window),
+        };
+        let rows = self.executor.rows(plan.name(), statement).await?;
+        if plan.needs_offset_retry(rows.len()) {
+            return self.executor.rows("offset", by_offset()).await;
         }
         Ok(rows)
     }

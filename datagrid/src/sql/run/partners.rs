@@ -108,7 +108,9 @@ async fn large_tables<'a>(
     if tables.is_empty() {
         return Ok(tables);
     }
-    let answers = executor.probe(builder.have_more_rows(&tables, rows)).await?;
+    let answers = executor
+        .probe(builder.have_more_rows(&tables, rows))
+        .await?;
     let answers = tables.into_iter().zip(answers.iter().flatten());
     Ok(answers
         .filter_map(|(table, answer)| answer.as_ref().map(|_| table))

@@ -6,7 +6,7 @@
 //!
 //! # One scan
 //!
-//! One statement finds all matches, sorts them, and returns the page with their count. We choose it
+//! One statement finds all matches, sorts them, and returns the page with their count and totals. We choose it
 //! for a text search with few matches. The alternative is to count the matches and then walk the
 //! sort index until the page is full, which for rare matches reads the table twice. For common
 //! matches the walk ends early, and sorting them all would cost more. To tell which case applies,
@@ -50,6 +50,16 @@
 //! each key finds exactly one row. [`can_defer`] rules out the models where that is doubtful, and
 //! [`Plan::needs_offset_retry`] catches the remaining cases afterwards.
 //!
+//! # Bounded sort
+//!
+//! No index holds the order of a joined column and then the key, so the database would sort every
+//! row. It can, though, read rows in the order of that column alone. We take as many as reach the
+//! end of the window, which includes every row that sorts before the last one's value. We add as
+//! many again of the rows that tie with that value, in the order of the remaining terms. The page
+//! is then among those rows. We choose it when much of a large table matches, the window is
+//! shallow, and the foreign keys have indexes. See [`Planner::looks_for_joined_order`] and
+//! [`is_shallow`].
+//!
 //! # Capped counts
 //!
 //! A request for rows alone stops counting past `COUNT_CAP`, provided that its window ends before
@@ -78,6 +88,25 @@ const MAX_KEYS_COUNTED: u64 = 10_000;
 /// The number of rows that are tested to learn how common a search's matches are.
 pub(super) const SAMPLE_ROWS: usize = 200;
 
+/// The size that we plan for when the rows have not been counted to the end.
+pub(super) const ASSUMED_ROWS: u64 = 1_000_000;
+
+/// Whether a grid of `rows` rows is worth extra statements that find out how to use its indexes.
+pub(super) fn looks_for_indexes(rows: u64) -> bool {
+    rows > SMALL_TABLE_ROWS
+}
+
+/// Whether sorting all rows up to the end of `window` is cheap.
+pub(super) fn is_shallow(window: Window) -> bool {
+    window.end() <= 5 * MANY_ROWS
+}
+
+/// The number at which to stop counting a segment, if all that matters is whether it holds `window`.
+/// It is rounded so that neighbouring pages share the cache's entry.
+pub(super) fn cap_for(window: Window) -> u64 {
+    window.end().next_multiple_of(MANY_ROWS)
+}
+
 /// A number of rows.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Count {
@@ -98,7 +127,16 @@ impl Count {
     pub(super) fn without(self, part: Self) -> Self {
         Self {
             rows: self.rows.saturating_sub(part.rows),
-            ..self
+            is_capped: self.is_capped || part.is_capped,
+        }
+    }
+
+    /// The number of rows to plan for.
+    pub(super) fn estimate(self) -> u64 {
+        if self.is_capped {
+            ASSUMED_ROWS
+        } else {
+            self.rows
         }
     }
 }
@@ -167,7 +205,17 @@ impl Planner {
 
     /// Whether it is worth a catalog query to find out if a partial sort index can be used.
     pub(super) fn looks_for_sort_index(self) -> bool {
-        self.total > SMALL_TABLE_ROWS
+        looks_for_indexes(self.total)
+    }
+
+    /// Whether a bounded sort is worth its extra statements, given that `filtered` rows match.
+    pub(super) fn looks_for_joined_order(self, density: Density, filtered: u64) -> bool {
+        density == Density::Dense && looks_for_indexes(filtered) && filtered >= self.total / 10
+    }
+
+    /// Whether a segment's rows are so common that a page of them is soon found in any order.
+    pub(super) fn is_common(self, count: Count) -> bool {
+        count.is_capped || count.rows >= self.total / 200
     }
 
     /// Whether to read NULL rows apart, given that the first sort column is nullable.

@@ -8,6 +8,7 @@ use super::{
     execute::Executor,
     indexes::FilterSql,
     inspect::{self, Inputs, mysql},
+    plan,
 };
 use crate::{
     error::{Error, Result},
@@ -33,7 +34,7 @@ pub(super) async fn scan(
     fetch: &Fetch<'_>,
     sink: &mut dyn Sink,
 ) -> Result<()> {
-    let condition = FilterSql::new(executor, builder, &fetch.query.filter)
+    let condition = FilterSql::new(executor, builder, &fetch.query.filter, plan::ASSUMED_ROWS)
         .await?
         .indexed;
     let ordering = builder.ordering(&fetch.query.order);

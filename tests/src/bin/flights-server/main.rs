@@ -17,6 +17,8 @@ const POOL_SIZE: u32 = 8;
 type Routes = Arc<dyn Fn(&mut web::ServiceConfig) + Send + Sync>;
 
 mod sqlite {
+    use diesel::sqlite::Sqlite as Db;
+
     type Zoned = diesel::sql_types::TimestamptzSqlite;
     type Moment = chrono::DateTime<chrono::Utc>;
     include!("model.rs");
@@ -24,6 +26,8 @@ mod sqlite {
 
 #[cfg(feature = "postgres")]
 mod postgres {
+    use diesel::pg::Pg as Db;
+
     type Zoned = diesel::sql_types::Timestamptz;
     type Moment = chrono::DateTime<chrono::Utc>;
     include!("model.rs");
@@ -31,6 +35,8 @@ mod postgres {
 
 #[cfg(feature = "mariadb")]
 mod mariadb {
+    use diesel::mariadb::Mariadb as Db;
+
     type Zoned = diesel::sql_types::Datetime;
     type Moment = chrono::NaiveDateTime;
     include!("model.rs");

@@ -1,4 +1,5 @@
-// The including module defines `Zoned` and `Moment`, the SQL and Rust types of a timestamp.
+// The including module defines the backend `Db`, and the SQL and Rust types of a timestamp,
+// `Zoned` and `Moment`.
 
 use datagrid::DataGrid;
 use diesel::prelude::*;
@@ -42,7 +43,7 @@ fn joined() -> _ {
 type AirportName<A> = diesel::query_source::AliasedField<A, airports::name>;
 
 #[derive(HasQuery, DataGrid)]
-#[diesel(table_name = flights, base_query = joined(), base_query_type = joined)]
+#[diesel(table_name = flights, base_query = joined(), base_query_type = joined, check_for_backend(Db))]
 pub(crate) struct Flight {
     id: i32,
     #[datagrid(order = desc)]

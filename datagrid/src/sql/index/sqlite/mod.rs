@@ -7,6 +7,7 @@
 
 pub(in crate::sql) mod catalog;
 pub(in crate::sql) mod lookup;
+pub(in crate::sql) mod timestamps;
 mod v1;
 mod v2;
 
@@ -16,14 +17,14 @@ use super::{
 };
 use crate::sql::{model::Model, storage::Storage};
 
-pub(super) fn advise(advice: &mut IndexAdvice, table: &IndexedTable<'_>, model: &Model) {
+pub(super) fn advise(advice: &mut IndexAdvice, table: &IndexedTable<'_>) {
     advice.note(
         "SQLite blocks other writers while this runs. It cannot index a view, and refuses to DROP a COLUMN that
          an index or a trigger names: run down.sql first, and apply the new advice afterwards.",
     );
     advice.note(SORT_NOTE);
     for &column in &table.sorted {
-        let name = table.object(&format!("by_{}", column.name.plain));
+        let name = table.sort_object("by", &column);
         create_index(
             advice,
             table,
@@ -34,10 +35,14 @@ pub(super) fn advise(advice: &mut IndexAdvice, table: &IndexedTable<'_>, model: 
     if can_have_search_index(table) {
         v1::remove(advice, table);
         v2::create(advice, table);
-    } else if !table.searched.is_empty() {
+    } else if !table.searched.is_empty() && !table.is_joined() {
         advice
             .note("A search index needs a key of one integer column, so a search scans the table.");
     }
+}
+
+/// Adds the statements that gather statistics on the model's tables.
+pub(super) fn analyze(advice: &mut IndexAdvice, model: &Model) {
     advice.note(
         "Without statistics, SQLite may start a join from the wrong table. Run these again once \
          the tables have grown.",
@@ -63,6 +68,10 @@ pub(super) fn advise(advice: &mut IndexAdvice, table: &IndexedTable<'_>, model: 
 fn create_index(advice: &mut IndexAdvice, table: &IndexedTable<'_>, name: &str, definition: &str) {
     let name = format!("{}{name}", table.name.schema_prefix());
     let drop = format!("DROP INDEX IF EXISTS {name}");
+    // A table can be joined twice.
+    if advice.down.contains(&format!("{drop};")) {
+        return;
+    }
     advice.run(&format!(
         "{drop}; CREATE INDEX {name} ON {} {definition}",
         table.name.name.quoted
@@ -70,14 +79,15 @@ fn create_index(advice: &mut IndexAdvice, table: &IndexedTable<'_>, name: &str, 
     advice.undo(&drop);
 }
 
-/// Whether there is text to index, and a single integer key to serve as the FTS5 row id.
+/// Whether there is anything to index, and a single integer key to serve as the FTS5 row id.
 fn can_have_search_index(table: &IndexedTable<'_>) -> bool {
-    !table.searched.is_empty() && matches!(table.key[..], [key] if key.storage == Storage::Integer)
+    table.searched_columns().next().is_some()
+        && matches!(table.key[..], [key] if key.storage == Storage::Integer)
 }
 
 /// The name of a search index says which columns it holds. A grid whose columns have changed then
 /// finds no index, instead of finding too little in an old one.
-fn search_index_name(table: &IndexedTable<'_>, version: &str) -> String {
+fn search_index_name(table: &IndexedTable<'_>, version: &str, formulas: &str) -> String {
     let columns = table
         .key
         .iter()
@@ -85,21 +95,8 @@ fn search_index_name(table: &IndexedTable<'_>, version: &str) -> String {
     let columns: Vec<&str> = columns.map(|column| column.name.plain.as_str()).collect();
     table.object(&format!(
         "search_{version}_{:08x}",
-        fingerprint(&columns.join(","))
+        fingerprint(&(columns.join(",") + formulas))
     ))
-}
-
-/// Calls `write` with the number and quoted name of each searched column, and joins the results.
-fn each_column(
-    table: &IndexedTable<'_>,
-    separator: &str,
-    write: impl Fn(usize, &str) -> String,
-) -> String {
-    let columns = table.searched.iter().enumerate();
-    columns
-        .map(|(number, (_, column))| write(number, &column.name.quoted))
-        .collect::<Vec<_>>()
-        .join(separator)
 }
 
 /// Folds `text` by looking each character up in the table `{index}_folds`.

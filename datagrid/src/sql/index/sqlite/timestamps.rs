@@ -26,7 +26,8 @@ pub(in crate::sql) fn is_near(
     lower: &Bound<Cell<'_>>,
     upper: &Bound<Cell<'_>>,
 ) -> Option<Sql> {
-    let first = day(lower, -MAX_OFFSET).map(|day| sql![column, " >= ", Bind::Text(day.to_string())]);
+    let first =
+        day(lower, -MAX_OFFSET).map(|day| sql![column, " >= ", Bind::Text(day.to_string())]);
     let after_last = day(upper, MAX_OFFSET + SignedDuration::from_hours(24))
         .map(|day| sql![column, " < ", Bind::Text(day.to_string())]);
     let is_near = Sql::join([first, after_last].into_iter().flatten(), " AND ");
@@ -60,7 +61,12 @@ pub(in crate::sql) fn is_odd(value: &Sql) -> Sql {
 /// each year to whatever sorts after it, so it reads one entry for each year.
 pub(in crate::sql) fn find_odd(table: &TableName, column: &ColumnName) -> Sql {
     let column = Sql::trusted(column.qualified());
-    let least = sql!["SELECT min(", &column, ") FROM ", Sql::trusted(table.aliased())];
+    let least = sql![
+        "SELECT min(",
+        &column,
+        ") FROM ",
+        Sql::trusted(table.aliased())
+    ];
     let is_odd = is_odd(&sql!["datagrid_value"]);
     sql![
         "WITH RECURSIVE datagrid_years (datagrid_value) AS (",

@@ -7,7 +7,7 @@ use super::search_index_name;
 use crate::sql::index::{IndexAdvice, IndexedTable};
 
 pub(super) fn name(table: &IndexedTable<'_>) -> String {
-    search_index_name(table, "v1")
+    search_index_name(table, "v1", "")
 }
 
 /// Adds the statements that drop a version 1 index.

@@ -7,10 +7,12 @@
 
 use std::sync::LazyLock;
 
-use super::{Trigger, create_index, each_column, folded, search_index_name};
+use super::{Trigger, create_index, folded, search_index_name};
 use crate::{
     sql::{
-        index::{IndexAdvice, IndexedTable, literal},
+        dialect::Family,
+        index::{IndexAdvice, IndexedTable, comma_separated, digits, literal},
+        rendered::ColumnName,
         statement::{Sql, sql},
     },
     text::index_fold::fold_for_index,
@@ -26,31 +28,83 @@ pub(super) static FOLDS: LazyLock<Vec<(char, String)>> = LazyLock::new(|| {
         .collect()
 });
 
+/// The field that holds the [digits] of the columns that are not text.
+pub(super) const DIGITS: &str = "d";
+
 pub(super) fn name(table: &IndexedTable<'_>) -> String {
-    format!("__{}", search_index_name(table, "v2"))
+    let formulas = fields(table).into_iter().skip(table.searched.len());
+    let formulas: String = formulas.map(|(_, value)| value).collect();
+    format!("__{}", search_index_name(table, "v2", &formulas))
+}
+
+/// The name of each field, with its value for the row `t` before folding.
+fn fields(table: &IndexedTable<'_>) -> Vec<(String, String)> {
+    let spell = |column: &ColumnName| format!("t.{}", column.name.quoted);
+    let texts = table.texts().enumerate();
+    let texts = texts.map(|(number, (_, text))| (format!("c{number}"), text.write(spell)));
+    let digits = (!table.digits.is_empty()).then(|| {
+        (
+            DIGITS.to_owned(),
+            digits::text(&table.digits, Family::Sqlite, spell),
+        )
+    });
+    texts.chain(digits).collect()
+}
+
+fn field_list(table: &IndexedTable<'_>) -> String {
+    comma_separated(fields(table).into_iter().map(|(field, _)| field))
 }
 
 /// The field list and SELECT of an INSERT that indexes the rows `t` of `source`. `condition`
 /// restricts those rows, and must be empty or end with `AND`.
 fn entries(table: &IndexedTable<'_>, source: &str, condition: &str) -> String {
-    let (index, key) = (name(table), &table.key[0].name.quoted);
-    let fields = each_column(table, ", ", |number, _| format!("c{number}"));
-    let texts = each_column(table, ", ", |number, _| {
-        format!(
-            "group_concat({}, ' ')",
-            folded(&format!("r.c{number}"), &index)
-        )
-    });
+    let (index, key, fields) = (name(table), &table.key[0].name.quoted, fields(table));
+    let texts = comma_separated(fields.iter().map(|(field, _)| {
+        let value = format!("r.{field}");
+        let text = if field == DIGITS {
+            value
+        } else {
+            folded(&value, &index)
+        };
+        format!("group_concat({text}, ' ')")
+    }));
     // The columns get aliases here, because RENAME COLUMN cannot rewrite a name inside the folding
     // query.
-    let aliased = each_column(table, ", ", |number, column| {
-        format!("t.{column} AS c{number}")
-    });
+    let aliased = comma_separated(
+        fields
+            .iter()
+            .map(|(field, value)| format!("{value} AS {field}")),
+    );
     let rows = format!(
         "SELECT t.{key} AS id, {aliased} FROM {source} t WHERE {condition}typeof(t.{key}) = \
          'integer'"
     );
+    let fields = field_list(table);
     format!("(rowid, {fields}) SELECT r.id, {texts}\n  FROM ({rows}) r GROUP BY r.id")
+}
+
+/// A condition that an update has changed a column that the index reads.
+fn has_changed(table: &IndexedTable<'_>) -> String {
+    let mut tests = Vec::new();
+    for (_, text) in table.texts() {
+        let names = text.columns().map(|column| &column.name.quoted);
+        tests.extend(
+            names.map(|name| format!("CAST(old.{name} AS BLOB) IS NOT CAST(new.{name} AS BLOB)")),
+        );
+    }
+    // The text of a float is rounded, but `quote` writes it in full.
+    for column in table
+        .digits
+        .iter()
+        .flat_map(|digits| digits.formula.columns())
+    {
+        let name = &column.name.quoted;
+        let test = format!("quote(old.{name}) <> quote(new.{name})");
+        if !tests.contains(&test) {
+            tests.push(test);
+        }
+    }
+    tests.join(" OR ")
 }
 
 /// The triggers that keep the index current. Users' databases hold this text, so it must not
@@ -74,20 +128,22 @@ pub(super) fn triggers(table: &IndexedTable<'_>) -> Vec<Trigger> {
         )
     };
     let key_changed = format!("quote(old.{key}) <> quote(new.{key})");
-    let text_changed = each_column(table, " OR ", |_, column| {
-        format!("CAST(old.{column} AS BLOB) IS NOT CAST(new.{column} AS BLOB)")
-    });
+    let text_changed = has_changed(table);
 
     // OR REPLACE deletes the rows that clash on a unique column, and fires no trigger for them. So
     // we note those rows before the write, and afterwards remove the entries of any that are gone.
-    let clashes = each_column(table, " UNION ALL ", |number, column| {
+    let clashes = table.searched.iter().enumerate().map(|(number, (_, column))| {
+        let column = &column.name.quoted;
         format!(
             "\n  SELECT t.{key} FROM {index}_notes n CROSS JOIN {source} t WHERE n.name = 'unique \
              c{number}' AND t.{column} = new.{column}"
         )
     });
-    let note_clashes =
-        format!("DELETE FROM {index}_clashes; INSERT INTO {index}_clashes {clashes};");
+    let mut note_clashes = format!("DELETE FROM {index}_clashes;");
+    if !table.searched.is_empty() {
+        let clashes = clashes.collect::<Vec<_>>().join(" UNION ALL ");
+        note_clashes += &format!(" INSERT INTO {index}_clashes {clashes};");
+    }
     let remove_replaced = format!(
         "DELETE FROM {index} WHERE rowid IN (SELECT c.id FROM {index}_clashes c WHERE NOT EXISTS \
          (SELECT 1 FROM {source} t WHERE t.{key} = c.id));"
@@ -183,8 +239,10 @@ pub(super) fn create(advice: &mut IndexAdvice, table: &IndexedTable<'_>) {
     advice.run(&format!(
         "CREATE TABLE {index}_notes (name TEXT PRIMARY KEY, value) WITHOUT ROWID"
     ));
-    advice.run(&note_unique_columns(table, &index));
-    let fields = each_column(table, ", ", |number, _| format!("c{number}"));
+    if !table.searched.is_empty() {
+        advice.run(&note_unique_columns(table, &index));
+    }
+    let fields = field_list(table);
     advice.run(&format!(
         "CREATE VIRTUAL TABLE {index} USING fts5({fields}, tokenize = 'trigram case_sensitive 1', \
          columnsize = 0)"

@@ -6,7 +6,7 @@
 pub(super) mod mysql;
 mod postgres;
 mod purity;
-mod sqlite;
+pub(super) mod sqlite;
 
 use super::execute::Executor;
 use crate::{

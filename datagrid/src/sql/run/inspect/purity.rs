@@ -26,7 +26,7 @@ const FUNCTIONS: &str = "abs array_agg array_length array_to_string ascii avg bo
     ln locate log lower lpad ltrim max md5 min minute month normalize nth_value ntile nullif \
     octet_length percent_rank pg_typeof position pow power printf rank regexp_replace repeat \
     replace reverse right round row_number rpad rtrim sign space split_part sqrt stddev \
-    string_agg strpos substr substring substring_index sum time_format timestampdiff timezone \
+    string_agg string_to_array strpos substr substring substring_index sum time_format timestampdiff timezone \
     to_char total translate trim trunc truncate typeof ucase unnest upper variance year \
     datagrid_datetime datagrid_fold datagrid_number datagrid_plain datagrid_regexp \
     datagrid_search_fold datagrid_time";

@@ -20,8 +20,11 @@ pub(super) async fn session(executor: &mut Executor<'_>) -> Result<String> {
     Ok(format!("{:?}", executor.probe(databases).await?))
 }
 
-/// Looks up what `table` is. A full-text table counts as ordinary, but no other virtual table does.
-pub(super) async fn relation(executor: &mut Executor<'_>, table: &TableName) -> Result<Relation> {
+/// The CREATE statement of a table or view. It is `None` if a temporary one hides it.
+pub(in crate::sql::run) async fn definition(
+    executor: &mut Executor<'_>,
+    table: &TableName,
+) -> Result<Option<String>> {
     let named = sql![
         " WHERE type IN ('table', 'view') AND name = ",
         Bind::text(&table.name.plain),
@@ -37,12 +40,16 @@ pub(super) async fn relation(executor: &mut Executor<'_>, table: &TableName) -> 
     ];
     let rows = executor.probe(definitions).await?;
     // A second row means that a temporary table or view hides this one.
-    let definition = if let [row] = &rows[..] {
-        row[0].as_deref()
+    Ok(if let [row] = &rows[..] {
+        row[0].clone()
     } else {
         None
-    };
-    Ok(match definition {
+    })
+}
+
+/// Looks up what `table` is. A full-text table counts as ordinary, but no other virtual table does.
+pub(super) async fn relation(executor: &mut Executor<'_>, table: &TableName) -> Result<Relation> {
+    Ok(match definition(executor, table).await?.as_deref() {
         Some(sql) if sql.starts_with("CREATE TABLE") => Relation::Table(String::new()),
         Some(sql) if sql.starts_with("CREATE VIEW") => Relation::View(sql.to_owned()),
         Some(sql) if sql.to_ascii_lowercase().contains("using fts") => {
