@@ -6,31 +6,59 @@ use std::any::TypeId;
 pub use datagrid_derive::html;
 pub use diesel;
 
-pub use crate::text::insert::{AsText, Insert};
+use crate::{Backend, Grid, IndexAdvice, Loadable};
 pub use crate::{
     column::{
-        row::{Embeddable, FieldSpec, MatchPosition, NullOrder, StructSpec, Total, Visitor},
+        foreign::dispatch::{ComputedField, EmbeddedField, PlainField},
+        newtype::Wrapped,
+        row::Visitor,
+        slot::{Probe, ProbeDefaults, Slot, VALUE, role},
+        spec::{FieldSpec, MatchPosition, NullOrder, SqlField, StructSpec, Total},
         value::Label,
     },
     grid::{AnyGrid, AnyReader, AnyScope, Rows},
+    query::typed::handles::HasHandle,
     sql::{
         connection::Database,
         model::{
             check,
             collector::Collector,
-            erase::{
-                Converted, Embedded, Extend, Opaque, OwnsQuery, Plain, Selects, Shape, Skipped,
-                fragment,
+            erase::{Extend, OwnsQuery, Selects, erase},
+            key::primary_key,
+            nested::{FilledBy, Placeholder},
+            selection::{
+                BaseQuery, Derived, Describable, HasSqlFields, If, InfersTable, NotSelectable,
+                SelectList, WholeTable,
             },
-            key::{MaybeTable, NotATable, primary_key},
-            nested::{FilledBy, Nested, Placeholder},
+            shape::{Computed, Converted, Embedded, Opaque, Shape, Skipped, SkippedWide},
         },
-        statement::{ErasedSql, Sql},
+        statement::{Assembled, ErasedSql, LocalQuery},
     },
+    text::insert::{AsText, Insert, path_segment},
 };
 
 pub const fn type_of<T: 'static>(_: &T) -> TypeId {
     TypeId::of::<T>()
 }
 
-pub use crate::text::insert::path_segment;
+/// A backend, or a tuple of several, for which a service can ask for index advice.
+#[diagnostic::on_unimplemented(
+    message = "the grid `{R}` cannot be read from the backend `{Self}`",
+    note = "the backend must be one that datagrid has the feature for, or a tuple of two or three of them"
+)]
+pub trait Advises<R> {
+    /// Several backends have no one migration, so theirs is empty.
+    fn advise(_grid: &Grid<R>) -> IndexAdvice {
+        IndexAdvice::default()
+    }
+}
+
+impl<DB: Backend, R: Loadable<DB>> Advises<R> for DB {
+    fn advise(grid: &Grid<R>) -> IndexAdvice {
+        grid.index_advice::<DB>()
+    }
+}
+
+impl<R, A: Advises<R>, B: Advises<R>> Advises<R> for (A, B) {}
+
+impl<R, A: Advises<R>, B: Advises<R>, C: Advises<R>> Advises<R> for (A, B, C) {}

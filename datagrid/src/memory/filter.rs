@@ -5,7 +5,7 @@ use std::{cmp::Ordering, ops::Bound, time::Instant};
 use jiff::{civil::Time, tz::Offset};
 
 use crate::{
-    column::{Cell, row::AnyRow},
+    column::{Cell, Kind, row::AnyRow},
     error::{Error, Result},
     query::{Node, Test, View, fetch::Fetch},
 };
@@ -60,6 +60,10 @@ fn passes(cells: &[Cell<'_>], filter: &Node, view: &View<'_>) -> bool {
                 .is_some_and(|time| (seconds(*first)..=seconds(*last)).contains(&seconds(time)))
         }
         Test::In(values) if matches!(cell, Cell::Text(_)) => values.contains(cell),
+        // A text column may show a type that serialises as something else, such as a number.
+        Test::In(values) if column.kind == Kind::Text => {
+            !cell.is_null() && values.contains(&Cell::Text(shown()))
+        }
         Test::In(values) => {
             !cell.is_null() && values.iter().any(|value| value.compare(cell).is_eq())
         }

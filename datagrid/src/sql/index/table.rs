@@ -83,7 +83,7 @@ impl<'m> IndexedTable<'m> {
         let columns = || grid.columns.iter().enumerate();
         let plain = |index: usize| plain_column(model, table, model.columns[index]);
         let sortable = columns()
-            .filter(|(_, column)| column.orderable && sorts_by_stored_value(column.kind))
+            .filter(|(_, column)| column.may_order && sorts_by_stored_value(column.kind))
             .filter_map(|(index, _)| plain(index));
         let mut sorted: Vec<TableColumn<'m>> = Vec::new();
         for column in sortable.chain(foreign_keys(model, table)) {
@@ -114,7 +114,7 @@ impl<'m> IndexedTable<'m> {
         let family = model.dialect.capabilities().family;
         for (index, column) in grid.columns.iter().enumerate() {
             let at = model.columns[index];
-            if !column.searchable || !model.layout.guards[at].is_empty() {
+            if !column.may_search || !model.layout.guards[at].is_empty() {
                 continue;
             }
             let formula = match &model.layout.names[at] {
@@ -234,7 +234,7 @@ fn foreign_keys<'m>(model: &'m Model, table: &TableName) -> impl Iterator<Item =
 }
 
 fn is_searched_text(column: &Column) -> bool {
-    column.searchable && column.kind == Kind::Text && !column.is_html()
+    column.may_search && column.kind == Kind::Text && !column.is_html()
 }
 
 /// Whether an index on a column of this kind is in the order that the grid sorts by. An enum sorts
