@@ -15,7 +15,7 @@ use actix_web::{
     web::Bytes,
 };
 use datagrid::{
-    __private::{AnyGrid, AnyScope},
+    __private::{AnyGrid, AnyScope, Departure},
     Error, PageOptions,
 };
 use futures_lite::future::{BoxedLocal, FutureExt, block_on};
@@ -97,12 +97,16 @@ impl Mounted {
     }
 
     /// Runs an operation to its end, and then starts building any seek anchors that it lacked.
+    ///
+    /// actix drops this future when it notices that the client has left. The job then starts no
+    /// further statement.
     pub(crate) async fn run(
         &self,
         http: &HttpRequest,
-        scope: AnyScope,
+        mut scope: AnyScope,
         operation: Operation,
     ) -> Outcome {
+        let _waiter = Waiter(scope.departure().clone());
         let running = self.start(http, scope, operation).await?;
         let outcome = running.await;
         self.warm(http);
@@ -214,6 +218,15 @@ impl Mounted {
             .await
             .map_err(GridError::on_page)?;
         Ok(datagrid::Html::trusted(String::from_utf8_lossy(&markup)))
+    }
+}
+
+/// Abandons a job when it is dropped, which does nothing to one that has ended.
+struct Waiter(Departure);
+
+impl Drop for Waiter {
+    fn drop(&mut self) {
+        self.0.announce();
     }
 }
 

@@ -20,6 +20,7 @@ pub use crate::{
     query::typed::handles::HasHandle,
     sql::{
         connection::Database,
+        departure::Departure,
         model::{
             check,
             collector::Collector,

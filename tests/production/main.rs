@@ -3,6 +3,7 @@
 #[macro_use]
 mod support;
 
+mod abandoned;
 mod cancellation;
 #[cfg(feature = "postgres")]
 mod cluster;

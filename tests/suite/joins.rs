@@ -130,7 +130,7 @@ fn fill(db: &Db, rng: &mut Rng) {
     db.insert("places", (0..12).map(place));
     let trip = |id: i32| {
         let (driver, goal) = (rng.u8(..64), format!("'p{}'", rng.u8(..14)));
-        let (driven, weight) = (rng.i32(..9_000).rem_euclid(9_000), f64::from(rng.u16(..)));
+        let (driven, weight) = (rng.i32(0..9_000), f64::from(rng.u16(..)));
         let day = format!("202{}-0{}-1{}", rng.u8(..3), rng.u8(1..4), rng.u8(..10));
         let time = format!("{:02}:{:02}:00", rng.u8(..24), rng.u8(..60));
         let values = [
@@ -278,4 +278,20 @@ fn replies_match_memory_with_and_without_indexes(db: &Db) {
     db.execute(&advice.down);
 }
 
-on_every_database!(replies_match_memory_with_and_without_indexes);
+// The kind of pool makes no difference to the statements, so each database is tested once.
+#[test]
+fn on_sqlite() {
+    replies_match_memory_with_and_without_indexes(&Db::blocking(Engine::Sqlite));
+}
+
+#[test]
+#[cfg(feature = "postgres")]
+fn on_postgres() {
+    replies_match_memory_with_and_without_indexes(&Db::asynchronous(Engine::Postgres));
+}
+
+#[test]
+#[cfg(feature = "mariadb")]
+fn on_mariadb() {
+    replies_match_memory_with_and_without_indexes(&Db::blocking(Engine::Mariadb));
+}

@@ -31,6 +31,7 @@ mod rows_first;
 mod scopes;
 mod search;
 mod shapes;
+mod shortlists;
 mod sqlite_search_index;
 mod strategies;
 mod totals;

@@ -7,6 +7,7 @@ use serde_json::Value;
 
 use super::Restriction;
 use crate::{
+    __private::Departure,
     Backend, Columns, Filter, Parameter,
     protocol::reply::Hook,
     query::typed::Condition,
@@ -120,6 +121,11 @@ pub struct AnyScope {
 impl AnyScope {
     pub fn cache_key(&mut self, key: String) {
         self.cache_keys.push(key);
+    }
+
+    /// Returns the flag by which to abandon the request that runs in this scope.
+    pub fn departure(&mut self) -> &Departure {
+        self.sql.departure.get_or_insert_default()
     }
 
     /// Merges `other` into this scope, keeping the restrictions and withheld columns of both.

@@ -11,6 +11,7 @@
 
 mod build;
 pub(crate) mod connection;
+pub(crate) mod departure;
 mod dialect;
 pub(crate) mod index;
 pub(crate) mod model;

@@ -1,6 +1,9 @@
 //! The parts of a scope that only a database can apply.
 
-use super::statement::{ErasedSql, Parameters};
+use super::{
+    departure::Departure,
+    statement::{ErasedSql, Parameters},
+};
 
 #[derive(Clone, Default)]
 pub(crate) struct SqlScope {
@@ -9,6 +12,8 @@ pub(crate) struct SqlScope {
     pub(crate) parameters: Parameters,
     /// The names and values of the Postgres settings for the request's transaction, in order.
     pub(crate) settings: Vec<(String, String)>,
+    /// Says when the request's client has left, if the caller can tell.
+    pub(crate) departure: Option<Departure>,
 }
 
 impl SqlScope {
@@ -16,5 +21,6 @@ impl SqlScope {
         self.conditions.extend(other.conditions);
         self.parameters.extend(&other.parameters);
         self.settings.extend(other.settings);
+        self.departure = other.departure.or(self.departure.take());
     }
 }

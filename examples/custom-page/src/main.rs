@@ -74,7 +74,10 @@ fn routes(config: &mut web::ServiceConfig) {
 async fn main() -> Result<(), Box<dyn Error>> {
     env_logger::init_from_env(env_logger::Env::new().default_filter_or("warn"));
     let port = env::var("PORT").map_or(Ok(8080), |port| port.parse())?;
-    let server = HttpServer::new(|| App::new().configure(routes)).bind(("127.0.0.1", port))?;
+    let server = HttpServer::new(|| App::new().configure(routes))
+        // This lets a grid stop working on a request that the browser has given up.
+        .h1_allow_half_closed(false)
+        .bind(("127.0.0.1", port))?;
     println!("Open http://{}/", server.addrs()[0]);
     Ok(server.run().await?)
 }

@@ -46,8 +46,10 @@ async fn main() -> database::Result<()> {
     let routes = routes(pool);
 
     let port = env::var("PORT").map_or(Ok(8080), |port| port.parse())?;
-    let server =
-        HttpServer::new(move || App::new().configure(routes.clone())).bind(("127.0.0.1", port))?;
+    let server = HttpServer::new(move || App::new().configure(routes.clone()))
+        // This lets a grid stop working on a request that the browser has given up.
+        .h1_allow_half_closed(false)
+        .bind(("127.0.0.1", port))?;
     println!(
         "Open http://{}/demo/manager (or /demo/clerk, or /demo/other-tenant)",
         server.addrs()[0]

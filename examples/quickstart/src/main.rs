@@ -33,8 +33,10 @@ async fn main() -> Result<(), Box<dyn Error + Send + Sync>> {
     let people = GridService::<Person>::new("/people", pool).page().export();
 
     let port = env::var("PORT").map_or(Ok(8080), |port| port.parse())?;
-    let server =
-        HttpServer::new(move || App::new().service(people.clone())).bind(("127.0.0.1", port))?;
+    let server = HttpServer::new(move || App::new().service(people.clone()))
+        // This lets a grid stop working on a request that the browser has given up.
+        .h1_allow_half_closed(false)
+        .bind(("127.0.0.1", port))?;
     println!("Open http://{}/people/view", server.addrs()[0]);
     Ok(server.run().await?)
 }

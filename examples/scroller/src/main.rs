@@ -43,8 +43,10 @@ async fn main() -> database::Result<()> {
     )?;
 
     let port = env::var("PORT").map_or(Ok(8080), |port| port.parse())?;
-    let server =
-        HttpServer::new(move || App::new().service(parcels.clone())).bind(("127.0.0.1", port))?;
+    let server = HttpServer::new(move || App::new().service(parcels.clone()))
+        // This lets a grid stop working on a request that the browser has given up.
+        .h1_allow_half_closed(false)
+        .bind(("127.0.0.1", port))?;
     println!("Open http://{}/parcels/view", server.addrs()[0]);
     Ok(server.run().await?)
 }

@@ -3,7 +3,10 @@
 use super::{Builder, Ordering, derived};
 use crate::{
     column::row::Total,
-    sql::statement::{Bind, Sql, sql},
+    sql::{
+        statement::{Bind, Sql, sql},
+        storage::Storage,
+    },
 };
 
 /// A range of rows: skip `offset` of them, and then take at most `limit`.

@@ -25,7 +25,7 @@ use std::{
 
 use diesel::QueryResult;
 
-use super::{model::Model, statement::Statement};
+use super::{departure::Departure, model::Model, statement::Statement};
 use crate::column::row::AnyRow;
 
 /// Rows of values, as text.
@@ -61,11 +61,11 @@ pub struct Timer {
 }
 
 impl Timer {
-    pub(super) fn new(limit: Duration) -> Self {
+    pub(super) fn new(limit: Duration, departure: Option<&Departure>) -> Self {
         Self {
             limit,
             restarted: Arc::default(),
-            cancelled: Arc::default(),
+            cancelled: departure.map_or_else(Arc::default, |departure| departure.0.clone()),
         }
     }
 

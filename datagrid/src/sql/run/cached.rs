@@ -8,6 +8,8 @@ use super::{
     cache::{Access, AnchorJob, Key},
     inspect::{self, Inputs},
 };
+#[cfg(feature = "cache")]
+use crate::sql::departure::Departure;
 use crate::{
     error::Result,
     sql::{connection::TextRows, statement::Sql},
@@ -75,16 +77,22 @@ impl<'a> Executor<'a> {
         let Some((cache, key)) = self.key(purpose, &statement).await? else {
             return self.values(purpose, statement).await.map(Arc::new);
         };
-        let mut was_cached = true;
-        let compute = async {
-            was_cached = false;
-            self.values(purpose, statement).await
-        };
-        let table = cache.get_or_compute(key, compute).await?;
-        if was_cached {
-            self.explain(purpose, "cached");
+        loop {
+            let mut was_cached = true;
+            let compute = async {
+                was_cached = false;
+                self.values(purpose, statement.clone()).await
+            };
+            match cache.get_or_compute(key.clone(), compute).await {
+                // We waited for another request, and its client left.
+                Err(error) if was_cached && Departure::caused(&error) => {}
+                Ok(table) if was_cached => {
+                    self.explain(purpose, "cached");
+                    return Ok(table);
+                }
+                result => return result,
+            }
         }
-        Ok(table)
     }
 
     /// The result of `statement`, if the cache has it. The statement is never run.

@@ -45,7 +45,8 @@ impl<'a> Executor<'a> {
         options: &'a RunOptions<'a>,
         explanation: Option<&'a mut Explanation>,
     ) -> Result<Self> {
-        let timer = Timer::new(options.timeout);
+        options.check_departure()?;
+        let timer = Timer::new(options.timeout, options.scope.departure.as_ref());
         let begun = connection
             .begin(timer.clone())
             .await
@@ -100,9 +101,19 @@ impl<'a> Executor<'a> {
     }
 
     /// Restarts the timer, and adds the time limit to `statement` if the database needs it there.
-    fn start(&self, statement: Sql) -> Statement {
+    /// It fails if the client has left.
+    fn start(&self, statement: Sql) -> Result<Statement> {
+        self.options.check_departure()?;
         self.timer.restart();
-        Statement(Arc::new(self.dialect.limited(statement, self.timer.limit)))
+        Ok(Statement(Arc::new(
+            self.dialect.limited(statement, self.timer.limit),
+        )))
+    }
+
+    /// The error for a statement that failed. SQLite reports a departure as it does a timeout.
+    fn failure(&self, error: DieselError) -> Error {
+        let departure = self.options.check_departure().err();
+        departure.unwrap_or_else(|| classify(error, self.dialect))
     }
 
     /// Runs one statement through `load`, and then traces, checks and explains it.
@@ -114,10 +125,10 @@ impl<'a> Executor<'a> {
     ) -> Result<Vec<T>> {
         let to_explain = self.explanation.is_some().then(|| statement.clone());
         let started = Instant::now();
-        let statement = self.start(statement);
+        let statement = self.start(statement)?;
         let rows = load(self.connection, statement)
             .await
-            .map_err(|error| classify(error, self.dialect))?;
+            .map_err(|error| self.failure(error))?;
         let elapsed = started.elapsed();
         trace(purpose, rows.len(), elapsed);
         self.check_warnings().await?;
@@ -134,11 +145,11 @@ impl<'a> Executor<'a> {
 
     /// Runs a housekeeping statement, which appears in neither the trace nor the explanation.
     async fn run_untraced(&mut self, statement: Sql) -> Result<TextRows> {
-        let statement = self.start(statement);
+        let statement = self.start(statement)?;
         self.connection
             .values(statement)
             .await
-            .map_err(|error| classify(error, self.dialect))
+            .map_err(|error| self.failure(error))
     }
 
     /// Fails if the last statement gave up on a regular expression. When a pattern is too costly
@@ -256,7 +267,7 @@ impl<'a> Executor<'a> {
     /// Passes rows to `sink` as they are read. On SQLite the time limit applies to the wait for
     /// each row, not to the whole statement.
     pub(super) async fn stream(&mut self, statement: Sql, sink: &mut dyn Sink) -> Result<()> {
-        let (statement, started) = (self.start(statement), Instant::now());
+        let (statement, started) = (self.start(statement)?, Instant::now());
         let (mut pushed, mut rows) = (Ok(()), 0);
         let mut consume = |loaded: LoadedRow| {
             rows += 1;
@@ -269,7 +280,7 @@ impl<'a> Executor<'a> {
         self.rows_read += rows;
         trace("stream", rows, started.elapsed());
         pushed?;
-        read.map_err(|error| classify(error, self.dialect))?;
+        read.map_err(|error| self.failure(error))?;
         self.check_warnings().await
     }
 }

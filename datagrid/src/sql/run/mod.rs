@@ -83,7 +83,7 @@ use std::{borrow::Cow, collections::BTreeSet, time::Duration};
 
 pub use self::explain::Explanation;
 use self::{execute::Executor, plan::Count};
-use super::{build::Builder, connection::Database, scope::SqlScope};
+use super::{build::Builder, connection::Database, departure::Departure, scope::SqlScope};
 use crate::{
     column::Verdict,
     error::Result,
@@ -99,6 +99,16 @@ pub(crate) struct RunOptions<'a> {
     pub(crate) search_index: bool,
     #[cfg(feature = "cache")]
     pub(crate) cache: Option<cache::Access<'a>>,
+}
+
+impl RunOptions<'_> {
+    /// Fails if the request's client has left.
+    fn check_departure(&self) -> Result<()> {
+        self.scope
+            .departure
+            .as_ref()
+            .map_or(Ok(()), Departure::check)
+    }
 }
 
 impl Database<'_> {
