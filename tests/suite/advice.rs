@@ -22,6 +22,16 @@ struct Draft {
     title: String,
 }
 
+diesel::allow_tables_to_appear_in_same_query!(posts, drafts);
+
+#[derive(HasQuery, DataGrid)]
+#[diesel(table_name = posts)]
+#[diesel(base_query = posts::table.inner_join(drafts::table.on(drafts::id.eq(posts::author_id))))]
+struct Reply {
+    #[diesel(select_expression = drafts::title)]
+    draft: String,
+}
+
 macro_rules! advice {
     ($db:expr, $row:ty) => {
         with_source!($db, |pool| GridService::<$row>::new("/", pool)
@@ -86,9 +96,10 @@ fn a_long_value_can_be_written_and_sorts_in_its_place(db: &Db) {
 fn a_view_gets_advice_that_runs(db: &Db) {
     create_posts(db);
     db.execute("CREATE VIEW drafts AS SELECT id, title FROM posts");
-    let advice = advice!(db, Draft);
-    db.execute(&advice.up);
-    db.execute(&advice.down);
+    for advice in [advice!(db, Draft), advice!(db, Reply)] {
+        db.execute(&advice.up);
+        db.execute(&advice.down);
+    }
     // Many applications declare a view with `table!`. SQLite has no conditional SQL to cope with that.
     if db.engine != Engine::Sqlite {
         db.execute("ALTER TABLE posts RENAME TO kept; CREATE VIEW posts AS SELECT * FROM kept");

@@ -200,3 +200,30 @@ fn released_versions_on_postgres() {
     ];
     each_released_search_index_is_sound_and_migrates(&Db::blocking(Engine::Postgres), versions);
 }
+
+/// Users' databases hold this SQL, so a change to the advice must be a deliberate one.
+#[test]
+fn the_current_version_is_pinned() {
+    let grid = Grid::<Person>::new();
+    let pinned = [
+        (
+            "sqlite.sql",
+            grid.index_advice::<diesel::sqlite::Sqlite>(),
+            include_str!("../data/search-index-v2/sqlite.sql"),
+        ),
+        #[cfg(feature = "postgres")]
+        (
+            "postgres.sql",
+            grid.index_advice::<diesel::pg::Pg>(),
+            include_str!("../data/search-index-v2/postgres.sql"),
+        ),
+    ];
+    let changed = pinned.iter().filter(|(_, advice, sql)| advice.up != *sql);
+    let copies = changed.map(|(name, advice, _)| {
+        let copy = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
+        std::fs::write(&copy, &advice.up).unwrap();
+        copy
+    });
+    let copies: Vec<_> = copies.collect();
+    assert!(copies.is_empty(), "the advice is now as in {copies:?}");
+}

@@ -83,6 +83,10 @@ pub(crate) fn advise(model: &Model, schema: &Schema) -> IndexAdvice {
     }
     for table in &tables {
         if table.is_joined() {
+            // The other databases pass over an index on a view, but SQLite would fail the migration.
+            if family == Family::Sqlite && model.reads_a_view() {
+                continue;
+            }
             advice.note(&format!(
                 "The joined table {}. Other grids may use these indexes too. Leave them out if it is a view.",
                 table.name.aliased()

@@ -60,6 +60,8 @@ pub(crate) struct Model {
     pub(super) key_is_certain: bool,
     /// Whether the model is declared on a Diesel view, which cannot be indexed.
     pub(super) is_view: bool,
+    /// The name of the query's Rust type.
+    query_type: &'static str,
 }
 
 impl Model {
@@ -73,6 +75,7 @@ impl Model {
             collector,
             R::keyed_table(),
             R::select,
+            std::any::type_name::<R::Query>(),
         )
     }
 
@@ -83,6 +86,7 @@ impl Model {
         mut collector: Collector,
         keyed_table: Option<ErasedSql>,
         select: SelectFn,
+        query_type: &'static str,
     ) -> Self {
         let width = collector.selected.len();
         let key = select_key(&mut collector, spec, keyed_table.as_ref());
@@ -114,12 +118,19 @@ impl Model {
             is_packed,
             key_is_certain: spec.primary_key.is_some() && !clauses.has_join,
             is_view: spec.is_view,
+            query_type,
             layout,
         }
     }
 
     pub(super) fn may_repeat_rows(&self) -> bool {
         self.layout.clauses.has_join && !self.layout.clauses.is_grouped
+    }
+
+    /// Whether the query reads a Diesel view. Its SQL cannot tell, but `view!` names its type `view`.
+    pub(super) fn reads_a_view(&self) -> bool {
+        let mut types = self.query_type.split(['<', '>', ',', '(', ')']);
+        types.any(|name| name.ends_with("::view"))
     }
 
     /// The query's joins, if we recognise them all and they start from the table that holds the key.
