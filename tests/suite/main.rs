@@ -25,6 +25,7 @@ mod page_query;
 mod paging;
 mod pasted_text;
 mod properties;
+mod readable_query;
 mod real_types;
 mod rows;
 mod rows_first;

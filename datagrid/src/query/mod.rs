@@ -11,6 +11,7 @@ mod filter;
 mod matching;
 #[cfg(feature = "regex")]
 pub(crate) mod pattern;
+pub(crate) mod relative;
 mod search;
 mod spelling;
 pub(crate) mod typed;
