@@ -11,6 +11,8 @@ pub(crate) struct Grid {
     pub(crate) fields: Vec<Field>,
     /// The struct's own `order(...)`, which lists each field with whether it descends.
     pub(crate) order: Option<Setting<Vec<(Ident, bool)>>>,
+    /// The collation of the text fields that name none themselves.
+    pub(crate) collation: Option<Setting<Ident>>,
     pub(crate) embedded: Option<Ident>,
     pub(crate) subquery: Option<Ident>,
     /// The table, if the struct names it or its `base_query` starts with it.
@@ -60,6 +62,7 @@ pub(crate) struct Settings {
     pub(crate) scale: Option<Setting<u8>>,
     pub(crate) order: Option<Setting<Ident>>,
     pub(crate) nulls: Option<Setting<Ident>>,
+    pub(crate) collation: Option<Setting<Ident>>,
     pub(crate) search: Option<Setting<Ident>>,
     pub(crate) total: Option<Setting<Ident>>,
 }

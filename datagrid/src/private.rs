@@ -11,9 +11,10 @@ pub use crate::{
     column::{
         foreign::dispatch::{ComputedField, EmbeddedField, PlainField},
         newtype::Wrapped,
+        odd_row::LoneField,
         row::Visitor,
         slot::{Probe, ProbeDefaults, Slot, VALUE, role},
-        spec::{FieldSpec, MatchPosition, NullOrder, SqlField, StructSpec, Total},
+        spec::{Collation, FieldSpec, MatchPosition, NullOrder, SqlField, StructSpec, Total},
         value::Label,
     },
     grid::{AnyGrid, AnyReader, AnyScope, Rows},
@@ -25,6 +26,7 @@ pub use crate::{
             collector::Collector,
             erase::{Extend, OwnsQuery, Selects, erase},
             key::primary_key,
+            lone::{AnySqlType, LoadsAlone, LoadsApart, NoLoaders, RawRow},
             nested::{FilledBy, Placeholder},
             selection::{
                 BaseQuery, Derived, Describable, HasSqlFields, If, InfersTable, NotSelectable,

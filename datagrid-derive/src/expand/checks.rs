@@ -83,6 +83,10 @@ fn abilities(grid: &Grid, field: &Field) -> Vec<TokenStream> {
             .scale
             .as_ref()
             .map(|setting| ("can_scale", &setting.token)),
+        settings
+            .collation
+            .as_ref()
+            .map(|setting| ("can_collate", &setting.token)),
         settings.html.as_ref().map(|token| ("can_html", token)),
         settings.facet.as_ref().map(|token| ("can_facet", token)),
         in_struct_order.map(|token| ("can_order", token)),

@@ -5,7 +5,7 @@
 
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
-use syn::Ident;
+use syn::{Ident, Type};
 
 use super::slots::slot;
 use crate::model::{Field, Grid};
@@ -34,6 +34,7 @@ pub(super) fn expand(grid: &Grid) -> TokenStream {
         select_list(grid),
         selects(grid, &expressions),
         filled_by(grid, &expressions),
+        loads_apart(grid, &expressions).unwrap_or_default(),
     ];
     quote!(#(#parts)* #owns_query)
 }
@@ -135,6 +136,66 @@ fn filled_by(grid: &Grid, Expressions { types, values }: &Expressions) -> TokenS
             }
         }
     }
+}
+
+/// Lets the fields be loaded one by one, if the struct's `Queryable` is derived.
+///
+/// A derived one accepts any SQL type that a field loads from, so the bound tries a made-up one on
+/// a field of a built-in type. A struct without such a field gets no impl.
+fn loads_apart(grid: &Grid, Expressions { types, .. }: &Expressions) -> Option<TokenStream> {
+    let ident = &grid.ident;
+    let is_built_in =
+        |field: &&Field| field.has_primitive_type() && field.diesel.deserialize_as.is_none();
+    let tried = grid.fields.iter().find(is_built_in)?;
+    let sql_types = grid
+        .fields
+        .iter()
+        .zip(types)
+        .map(|(field, expression)| match &field.ty {
+            _ if field.position != tried.position => quote!(#expression::SqlType),
+            Type::Path(ty) if ty.path.get_ident().is_some() => quote!(__private::AnySqlType),
+            _ => quote!(__private::diesel::sql_types::Nullable<__private::AnySqlType>),
+        });
+    let shapes: Vec<_> = grid
+        .fields
+        .iter()
+        .map(|field| shape(field, false))
+        .collect();
+    let (loaders, traits): (Vec<_>, Vec<_>) = grid
+        .fields
+        .iter()
+        .zip(types)
+        .map(|(field, expression)| {
+            let loader = if field.skip().is_some() {
+                quote!(__private::Skipped)
+            } else if field.embed().is_some() {
+                shape(field, false)
+            } else {
+                slot(field)
+            };
+            let stored = field.diesel.deserialize_as.as_ref().unwrap_or(&field.ty);
+            (
+                loader,
+                quote!(__private::LoadsAlone<__DB, #expression, #stored>),
+            )
+        })
+        .unzip();
+    Some(quote! {
+        #[automatically_derived]
+        impl<__DB: __datagrid::Backend, #(#types: __private::diesel::Expression),*> __private::LoadsApart<__DB> for #ident
+        where
+            __SelectList: __private::SelectList<__DB, Expressions = (#(#types,)*)>,
+            Self: __private::diesel::Queryable<(#(#sql_types,)*), __DB>,
+            #(#shapes: __private::Shape<__DB, #types>,)*
+            #(#loaders: #traits,)*
+        {
+            fn load_apart(__row: &mut __private::RawRow<'_, __DB>) -> ::std::vec::Vec<__private::LoneField> {
+                ::std::vec![#(
+                    __row.field(<#shapes as __private::Shape<__DB, #types>>::WIDTH, <#loaders as #traits>::load_alone)
+                ),*]
+            }
+        }
+    })
 }
 
 /// `is_filled` says whether the struct's expressions come from an outer `select_expression`.

@@ -84,6 +84,14 @@ pub(super) fn expand(grid: &Grid) -> TokenStream {
                 let __specs = <Self as __datagrid::DataGrid>::__SPEC.fields;
                 #(#visits)*
             }
+
+            fn __offer_loaders(__wanted: &mut dyn ::core::any::Any) {
+                let __probe = __private::Probe::<#ident>::NEW;
+                __probe.offer_sqlite(__wanted);
+                __probe.offer_postgres(__wanted);
+                __probe.offer_mariadb(__wanted);
+                __probe.offer_mysql(__wanted);
+            }
         }
     }
 }
@@ -224,6 +232,12 @@ fn field_spec(grid: &Grid, field: &Field) -> TokenStream {
             .map(variant)
             .map(|total| quote!(__private::Total::#total)),
     );
+    let collation = settings.collation.as_ref().or(grid.collation.as_ref());
+    let collation = option(
+        collation
+            .map(variant)
+            .map(|collation| quote!(__private::Collation::#collation)),
+    );
     let scale = option(settings.scale.as_ref().map(|scale| scale.value));
     let source =
         option(bare_column(grid, field).map(|column| quote!(__private::type_of(&#column))));
@@ -242,6 +256,7 @@ fn field_spec(grid: &Grid, field: &Field) -> TokenStream {
             scale: #scale,
             search: __private::MatchPosition::#search,
             nulls: __private::NullOrder::#nulls,
+            collation: #collation,
             total: #total,
             source: #source,
             has_expression: #has_expression,

@@ -23,7 +23,7 @@ pub(crate) fn grid(grid: &Grid) -> TokenStream {
         const _: () = {
             use #krate as __datagrid;
             use #krate::__private;
-            use __private::{NotSelectable as _, ProbeDefaults as _};
+            use __private::{NoLoaders as _, NotSelectable as _, ProbeDefaults as _};
             #(#parts)*
         };
     }

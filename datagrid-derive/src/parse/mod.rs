@@ -15,8 +15,16 @@ use crate::{
     model::{Field, Grid, Setting, Settings},
 };
 
-const ON_STRUCT: [&str; 5] = ["order", "only_marked", "embedded", "subquery", "crate"];
-const ON_FIELD: [&str; 17] = [
+const ON_STRUCT: [&str; 6] = [
+    "order",
+    "collation",
+    "only_marked",
+    "embedded",
+    "subquery",
+    "crate",
+];
+const COLLATIONS: [&str; 3] = ["alphabetical", "natural", "database"];
+const ON_FIELD: [&str; 18] = [
     "skip",
     "column",
     "rename",
@@ -28,6 +36,7 @@ const ON_FIELD: [&str; 17] = [
     "key",
     "order",
     "nulls",
+    "collation",
     "scale",
     "html",
     "search",
@@ -92,6 +101,7 @@ pub(crate) fn grid(input: &DeriveInput, errors: &mut Errors) -> Option<Grid> {
         krate: parse_quote!(::datagrid),
         fields: fields.collect(),
         order: None,
+        collation: None,
         embedded: None,
         subquery: None,
         table,
@@ -105,6 +115,9 @@ pub(crate) fn grid(input: &DeriveInput, errors: &mut Errors) -> Option<Grid> {
                     value,
                 })
             }),
+            "collation" => item
+                .choice(&COLLATIONS)
+                .map(|setting| grid.collation = Some(setting)),
             "only_marked" => item
                 .flag()
                 .map(|token| leave_out_unmarked(&mut grid, &token)),
@@ -177,6 +190,9 @@ fn settings(attributes: &[syn::Attribute], errors: &mut Errors) -> Settings {
             "nulls" => item
                 .choice(&["first", "last"])
                 .map(|setting| all.nulls = Some(setting)),
+            "collation" => item
+                .choice(&COLLATIONS)
+                .map(|setting| all.collation = Some(setting)),
             "search" => item
                 .choice(&["contains", "starts_with", "ends_with", "exact"])
                 .map(|setting| all.search = Some(setting)),

@@ -69,6 +69,7 @@ fn embedded_has_no_column_settings(grid: &Grid, field: &Field, errors: &mut Erro
         "searchable",
         "orderable",
         "nulls",
+        "collation",
     ];
     for token in field
         .settings

@@ -47,6 +47,16 @@ impl Cell<'_> {
         }
     }
 
+    /// Turns NaN and the infinities into NULL. JSON cannot hold them, so the table shows them as
+    /// empty cells, and filters and totals must then treat them as such.
+    pub(crate) fn finite(self) -> Self {
+        if matches!(self, Self::Float(value) if !value.is_finite()) {
+            Self::Null
+        } else {
+            self
+        }
+    }
+
     pub(crate) fn decimal(value: BigDecimal) -> Cell<'static> {
         Cell::Decimal(Cow::Owned(value))
     }

@@ -3,7 +3,7 @@
 use super::{
     Column, Kind,
     foreign::ForeignTraits,
-    spec::{FieldSpec, NullOrder, SqlField},
+    spec::{Collation, FieldSpec, NullOrder, SqlField},
     trust::Trust,
 };
 
@@ -141,6 +141,11 @@ pub(super) fn describe(
             .map(|field| field.nulls)
             .rfind(|nulls| *nulls != NullOrder::Lowest)
             .unwrap_or(NullOrder::Lowest),
+        collation: chain()
+            .rev()
+            .find_map(|field| field.collation)
+            .filter(|_| kind == Kind::Text)
+            .unwrap_or(Collation::Database),
         labels,
         trust,
         verdict: None,

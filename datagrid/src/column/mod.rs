@@ -5,6 +5,7 @@ mod describe;
 pub(crate) mod foreign;
 mod list;
 pub(crate) mod newtype;
+pub(crate) mod odd_row;
 pub(crate) mod row;
 mod schema;
 mod show;
@@ -22,8 +23,10 @@ pub(crate) use show::{Style, decimal_of};
 pub(crate) use trust::Verdict;
 pub use value::GridValue;
 
-use spec::{FieldSpec, MatchPosition, NullOrder, Total};
+use spec::{Collation, FieldSpec, MatchPosition, NullOrder, Total};
 use trust::{SharedVerdict, Trust};
+
+use crate::text::sort_key::sort_key;
 
 /// What a column holds, which decides how it is shown and searched.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -139,6 +142,8 @@ pub struct Column {
     in_global_search: bool,
     pub(crate) visible: bool,
     nulls: NullOrder,
+    /// How it sorts. Only text has another collation than the database's.
+    pub(crate) collation: Collation,
     /// An enum's labels, in the order of its variants. It is empty if they are known only from its values.
     pub(crate) labels: &'static [&'static str],
     trust: Trust,
@@ -216,6 +221,19 @@ impl Column {
     pub(crate) fn masks_stored_value(&self) -> bool {
         matches!(self.trust, Trust::Masking | Trust::Incomparable)
             || self.verdict() == Verdict::Masks
+    }
+
+    /// Whether the log may quote a stored value of this column. It may not if the field's type could
+    /// be masking that value, or if the application keeps the column from being searched.
+    fn may_quote_stored_value(&self) -> bool {
+        self.trust == Trust::Trusted && self.may_search && self.kind != Kind::Enum
+    }
+
+    /// The key by which `cell` sorts, if the column has a collation of ours.
+    pub(crate) fn sort_key(&self, cell: &Cell<'_>) -> Option<String> {
+        let Cell::Text(text) = cell else { return None };
+        (self.collation != Collation::Database)
+            .then(|| sort_key(text, self.collation == Collation::Natural))
     }
 
     /// Whether it is an enum whose labels can only be learnt by loading its stored values.

@@ -7,6 +7,7 @@ use super::{
     Cell, Column,
     describe::{ColumnType, Parent, describe},
     foreign::Foreign,
+    odd_row::{LoneCell, LoneField},
     value::{FieldValue, GridValue, Primitive},
 };
 
@@ -55,6 +56,9 @@ pub trait DataGrid: Sized + Send + Sync + 'static {
     /// Shows each field to `visitor`. `row` is `None` when there are no values to read.
     #[doc(hidden)]
     fn __visit<'a>(row: Option<&'a Self>, visitor: &mut Visitor<'a, '_>);
+    /// Offers a function that loads the fields one by one, for each backend that has one.
+    #[doc(hidden)]
+    fn __offer_loaders(wanted: &mut dyn Any);
 }
 
 /// A struct that can be embedded in a grid, or an `Option` of one.
@@ -102,6 +106,12 @@ enum Walk<'row, 'out> {
     Read(&'out mut Vec<Cell<'row>>),
     /// Finds out for each column whether its type is known to show the value that it holds.
     Prove(&'out mut Vec<bool>),
+    /// Reads the cells of a row whose fields were loaded one by one.
+    Salvage {
+        /// The struct that is being visited.
+        fields: &'out LoneField,
+        cells: &'out mut Vec<LoneCell>,
+    },
 }
 
 #[doc(hidden)]
@@ -109,7 +119,10 @@ impl<'row> Visitor<'row, '_> {
     /// Visits a field whose type is a [`GridValue`].
     pub fn field<T: FieldValue>(&mut self, spec: &'static FieldSpec, value: Option<&'row T>) {
         match &mut self.0 {
-            Walk::Read(cells) => cells.push(value.map_or(Cell::Absent, T::cell)),
+            Walk::Read(cells) => {
+                cells.push(value.map_or(Cell::Absent, |value| T::cell(value).finite()))
+            }
+            Walk::Salvage { fields, cells } => cells.push(fields.get(spec).cell(T::cell, |_| true)),
             Walk::Prove(proofs) => proofs.push(true),
             Walk::Describe { columns, parents } => {
                 let kind = <T::Value as GridValue>::Base::KIND;
@@ -120,7 +133,7 @@ impl<'row> Visitor<'row, '_> {
     }
 
     /// Visits a field whose type can only be serialised or displayed.
-    pub(super) fn foreign<T>(
+    pub(super) fn foreign<T: 'static>(
         &mut self,
         spec: &'static FieldSpec,
         value: Option<&'row T>,
@@ -128,8 +141,13 @@ impl<'row> Visitor<'row, '_> {
     ) {
         match &mut self.0 {
             Walk::Read(cells) => {
-                cells.push(value.map_or(Cell::Absent, |value| foreign.cell(spec, value)))
+                cells.push(value.map_or(Cell::Absent, |value| foreign.cell(spec, value).finite()))
             }
+            Walk::Salvage { fields, cells } => cells.push(
+                fields
+                    .get(spec)
+                    .cell(|value| foreign.cell(spec, value), foreign.is_unchanged),
+            ),
             Walk::Prove(proofs) => proofs.push(value.is_some_and(foreign.is_unchanged)),
             Walk::Describe { columns, parents } => {
                 columns.push(describe(
@@ -146,6 +164,10 @@ impl<'row> Visitor<'row, '_> {
         spec: &'static FieldSpec,
         value: Option<&'row T>,
     ) {
+        if let Walk::Salvage { fields, cells } = &mut self.0 {
+            let fields = fields.get(spec);
+            return T::Row::__visit(None, &mut Visitor(Walk::Salvage { fields, cells }));
+        }
         if let Walk::Describe { parents, .. } = &mut self.0 {
             parents.push(Parent {
                 spec,
@@ -166,6 +188,18 @@ pub(crate) fn columns_of(visit: impl FnOnce(&mut Visitor<'_, '_>)) -> Vec<Column
         parents: Vec::new(),
     }));
     columns
+}
+
+pub(super) fn lone_cells(
+    fields: &LoneField,
+    visit: impl FnOnce(&mut Visitor<'_, '_>),
+) -> Vec<LoneCell> {
+    let mut cells = Vec::new();
+    visit(&mut Visitor(Walk::Salvage {
+        fields,
+        cells: &mut cells,
+    }));
+    cells
 }
 
 /// A row of any grid. The engine sees only this trait, so it is compiled once and not for each grid.

@@ -3,6 +3,7 @@
 use std::any::TypeId;
 
 use super::Kind;
+pub use crate::text::sort_key::Collation;
 
 #[doc(hidden)]
 pub struct StructSpec {
@@ -52,6 +53,8 @@ pub struct FieldSpec {
     pub scale: Option<u8>,
     pub search: MatchPosition,
     pub nulls: NullOrder,
+    /// The field's own attribute, or else its struct's.
+    pub collation: Option<Collation>,
     pub total: Option<Total>,
     /// The type of the Diesel column that the field selects, if the derive can name it.
     pub source: Option<TypeId>,
@@ -80,6 +83,7 @@ impl FieldSpec {
         scale: None,
         search: MatchPosition::Contains,
         nulls: NullOrder::Lowest,
+        collation: None,
         total: None,
         source: None,
         has_expression: false,

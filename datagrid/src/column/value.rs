@@ -170,6 +170,8 @@ pub(crate) mod can {
         Date, Time, DateTime, Timestamp);
     ability!(Scale, "a field of type `{Field}` has no decimal places", "`scale` needs a decimal or a float: remove this":
         Decimal);
+    ability!(Collate, "a field of type `{Field}` has no collation", "`collation` needs text: remove this":
+        Text);
     ability!(Html, "a field of type `{Field}` cannot hold markup", "`html` needs text: remove this":
         Text);
     ability!(Match, "a field of type `{Field}` is not text", "this needs text, an enum, a UUID or a list":

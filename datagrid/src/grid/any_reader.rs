@@ -10,8 +10,8 @@ use tracing::{Instrument, field::Empty};
 use super::{AnyGrid, AnyScope, grid_view::GridView};
 use crate::{
     DataGrid, Explanation, Format, Html, PageOptions, Reply, Request,
-    column::row::AnyRow,
-    error::{ErrorKind, Result},
+    column::{odd_row::OddRow, row::AnyRow},
+    error::{Error, ErrorKind, Result},
     memory, page,
     protocol::reply,
     query::{
@@ -162,6 +162,13 @@ impl<'a> AnyReader<'a> {
                 ..grid_view.fetch_for_query(query, Vec::new())
             };
             let fetched = grid_view.read(&mut rows, &fetch, None).await?;
+            // The application asked for values of its struct, and must not silently get fewer.
+            if let Some(odd) = fetched.rows.iter().find_map(|row| OddRow::of(row.get())) {
+                return Err(Error::internal(format!(
+                    "the row with the key `{}` cannot be loaded: {:?}",
+                    odd.key, odd.flaws
+                )));
+            }
             let view = &grid_view.view;
             let mut totals = Vec::new();
             for (index, cell) in &fetched.totals {

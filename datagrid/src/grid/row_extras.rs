@@ -153,7 +153,7 @@ impl<R: DataGrid> Grid<R> {
 
 /// Erases the row type of a closure, so that code that is not generic can call it.
 ///
-/// A hook is only ever given rows of type `R`, so the default value is never used in practice.
+/// A row that could not be loaded is no `R`, and gets the default value.
 pub(super) fn hook<R: DataGrid, T: Default>(
     call: impl Fn(&R) -> T + Send + Sync + 'static,
 ) -> Hook<T> {

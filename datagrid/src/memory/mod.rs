@@ -57,6 +57,8 @@ pub(crate) fn scan(rows: &[&dyn AnyRow], fetch: &Fetch<'_>, sink: &mut dyn Sink)
 
 /// A cell, with its text folded once rather than at every comparison.
 struct SortValue<'a> {
+    /// The key of the column's collation, if it has one. Cells with the same key tie.
+    key: Option<String>,
     folded: Option<String>,
     cell: Cell<'a>,
 }
@@ -74,6 +76,7 @@ fn first_sorted<'rows>(
         .key
         .iter()
         .map(|&column| Sort { column, descending });
+    let requested = order.len();
     let order: Vec<Sort> = order.iter().copied().chain(tiebreak).collect();
 
     // `values` holds the sort values of all rows in one list, with `order.len()` for each row.
@@ -81,14 +84,17 @@ fn first_sorted<'rows>(
     let mut values = Vec::with_capacity(rows.len() * order.len());
     for row in rows {
         row.read(&mut cells);
-        values.extend(order.iter().map(|sort| {
+        values.extend(order.iter().enumerate().map(|(at, sort)| {
             let cell = cells[sort.column].clone();
-            let folded = if let Cell::Text(text) = &cell {
+            let key = (at < requested)
+                .then(|| view.column(sort.column).sort_key(&cell))
+                .flatten();
+            let folded = if let (Cell::Text(text), None) = (&cell, &key) {
                 Some(fold(text).into_owned())
             } else {
                 None
             };
-            SortValue { folded, cell }
+            SortValue { key, folded, cell }
         }));
     }
     let compare = |a: &usize, b: &usize| {
@@ -125,6 +131,7 @@ fn compare_values(a: &SortValue<'_>, b: &SortValue<'_>, sort: Sort, view: &View<
         };
     }
     let ascending = match (&a.folded, &b.folded) {
+        _ if a.key.is_some() && b.key.is_some() => a.key.cmp(&b.key),
         (Some(a), Some(b)) if a != b => a.cmp(b),
         _ if a.cell == b.cell => Ordering::Equal,
         _ => a.cell.compare(&b.cell),

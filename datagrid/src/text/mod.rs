@@ -5,6 +5,7 @@ mod folding;
 mod html;
 pub(crate) mod index_fold;
 pub(crate) mod insert;
+pub(crate) mod sort_key;
 pub(crate) mod unfold;
 
 pub(crate) use fold::{fold, strip_accents};

@@ -61,7 +61,7 @@ chain!(EmbeddedField -> NotEmbeddable);
 /// Writes the `visit` method of `$link` for the field type `$type`.
 macro_rules! visit {
     ($link:ident<$type:ty> where [$($bound:tt)*] |$visitor:ident, $spec:ident, $value:ident| $body:expr) => {
-        impl<$($bound)*> $link<$type> {
+        impl<$($bound)*> $link<$type> where $type: 'static {
             pub fn visit<'row>(&self, $visitor: &mut Visitor<'row, '_>, $spec: &'static FieldSpec, $value: Option<&'row $type>) {
                 $body
             }

@@ -6,7 +6,11 @@ use std::sync::Arc;
 use serde_json::Value;
 
 use crate::{
-    column::{Cell, row::AnyRow},
+    column::{
+        Cell,
+        odd_row::{OddRow, is_readable},
+        row::AnyRow,
+    },
     query::View,
     text::Html,
 };
@@ -31,7 +35,7 @@ pub(crate) struct DisplayColumn {
 
 impl RowExtras {
     /// Returns the row's id: the application's if it set one, and otherwise the key. Returns `None`
-    /// if a part of the key is withheld or is not a column.
+    /// if a part of the key is withheld, is not a column or is unreadable.
     pub(crate) fn row_id(
         &self,
         row: &dyn AnyRow,
@@ -39,9 +43,14 @@ impl RowExtras {
         view: &View<'_>,
     ) -> Option<String> {
         if let Some(id) = &self.id {
-            return Some(id(row));
+            return OddRow::of(row).is_none().then(|| id(row));
         }
-        if view.key.is_empty() || !view.key.iter().all(|index| view.allows(*index)) {
+        if view.key.is_empty()
+            || !view
+                .key
+                .iter()
+                .all(|index| view.allows(*index) && is_readable(row, *index))
+        {
             return None;
         }
         let part = |index: &usize| view.style.show(&cells[*index], None);

@@ -2,7 +2,7 @@
 
 use super::{Presentation, json::Json};
 use crate::{
-    column::{Cell, Column, row::AnyRow},
+    column::{Cell, Column, odd_row::OddRow, row::AnyRow},
     protocol::request::ReplyShape,
 };
 
@@ -129,6 +129,11 @@ impl<'a, 'rows> RowWriter<'a, 'rows> {
         if let Some(id) = extras.row_id(row, &self.cells, view) {
             key(json, "\"DT_RowId\":");
             json.value(&id);
+        }
+        // The rest comes from the application's closures, which need a value of its struct.
+        if OddRow::of(row).is_some() {
+            key(json, "\"DT_RowClass\":");
+            return json.value("datagrid-unreadable");
         }
         if let Some(class) = extras.class.as_ref().and_then(|class| class(row)) {
             key(json, "\"DT_RowClass\":");

@@ -10,7 +10,16 @@ use diesel::{
 };
 
 use super::LoadedRow;
-use crate::sql::{Backend, model::erase::OwnsQuery};
+use crate::{
+    column::{DataGrid, odd_row::OddRow, row::AnyRow},
+    sql::{
+        Backend,
+        model::{
+            erase::OwnsQuery,
+            lone::{self, RawRow},
+        },
+    },
+};
 
 /// A grid that can be read from the backend `DB`. It is implemented for every
 /// [`DataGrid`](crate::DataGrid) that Diesel can load from that backend.
@@ -48,14 +57,23 @@ impl<DB: Backend> QueryableByName<DB> for Values {
 
 impl<DB: Backend, R: Loadable<DB>> QueryableByName<DB> for RowOf<R> {
     fn build<'a>(row: &impl NamedRow<'a, DB>) -> deserialize::Result<Self> {
-        Ok(Self(
-            LoadedRow {
-                row: Box::new(R::__load(row)?),
-                extra: texts(row, R::WIDTH)?,
-            },
-            PhantomData,
-        ))
+        let extra = texts(row, R::WIDTH)?;
+        let row: Box<dyn AnyRow> = match R::__load(row) {
+            Ok(loaded) => Box::new(loaded),
+            Err(error) => Box::new(salvage::<DB, R>(row, lone::culprit(&*error))),
+        };
+        Ok(Self(LoadedRow { row, extra }, PhantomData))
     }
+}
+
+/// Reads what it can of a row that does not load as a whole.
+#[cold]
+fn salvage<'a, DB: Backend, R: DataGrid>(row: &impl Row<'a, DB>, culprit: Option<&str>) -> OddRow {
+    let fields: Vec<_> = (0..row.field_count())
+        .filter_map(|at| row.get(at))
+        .collect();
+    let value = |at: usize| fields.get(at)?.value();
+    OddRow::new::<R>(RawRow::<DB>::new(&value).fields_of::<R>(), culprit)
 }
 
 /// Reads the values of `row` as text, starting at position `first`.

@@ -6,6 +6,7 @@ mod mysql;
 mod postgres;
 pub(super) mod postgres_text;
 mod regex;
+pub(super) mod sort_key;
 #[cfg(feature = "sqlite")]
 mod sqlite;
 #[cfg(feature = "sqlite")]

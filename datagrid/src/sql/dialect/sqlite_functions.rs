@@ -11,13 +11,14 @@ use diesel::{
 use crate::{
     column::{Cell, Kind, Style},
     sql::storage::Storage,
-    text::{Folding, fold, strip_markup},
+    text::{Folding, fold, sort_key::sort_key, strip_markup},
 };
 
 #[diesel::declare_sql_function]
 extern "SQL" {
     fn datagrid_fold(text: Nullable<Text>) -> Nullable<Text>;
     fn datagrid_search_fold(text: Nullable<Text>, letters: Bool) -> Nullable<Text>;
+    fn datagrid_sort_key(text: Nullable<Text>, natural: Bool) -> Nullable<Text>;
     fn datagrid_plain(markup: Nullable<Text>) -> Nullable<Text>;
     fn datagrid_number(
         number: Nullable<Double>,
@@ -49,6 +50,9 @@ pub(in crate::sql) fn register(connection: &mut SqliteConnection) -> QueryResult
             text.map(|text| folding.apply(&text).into_owned())
         },
     )?;
+    datagrid_sort_key_utils::register_impl(connection, |text: Option<String>, natural: bool| {
+        text.map(|text| sort_key(&text, natural))
+    })?;
     datagrid_plain_utils::register_impl(connection, |markup: Option<String>| {
         markup.as_deref().map(strip_markup)
     })?;

@@ -7,6 +7,7 @@ pub(crate) mod erase;
 pub(crate) mod key;
 mod layout;
 pub(crate) mod list;
+pub(crate) mod lone;
 pub(crate) mod nested;
 pub(crate) mod parameter;
 pub(crate) mod selection;

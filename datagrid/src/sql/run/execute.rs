@@ -10,6 +10,7 @@ use diesel::result::{DatabaseErrorKind, Error as DieselError};
 
 use super::{Explanation, RunOptions};
 use crate::{
+    column::odd_row::OddRow,
     error::{Error, Result},
     query::fetch::Sink,
     sql::{
@@ -29,6 +30,8 @@ pub(super) struct Executor<'a> {
     /// The names of the strategies that have read rows so far, for the request's trace.
     strategies: Vec<&'static str>,
     pub(super) rows_read: usize,
+    /// How many of those rows had a value that could not be loaded.
+    odd_rows: usize,
     /// Whether the request runs in a savepoint of a transaction that the application opened.
     pub(super) is_in_callers_transaction: bool,
     /// Whether the statements may contain a regular expression that the client sent.
@@ -58,6 +61,7 @@ impl<'a> Executor<'a> {
             explanation,
             strategies: Vec::new(),
             rows_read: 0,
+            odd_rows: 0,
             is_in_callers_transaction: begun == Begun::Savepoint,
             probed: Vec::new(),
             has_pattern: false,
@@ -217,6 +221,9 @@ impl<'a> Executor<'a> {
             })
             .await?;
         self.rows_read += rows.len();
+        for loaded in &rows {
+            log_if_odd(loaded, &mut self.odd_rows);
+        }
         Ok(rows)
     }
 
@@ -240,6 +247,7 @@ impl<'a> Executor<'a> {
         let (mut pushed, mut rows) = (Ok(()), 0);
         let mut consume = |loaded: LoadedRow| {
             rows += 1;
+            log_if_odd(&loaded, &mut self.odd_rows);
             pushed = sink.push(&*loaded.row);
             self.timer.restart();
             pushed.is_ok()
@@ -254,11 +262,26 @@ impl<'a> Executor<'a> {
     }
 }
 
-/// Whether `error` came from a `FromSql`. The statement itself succeeded, so the transaction is
-/// still usable.
-pub(super) fn is_unloadable_value(error: &Error) -> bool {
-    let cause = std::error::Error::source(error).and_then(|cause| cause.downcast_ref());
-    matches!(cause, Some(DieselError::DeserializationError(_)))
+/// Logs why `loaded` is odd, if it is. `count` is the number of odd rows in the request so far. Only
+/// the first few are logged, since an export can have millions.
+fn log_if_odd(loaded: &LoadedRow, count: &mut usize) {
+    const MAX_LOGGED: usize = 20;
+    let Some(odd) = OddRow::of(&*loaded.row) else {
+        return;
+    };
+    *count += 1;
+    if *count <= MAX_LOGGED {
+        for (column, reason) in &odd.flaws {
+            tracing::warn!(
+                key = odd.key,
+                column,
+                reason,
+                "a stored value cannot be loaded, so its cell is marked"
+            );
+        }
+    } else if *count == MAX_LOGGED + 1 {
+        tracing::warn!("more rows have values that cannot be loaded, and are not logged");
+    }
 }
 
 fn too_costly() -> Error {

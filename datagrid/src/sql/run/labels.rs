@@ -7,9 +7,9 @@
 
 use std::{collections::BTreeSet, sync::PoisonError};
 
-use super::execute::{Executor, is_unloadable_value};
+use super::execute::Executor;
 use crate::{
-    column::{Cell, Kind},
+    column::{Cell, Kind, odd_row::is_readable},
     error::{Error, Result, quoted},
     query::{Node, Test, fetch::Fetch},
     sql::build::{Builder, LoadedLabel},
@@ -79,15 +79,14 @@ async fn label_of(
     if let Some(label) = known().get(&key).cloned() {
         return Ok(Some(label));
     }
-    let rows = match executor
+    let rows = executor
         .sample("enum label", builder.row_with_stored_value(column, stored))
-        .await
-    {
-        Err(error) if is_unloadable_value(&error) => return Ok(None),
-        rows => rows?,
-    };
+        .await?;
     let mut cells = Vec::new();
-    let Some(loaded) = rows.first() else {
+    let Some(loaded) = rows
+        .first()
+        .filter(|loaded| is_readable(&*loaded.row, column))
+    else {
         return Ok(None);
     };
     loaded.row.read(&mut cells);

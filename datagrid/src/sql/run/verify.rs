@@ -5,7 +5,7 @@
 
 use super::execute::Executor;
 use crate::{
-    column::{Cell, Kind, List, Sort, Verdict},
+    column::{Cell, Kind, List, Sort, Verdict, odd_row::is_readable},
     error::{ErrorKind, Result},
     sql::{build::Builder, connection::LoadedRow, storage::Storage},
 };
@@ -18,12 +18,14 @@ pub(super) async fn verdict(
     builder: &Builder<'_>,
     column: usize,
 ) -> Result<Verdict> {
-    let rows = executor
+    let mut rows = executor
         .sample(
             "verify",
             builder.rows_with_stored_value(column, None, SAMPLE),
         )
         .await?;
+    let is_full_sample = rows.len() == SAMPLE;
+    rows.retain(|loaded| is_readable(&*loaded.row, column));
     let Some(first) = rows.first() else {
         return Ok(Verdict::Inconclusive);
     };
@@ -40,7 +42,7 @@ pub(super) async fn verdict(
     if is_free_text(builder, column, first) {
         return Ok(Verdict::Masks);
     }
-    if rows.len() < SAMPLE {
+    if !is_full_sample {
         return Ok(Verdict::Inconclusive);
     }
     // A type that caps its values, as in "90 or older", shows that only at the ends.
@@ -71,6 +73,10 @@ fn cell_of(loaded: &LoadedRow, column: usize) -> Cell<'_> {
 }
 
 fn shows_stored_value(builder: &Builder<'_>, column: usize, loaded: &LoadedRow) -> bool {
+    // A value that cannot be loaded is not shown at all, and so says nothing about the type.
+    if !is_readable(&*loaded.row, column) {
+        return true;
+    }
     let Some(Some(stored)) = loaded.extra.first() else {
         return false;
     };

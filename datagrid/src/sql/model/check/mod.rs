@@ -83,6 +83,7 @@ pub fn can_facet<F, C: can::Facet<F>, P>(_: Parts<F, C, P>) {}
 pub fn can_sum<F, C: can::Sum<F>, P>(_: Parts<F, C, P>) {}
 pub fn can_compare<F, C: can::Compare<F>, P>(_: Parts<F, C, P>) {}
 pub fn can_scale<F, C: can::Scale<F>, P>(_: Parts<F, C, P>) {}
+pub fn can_collate<F, C: can::Collate<F>, P>(_: Parts<F, C, P>) {}
 pub fn can_html<F, C: can::Html<F>, P>(_: Parts<F, C, P>) {}
 pub fn can_be_null<F, C: MayBeNull<P, F>, P>(_: Parts<F, C, P>) {}
 
@@ -193,4 +194,4 @@ macro_rules! unknown_can {
     )*};
 }
 
-unknown_can!(Search Order Facet Sum Compare Scale Html);
+unknown_can!(Search Order Facet Sum Compare Scale Collate Html);

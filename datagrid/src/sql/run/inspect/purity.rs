@@ -29,7 +29,7 @@ const FUNCTIONS: &str = "abs array_agg array_length array_to_string ascii avg bo
     string_agg strpos substr substring substring_index sum time_format timestampdiff timezone \
     to_char total translate trim trunc truncate typeof ucase unnest upper variance year \
     datagrid_datetime datagrid_fold datagrid_number datagrid_plain datagrid_regexp \
-    datagrid_search_fold datagrid_time";
+    datagrid_search_fold datagrid_sort_key datagrid_time";
 
 /// These read the clock when they are given no time.
 const TIME_FUNCTIONS: &str =
