@@ -21,6 +21,7 @@ pub use crate::{
     query::typed::handles::HasHandle,
     sql::{
         connection::Database,
+        departure::Departure,
         model::{
             check,
             collector::Collector,
