@@ -25,9 +25,10 @@ pub use crate::{
         model::{
             check,
             collector::Collector,
+            derived::AnySqlType,
             erase::{Extend, OwnsQuery, Selects, erase},
             key::primary_key,
-            lone::{AnySqlType, LoadsAlone, LoadsApart, NoLoaders, RawRow},
+            lone::{LoadsAlone, LoadsApart, NoLoaders, RawRow},
             nested::{FilledBy, Placeholder},
             selection::{
                 BaseQuery, Derived, Describable, HasSqlFields, If, InfersTable, NotSelectable,

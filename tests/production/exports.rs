@@ -57,19 +57,15 @@ fn stops_when_its_client_leaves(engine: Engine, kind: PoolKind) {
 fn that_fails_midway_breaks_off(engine: Engine, kind: PoolKind) {
     let database = entries::database(engine, 26_000);
     let app = App::on(&database, kind, Options::default());
-    for note in ["unreadable", "panic"] {
-        database.execute(&format!(
-            "UPDATE entries SET note = '{note}' WHERE id = 25500"
-        ));
-        app.get(EXPORT).assert_broke_off();
+    database.execute("UPDATE entries SET note = 'panic' WHERE id = 25500");
+    app.get(EXPORT).assert_broke_off();
 
-        // Before the first byte is sent, a failure has a status of its own.
-        for extension in ["csv", "xlsx"] {
-            let early = app.get(&format!(
-                "/entries/export.{extension}?draw=7&columns[0][data]=id&columns[0][search][value]=25500.."
-            ));
-            assert_eq!(early.error(500), "The table could not be read.");
-        }
+    // Before the first byte is sent, a failure has a status of its own.
+    for extension in ["csv", "xlsx"] {
+        let early = app.get(&format!(
+            "/entries/export.{extension}?draw=7&columns[0][data]=id&columns[0][search][value]=25500.."
+        ));
+        assert_eq!(early.error(500), "The table could not be read.");
     }
     assert_eq!(app.total(), 26_000);
     assert!(!has_open_snapshot(&database));

@@ -44,7 +44,7 @@ fn a_fault_in_the_applications_code_fails_one_request(engine: Engine, kind: Pool
     options.gate = Some(datagrid_actix::Gate::new(1).exports(1).wait(DEADLINE));
     let app = App::on(&database, kind, options);
 
-    for (added, fault) in (1..).zip(["start=7", "start=8", "start=9", "scope=panic"]) {
+    for (added, fault) in (1..).zip(["start=8", "start=9", "scope=panic"]) {
         let response = app.get(&format!("/entries?draw=7&length=1&{fault}"));
         assert_eq!(
             response.error(500),
@@ -58,10 +58,25 @@ fn a_fault_in_the_applications_code_fails_one_request(engine: Engine, kind: Pool
         assert_eq!(app.total(), 10 + added, "after {fault}");
     }
     assert!(!has_open_snapshot(&database));
+
+    // A value that the field refuses spoils only its cell, and the log says which and why.
+    let reply = app.get("/entries?draw=7&length=1&start=7").reply();
+    let row = &reply["data"][0];
+    assert_eq!(
+        [&row["team"], &row["note"], &row["check"]],
+        ["blue", "(unreadable)", ""]
+    );
+    let parts = [
+        "WARN",
+        r#"key="7""#,
+        r#"column="note""#,
+        "a detail for the log alone",
+    ];
+    let log = app.log();
     assert!(
-        app.log()
-            .iter()
-            .any(|line| line.contains("ERROR") && line.contains("a detail for the log alone"))
+        log.iter()
+            .any(|line| parts.iter().all(|part| line.contains(part))),
+        "{log:#?}"
     );
 }
 

@@ -96,8 +96,8 @@ fn sorts_as_people_expect(db: &Db) {
 
 /// Random text, of which some is longer than the part that the sort key treats in full.
 fn random_text(rng: &mut fastrand::Rng) -> String {
-    let start = random::pick(rng, &["", "", "", "a", "É", "A 0"])
-        .repeat(random::pick(rng, &[1, 1, 21, 62]));
+    let start =
+        random::pick(rng, &["", "", "", "a", "É", "0 "]).repeat(random::pick(rng, &[1, 1, 21, 62]));
     let number = random::pick(
         rng,
         &[

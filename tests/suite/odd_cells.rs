@@ -101,6 +101,37 @@ where
     }
 }
 
+/// Likewise, with a `Queryable` that is generic over the row's SQL type.
+#[derive(Selectable, DataGrid)]
+#[diesel(table_name = relics)]
+struct GenericByHand {
+    id: i32,
+    #[datagrid(searchable = false, orderable = false)]
+    card: String,
+    day: NaiveDate,
+}
+
+impl<ST, DB: Backend> Queryable<ST, DB> for GenericByHand
+where
+    (i32, String, NaiveDate): deserialize::FromStaticSqlRow<ST, DB>,
+{
+    type Row = (i32, String, NaiveDate);
+
+    fn build((id, _, day): Self::Row) -> deserialize::Result<Self> {
+        Ok(Self {
+            id,
+            card: "***".to_owned(),
+            day,
+        })
+    }
+}
+
+/// Compiles only while `i32` has one `FromSql` for the backend, as applications rely on.
+#[allow(dead_code, reason = "it only has to compile")]
+fn infers_the_sql_type(value: diesel::sqlite::SqliteValue<'_, '_, '_>) -> deserialize::Result<i32> {
+    <i32 as FromSql<_, diesel::sqlite::Sqlite>>::from_sql(value)
+}
+
 fn relics() -> Ask {
     table(&["id", "card", "day", "at", "weight"])
 }
@@ -167,7 +198,7 @@ fn every_row_appears_with_its_odd_cell_marked(db: &Db) {
         );
     }
     assert_eq!(client.get("/grid/export.xlsx").status, 200);
-    assert!(read!(db, grid, load(Query::new())).is_err());
+    assert!(read!(db, grid, load(&Query::new())).is_err());
 
     let kept = serve!(db, Kept).ask(&table(&["id", "keeper.name", "day"]));
     assert_eq!(
@@ -176,8 +207,10 @@ fn every_row_appears_with_its_odd_cell_marked(db: &Db) {
     );
     assert_eq!(cells(&kept, "day")[1..3], [MARK, MARK]);
 
-    let by_hand = serve!(db, ByHand).ask(&table(&["id", "card", "day"]));
-    assert_eq!(cells(&by_hand, "card"), ["***", MARK, MARK, MARK, "***"]);
+    for client in [serve!(db, ByHand), serve!(db, GenericByHand)] {
+        let reply = client.ask(&table(&["id", "card", "day"]));
+        assert_eq!(cells(&reply, "card"), ["***", MARK, MARK, MARK, "***"]);
+    }
 }
 
 fn filters_facets_and_totals_agree_with_the_cells(db: &Db) {

@@ -5,7 +5,7 @@
 
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
-use syn::{Ident, Type};
+use syn::Ident;
 
 use super::slots::slot;
 use crate::model::{Field, Grid};
@@ -147,15 +147,13 @@ fn loads_apart(grid: &Grid, Expressions { types, .. }: &Expressions) -> Option<T
     let is_built_in =
         |field: &&Field| field.has_primitive_type() && field.diesel.deserialize_as.is_none();
     let tried = grid.fields.iter().find(is_built_in)?;
-    let sql_types = grid
-        .fields
-        .iter()
-        .zip(types)
-        .map(|(field, expression)| match &field.ty {
-            _ if field.position != tried.position => quote!(#expression::SqlType),
-            Type::Path(ty) if ty.path.get_ident().is_some() => quote!(__private::AnySqlType),
-            _ => quote!(__private::diesel::sql_types::Nullable<__private::AnySqlType>),
-        });
+    let sql_types = grid.fields.iter().zip(types).map(|(field, expression)| {
+        if field.position == tried.position {
+            quote!(__private::AnySqlType)
+        } else {
+            quote!(#expression::SqlType)
+        }
+    });
     let shapes: Vec<_> = grid
         .fields
         .iter()

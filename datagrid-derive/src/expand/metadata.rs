@@ -88,9 +88,13 @@ pub(super) fn expand(grid: &Grid) -> TokenStream {
             fn __offer_loaders(__wanted: &mut dyn ::core::any::Any) {
                 let __probe = __private::Probe::<#ident>::NEW;
                 __probe.offer_sqlite(__wanted);
+                __probe.withdraw_sqlite(__wanted);
                 __probe.offer_postgres(__wanted);
+                __probe.withdraw_postgres(__wanted);
                 __probe.offer_mariadb(__wanted);
+                __probe.withdraw_mariadb(__wanted);
                 __probe.offer_mysql(__wanted);
+                __probe.withdraw_mysql(__wanted);
             }
         }
     }

@@ -158,7 +158,7 @@ impl<'c> GridView<'c> {
         fetch: &Fetch<'_>,
         explanation: Option<&mut Explanation>,
     ) -> Result<Fetched<'r>> {
-        let fetched = match rows {
+        let mut fetched = match rows {
             Rows::Database(database) => {
                 database
                     .read(fetch, &self.run_options(), explanation)
@@ -166,6 +166,12 @@ impl<'c> GridView<'c> {
             }
             Rows::Memory(rows) => memory::read(rows, fetch)?,
         };
+        for facet in &mut fetched.facets {
+            let column = self.view.column(facet.column);
+            facet
+                .options
+                .sort_by_cached_key(|option| column.sort_key(&option.value));
+        }
         Span::current()
             .record("rows", fetched.rows.len())
             .record("filtered", fetched.filtered);

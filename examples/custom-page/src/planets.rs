@@ -2,7 +2,7 @@ use datagrid::{DataGrid, GridValue};
 
 #[derive(DataGrid)]
 pub struct Planet {
-    #[datagrid(key)]
+    #[datagrid(key, collation = natural)]
     pub name: &'static str,
     pub family: Family,
     #[datagrid(title = "Distance (AU)", scale = 2, order = asc)]

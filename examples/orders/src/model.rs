@@ -30,6 +30,7 @@ pub struct Order {
 
 #[derive(HasQuery, DataGrid)]
 #[diesel(table_name = customers)]
+#[datagrid(collation = alphabetical)]
 pub struct Customer {
     pub name: String,
     #[datagrid(facet)]

@@ -12,6 +12,7 @@ use diesel::prelude::*;
 
 #[derive(HasQuery, DataGrid)]
 #[diesel(table_name = schema::people)]
+#[datagrid(collation = alphabetical)]
 struct Person {
     id: i32,
     name: String,

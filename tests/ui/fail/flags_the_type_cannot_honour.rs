@@ -8,7 +8,7 @@ struct Person {
     photo: Vec<u8>,
     #[datagrid(total = sum, nulls = last)]
     name: String,
-    #[datagrid(total = max)]
+    #[datagrid(total = max, collation = natural)]
     active: bool,
 }
 

@@ -102,7 +102,10 @@ impl Builder<'_> {
             }
             // `NOT` of NULL is NULL, so with it a row could fail both a filter and its negation.
             Node::Not(inner) => sql!["(", write(inner), " IS NOT TRUE)"],
-            Node::Test(index, test) => sql!["(", self.test(*index, test, method(*index)), ")"],
+            Node::Test(index, test) => {
+                let condition = self.test(*index, test, method(*index));
+                sql!["(", self.with_odd_as_null(*index, test, condition), ")"]
+            }
         }
     }
 
@@ -243,7 +246,7 @@ impl Builder<'_> {
 
     /// A condition that the column lies between two bounds. NULL never passes.
     fn range(&self, index: usize, lower: Bound<&Cell<'_>>, upper: Bound<&Cell<'_>>) -> Sql {
-        let (column, storage) = (self.column(index), self.model.column(index).storage);
+        let (column, storage) = (self.compared(index), self.model.column(index).storage);
         let subject = self.dialect.comparable(column.clone(), storage);
         let side = |bound: Bound<&Cell<'_>>, is_lower: bool| {
             let (value, mut is_closed) = match bound {
@@ -361,7 +364,7 @@ impl Builder<'_> {
 
     /// The part of [`one_of`](Self::one_of) that depends on the column's storage, not its kind.
     fn one_of_stored(&self, index: usize, values: &[Cell<'_>]) -> Sql {
-        let (column, storage) = (self.column(index), self.model.column(index).storage);
+        let (column, storage) = (self.compared(index), self.model.column(index).storage);
         let family = self.dialect.capabilities().family;
         let as_ranges = || {
             any_value(values, |value| {

@@ -6,6 +6,7 @@
 mod filter;
 mod joined;
 mod labels;
+mod odd;
 mod order;
 mod page;
 mod summary;
@@ -39,6 +40,13 @@ pub(super) struct Builder<'a> {
     column_scope: Sql,
     parameters: Parameters,
     loaded_labels: Vec<LoadedLabel>,
+    /// Whether filters treat a value that cannot be shown as NULL. A scope's filters do not, since
+    /// `is_null` would then let more rows into the scope.
+    counts_odd_as_null: bool,
+    /// The number columns that hold text or an infinity, on SQLite.
+    odd_numbers: Vec<usize>,
+    /// The first sort column, if its collation has its index on SQLite.
+    indexed_collation: Option<usize>,
 }
 
 impl<'a> Builder<'a> {
@@ -67,6 +75,9 @@ impl<'a> Builder<'a> {
             column_scope: sql![],
             parameters: scope.parameters.clone(),
             loaded_labels: Vec::new(),
+            counts_odd_as_null: false,
+            odd_numbers: Vec::new(),
+            indexed_collation: None,
         })
     }
 
@@ -78,6 +89,12 @@ impl<'a> Builder<'a> {
     /// Adds the scope's filters on columns. They may compare enums, so the labels must be set first.
     pub(super) fn restrict_columns(&mut self, scope: &Node) {
         self.column_scope = self.condition(scope);
+        self.counts_odd_as_null = true;
+    }
+
+    /// Takes the column for which SQLite has an index in the order of its collation.
+    pub(super) fn set_indexed_collation(&mut self, column: Option<usize>) {
+        self.indexed_collation = column;
     }
 
     /// Selects `list` from the rows in the scope that pass `condition`.

@@ -22,23 +22,43 @@ impl Builder<'_> {
         if !kind.is_number() && !kind.is_temporal() {
             return None;
         }
-        let (family, storage) = (self.dialect.capabilities().family, self.model.column(index).storage);
+        let (family, storage) = (
+            self.dialect.capabilities().family,
+            self.model.column(index).storage,
+        );
         // Subtracting NaN or an infinity from itself does not give zero.
         let is_finite = || sql![value, " - ", value, " = 0"];
         match storage {
-            Storage::Float4 | Storage::Float8 | Storage::Decimal => (family != Family::Mysql).then(is_finite),
+            Storage::Float4 | Storage::Float8 | Storage::Decimal => {
+                (family != Family::Mysql).then(is_finite)
+            }
             Storage::Date | Storage::Timestamp | Storage::Timestamptz => Some(match family {
                 Family::Postgres => sql!["isfinite(", value, ")"],
                 Family::Mysql => sql!["MONTH(", value, ") * DAY(", value, ") > 0"],
                 // Without a modifier, older versions would let 30 February pass.
-                Family::Sqlite if storage == Storage::Date => sql!["date(", value, ", '+0 days') = CAST(", value, " AS TEXT)"],
-                Family::Sqlite => sql![self.dialect.comparable(value.clone(), storage), " IS NOT NULL"],
+                Family::Sqlite if storage == Storage::Date => {
+                    sql!["date(", value, ", '+0 days') = CAST(", value, " AS TEXT)"]
+                }
+                Family::Sqlite => sql![
+                    self.dialect.comparable(value.clone(), storage),
+                    " IS NOT NULL"
+                ],
             }),
             Storage::Time => Some(match family {
-                Family::Sqlite => sql![self.dialect.comparable(value.clone(), storage), " IS NOT NULL"],
-                Family::Postgres | Family::Mysql => sql![value, " BETWEEN '00:00:00' AND '23:59:59.999999'"],
+                Family::Sqlite => sql![
+                    self.dialect.comparable(value.clone(), storage),
+                    " IS NOT NULL"
+                ],
+                Family::Postgres | Family::Mysql => {
+                    sql![value, " BETWEEN '00:00:00' AND '23:59:59.999999'"]
+                }
             }),
-            Storage::Bool | Storage::Integer | Storage::Text | Storage::Uuid | Storage::Array | Storage::Other => None,
+            Storage::Bool
+            | Storage::Integer
+            | Storage::Text
+            | Storage::Uuid
+            | Storage::Array
+            | Storage::Other => None,
         }
     }
 
@@ -64,7 +84,9 @@ impl Builder<'_> {
         }
         match self.can_be_shown(index, &value) {
             Some(can_be_shown) if is_null_test => sql!["(", can_be_shown, ") IS NOT TRUE"],
-            Some(can_be_shown) if self.may_pass_odd_value(index, test) => condition.and(&recheck(can_be_shown)),
+            Some(can_be_shown) if self.may_pass_odd_value(index, test) => {
+                condition.and(&recheck(can_be_shown))
+            }
             Some(_) | None => condition,
         }
     }
@@ -100,7 +122,8 @@ impl Builder<'_> {
     /// only if it holds odd numbers, since no index serves that form.
     pub(super) fn compared(&self, index: usize) -> Sql {
         if self.odd_numbers.contains(&index) {
-            self.dialect.as_loaded(self.column(index), self.model.column(index).storage)
+            self.dialect
+                .as_loaded(self.column(index), self.model.column(index).storage)
         } else {
             self.column(index)
         }

@@ -2,8 +2,9 @@
 
 use super::{Builder, derived};
 use crate::{
-    column::Sort,
+    column::{Sort, spec::Collation},
     sql::{
+        dialect::{Family, sort_key},
         statement::{Sql, sql},
         storage::Storage,
     },
@@ -24,6 +25,8 @@ struct SortTerm {
     /// For an enum, its column in the grid. An enum sorts by the rank of its label instead of its
     /// stored value.
     ranked: Option<usize>,
+    /// For text that has a collation of ours, its column in the grid. It sorts by its sort key.
+    collated: Option<usize>,
     storage: Storage,
     descending: bool,
     nulls_first: bool,
@@ -70,7 +73,9 @@ impl Ordering {
 
     /// Whether the first sort term is a column as it is stored, which is the order of its index.
     pub(in crate::sql) fn starts_with_stored_value(&self) -> bool {
-        self.0.first().is_some_and(|term| term.ranked.is_none())
+        self.0
+            .first()
+            .is_some_and(|term| term.ranked.is_none() && term.collated.is_none())
     }
 
     /// The first sort term, and the rest.
@@ -128,6 +133,7 @@ impl Builder<'_> {
             SortTerm {
                 selected: at,
                 ranked,
+                collated: None,
                 storage,
                 descending,
                 nulls_first,
@@ -136,18 +142,27 @@ impl Builder<'_> {
         };
         let mut terms: Vec<SortTerm> = Vec::new();
         for &Sort { column, descending } in sorts {
-            terms.push(term(
+            let sorted = self.view.column(column);
+            let mut term = term(
                 self.model.columns[column],
                 descending,
-                self.view.column(column).nulls_first(descending),
+                sorted.nulls_first(descending),
                 Some(column),
-            ));
+            );
+            if sorted.collation != Collation::Database {
+                (term.collated, term.storage) = (Some(column), Storage::Text);
+            }
+            terms.push(term);
         }
         // The key follows the direction of the last sort, so that an index on that column and the
         // key can be read in one direction.
         let descending = sorts.last().is_some_and(|sort| sort.descending);
         for &at in &self.model.key {
-            if terms.iter().all(|term| term.selected != at) {
+            // Different texts can have the same sort key, so such a term does not break ties.
+            if terms
+                .iter()
+                .all(|term| term.selected != at || term.collated.is_some())
+            {
                 let column = self
                     .model
                     .columns
@@ -169,11 +184,16 @@ impl Builder<'_> {
             .0
             .first()
             .filter(|term| term.nulls == NullPresence::Some && term.ranked.is_none())?;
+        // An index on a sort key finds the NULLs only by that key.
+        let value = match self.dialect.capabilities().family {
+            Family::Sqlite | Family::Postgres => self.subject(first),
+            Family::Mysql => self.expression(first.selected),
+        };
         let half = |nulls, test| {
             let mut ordering = ordering.clone();
             ordering.0[0].nulls = nulls;
             Half {
-                condition: sql![self.expression(first.selected), test],
+                condition: sql![&value, test],
                 ordering,
             }
         };
@@ -186,12 +206,36 @@ impl Builder<'_> {
         })
     }
 
-    /// What `term` sorts by: the rank for an enum, and otherwise `expression` itself.
-    fn subject(&self, term: &SortTerm, expression: Sql) -> Sql {
-        match term.ranked {
-            Some(column) => self.rank(column, expression),
-            None => expression,
+    /// What `term` sorts by, in the form that an index can serve.
+    fn subject(&self, term: &SortTerm) -> Sql {
+        let indexed = term
+            .collated
+            .filter(|column| self.indexed_collation == Some(*column));
+        match indexed.zip(self.model.layout.names[term.selected].as_ref()) {
+            Some((column, name)) => Sql::trusted(sort_key::indexable_on_sqlite(
+                &name.qualified(),
+                self.is_natural(column),
+            )),
+            None => self.subject_of(term, self.expression(term.selected)),
         }
+    }
+
+    /// What `term` sorts by: the rank for an enum, the sort key for text with a collation of ours,
+    /// and otherwise `expression` itself.
+    fn subject_of(&self, term: &SortTerm, expression: Sql) -> Sql {
+        match (term.ranked, term.collated) {
+            (Some(column), _) => self.rank(column, expression),
+            (None, Some(column)) => sort_key::of(
+                &expression,
+                self.dialect.capabilities().family,
+                self.is_natural(column),
+            ),
+            (None, None) => expression,
+        }
+    }
+
+    fn is_natural(&self, column: usize) -> bool {
+        self.view.column(column).collation == Collation::Natural
     }
 
     /// Whether the database puts NULL where `term` wants it without being told.
@@ -200,18 +244,20 @@ impl Builder<'_> {
     }
 
     pub(super) fn order_by(&self, ordering: &Ordering) -> Sql {
-        self.order_by_with(ordering, |at| self.expression(at))
+        self.order_by_with(ordering, |term| self.subject(term))
     }
 
     /// The ORDER BY clause for a statement that selects from a subquery of
     /// [`aliased`](Self::aliased) expressions.
     pub(super) fn order_by_derived(&self, ordering: &Ordering) -> Sql {
-        self.order_by_with(ordering, |at| self.guarded(at, derived))
+        self.order_by_with(ordering, |term| {
+            self.subject_of(term, self.guarded(term.selected, derived))
+        })
     }
 
-    fn order_by_with(&self, ordering: &Ordering, expression: impl Fn(usize) -> Sql) -> Sql {
+    fn order_by_with(&self, ordering: &Ordering, subject: impl Fn(&SortTerm) -> Sql) -> Sql {
         let terms = ordering.0.iter().map(|term| {
-            let subject = self.subject(term, expression(term.selected));
+            let subject = subject(term);
             let sorted = sql![&subject, if term.descending { " DESC" } else { " ASC" }];
             // We state the place of NULL only if we must, because doing so can keep Postgres from
             // using an index.
@@ -240,11 +286,7 @@ impl Builder<'_> {
 
     /// The expression that each term sorts by.
     pub(super) fn subjects(&self, ordering: &Ordering) -> Vec<Sql> {
-        ordering
-            .0
-            .iter()
-            .map(|term| self.subject(term, self.expression(term.selected)))
-            .collect()
+        ordering.0.iter().map(|term| self.subject(term)).collect()
     }
 
     /// The select list that reads a [`Position`] from the terms' `subjects`.
@@ -269,7 +311,7 @@ impl Builder<'_> {
             .filter(|(term, _)| term.nulls != NullPresence::All)
             .map(|(term, value)| SeekTerm {
                 term,
-                subject: self.subject(term, self.expression(term.selected)),
+                subject: self.subject(term),
                 value: value
                     .as_deref()
                     .map(|value| self.dialect.value(value, term.storage)),

@@ -111,7 +111,11 @@ impl Builder<'_> {
             | Kind::Uuid
             | Kind::List
             | Kind::Json
-            | Kind::Binary => (self.dialect.as_loaded(column, storage), storage),
+            | Kind::Binary => (
+                self.dialect
+                    .as_loaded(self.unless_odd(index, column), storage),
+                storage,
+            ),
         };
         let marked = self.select(sql![value, " AS v, ", mark(condition), " AS m"], within);
         let list = Sql::join(
@@ -187,7 +191,9 @@ impl Builder<'_> {
         };
         let pairs = totals.iter().map(|&(index, total)| {
             let storage = self.model.column(index).storage;
-            let column = self.dialect.as_loaded(column(index), storage);
+            let column = self
+                .dialect
+                .as_loaded(self.unless_odd(index, column(index)), storage);
             let extreme = |function, direction| {
                 let value = self.dialect.comparable(column.clone(), storage);
                 if over.is_empty() || self.dialect.capabilities().family != Family::Mysql {

@@ -68,7 +68,8 @@ pub(in crate::sql) fn register(connection: &mut SqliteConnection) -> QueryResult
         },
     )?;
     datagrid_time_utils::register_impl(connection, |time: Option<String>| {
-        Some(shown(&Storage::Time.read(Kind::Time, &time?), None))
+        let time = time.filter(|time| time.contains(':'))?;
+        shown_unless_text(&Storage::Time.read(Kind::Time, &time))
     })?;
     datagrid_datetime_utils::register_impl(connection, |datetime: Option<String>, zoned: bool| {
         let storage = if zoned {
@@ -76,7 +77,14 @@ pub(in crate::sql) fn register(connection: &mut SqliteConnection) -> QueryResult
         } else {
             Storage::Timestamp
         };
-        Some(shown(&storage.read(Kind::DateTime, &datetime?), None))
+        // Diesel needs a time of day after the date, and reads a number as a Julian day.
+        match datetime? {
+            text if text.contains(':') => shown_unless_text(&storage.read(Kind::DateTime, &text)),
+            text => Some(shown(
+                &Cell::DateTime(julian_day(text.parse().ok()?)?),
+                None,
+            )),
+        }
     })?;
     // A database in memory has no file name to tell it from others, so its connection gets a
     // number.
@@ -91,6 +99,20 @@ pub(in crate::sql) fn register(connection: &mut SqliteConnection) -> QueryResult
 /// The text that the grid displays for `cell`, in lower case for searching.
 fn shown(cell: &Cell<'_>, scale: Option<u8>) -> String {
     Style::default().show(cell, scale).to_ascii_lowercase()
+}
+
+/// The text of a time, or `None` if it could not be read and so is still text.
+fn shown_unless_text(cell: &Cell<'_>) -> Option<String> {
+    (!matches!(cell, Cell::Text(_))).then(|| shown(cell, None))
+}
+
+fn julian_day(days: f64) -> Option<jiff::civil::DateTime> {
+    const UNIX_EPOCH: f64 = 2_440_587.5;
+    let elapsed = jiff::SignedDuration::try_from_secs_f64((days - UNIX_EPOCH) * 86_400.0).ok()?;
+    jiff::civil::date(1970, 1, 1)
+        .at(0, 0, 0, 0)
+        .checked_add(elapsed)
+        .ok()
 }
 
 #[cfg(feature = "regex")]

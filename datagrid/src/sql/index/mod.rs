@@ -1,6 +1,7 @@
 //! Writes the index advice, and the SQL that finds and uses the advised indexes. Nothing here runs
 //! a statement.
 
+pub(super) mod collated;
 pub(super) mod digits;
 mod mysql;
 pub(super) mod postgres;
@@ -9,7 +10,7 @@ mod table;
 
 pub(super) use self::{postgres::fits_sort_index, table::IndexedTable};
 use super::{dialect::Family, model::Model};
-use crate::column::Schema;
+use crate::column::{Schema, spec::Collation};
 
 /// Migration SQL for the indexes that make a grid's sorting and searching fast.
 ///
@@ -80,6 +81,25 @@ pub(crate) fn advise(model: &Model, schema: &Schema) -> IndexAdvice {
         advice.note(
             "This grid is not keyed by plain columns of one table, so it has no indexes to advise.",
         );
+    }
+    let is_indexed = |index: usize| {
+        let mut collated = tables.iter().flat_map(|table| &table.collated);
+        family != Family::Mysql && collated.any(|(known, _)| *known == index)
+    };
+    for (index, column) in schema.columns.iter().enumerate() {
+        if column.may_order && column.collation != Collation::Database && !is_indexed(index) {
+            let reason = match family {
+                Family::Mysql => "MariaDB and MySQL cannot index its expression",
+                Family::Sqlite | Family::Postgres => {
+                    "only a plain column of the grid's own table can have one"
+                }
+            };
+            advice.note(&format!(
+                "The order of `{}` has no index, because {reason}.
+                 A sort by it reads every matching row. For a large table, use `collation = database`.",
+                column.key
+            ));
+        }
     }
     for table in &tables {
         if table.is_joined() {

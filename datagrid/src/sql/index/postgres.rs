@@ -130,6 +130,18 @@ pub(super) fn advise(advice: &mut IndexAdvice, table: &IndexedTable<'_>, model: 
             name: long_rows_name(table, column),
             definition: format!("((1)) WHERE {flag}{IS_LONG}"),
         });
+        // A sort key is longer than its text only by the padding of its numbers, for which an entry
+        // has room.
+        for (_, collated) in table
+            .collated
+            .iter()
+            .filter(|(_, collated)| collated.column == *column)
+        {
+            sort_indexes.push(Index {
+                name: collated.index_name(table),
+                definition: format!("{} WHERE {flag}{FITS}", collated.on_postgres(table, model)),
+            });
+        }
         outdated.push(plain_name);
     }
     for (_, text) in table.texts() {
@@ -177,6 +189,9 @@ pub(super) fn advise(advice: &mut IndexAdvice, table: &IndexedTable<'_>, model: 
         "Those on text come in pairs, and leave out values of more than {MAX_BYTES} bytes, which Postgres could not
          otherwise store. While a column holds such a value, a sort by it reads the table."
     ));
+    if !table.collated.is_empty() {
+        advice.note(super::collated::NOTE);
+    }
     for index in &sort_indexes {
         create(advice, table, index);
     }

@@ -1,8 +1,8 @@
 //! The table that a grid's indexes are built on, and the names of those indexes.
 
-use super::digits::Digits;
+use super::{collated::Collated, digits::Digits};
 use crate::{
-    column::{Column, Kind, Schema},
+    column::{Column, Kind, Schema, spec::Collation},
     sql::{
         model::Model,
         rendered::{ColumnName, Form, Formula, Name, TableName},
@@ -28,6 +28,8 @@ pub(in crate::sql) struct IndexedTable<'m> {
     /// The sortable columns and the foreign keys, except for the key's first column, which has an
     /// index already.
     pub(super) sorted: Vec<TableColumn<'m>>,
+    /// The sortable columns that have a collation of ours, each with its index in the grid.
+    pub(super) collated: Vec<(usize, Collated<'m>)>,
     /// The searchable text columns, each with its index in the grid.
     pub(super) searched: Vec<(usize, TableColumn<'m>)>,
     /// The searchable texts that are put together from several columns, likewise.
@@ -92,6 +94,25 @@ impl<'m> IndexedTable<'m> {
                 sorted.push(column);
             }
         }
+        let collated: Vec<_> = columns()
+            .filter(|(_, column)| {
+                column.may_order && column.collation != Collation::Database && !key.is_empty()
+            })
+            .filter_map(|(index, column)| {
+                let is_natural = column.collation == Collation::Natural;
+                Some((
+                    index,
+                    Collated {
+                        column: plain(index)?,
+                        is_natural,
+                    },
+                ))
+            })
+            .collect();
+        // The key's own index is not in our order, and on Postgres ours needs the list of long rows.
+        for (_, Collated { column, .. }) in &collated {
+            sorted.extend((!sorted.contains(column)).then_some(*column));
+        }
         let searched = columns()
             .filter(|(_, column)| is_searched_text(column))
             .filter_map(|(index, _)| Some((index, plain(index)?)))
@@ -100,6 +121,7 @@ impl<'m> IndexedTable<'m> {
             name: table,
             key,
             sorted,
+            collated,
             searched,
             concatenated: Vec::new(),
             digits: Vec::new(),

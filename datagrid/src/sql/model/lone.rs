@@ -9,7 +9,6 @@ use diesel::{
     Expression, Queryable,
     deserialize::{self, FromSql},
     result::{DeserializeFieldError, UnexpectedNullError},
-    sql_types::{SingleValue, SqlType, is_nullable},
 };
 
 use super::shape::{Embedded, Skipped};
@@ -22,32 +21,6 @@ use crate::{
     },
     sql::Backend,
 };
-
-/// An SQL type that no column has.
-///
-/// A derived `Queryable` is generic over its SQL types, so it also accepts this one in place of a
-/// field's own. One that is written by hand names the real types, and does not.
-#[doc(hidden)]
-pub struct AnySqlType;
-
-impl SqlType for AnySqlType {
-    type IsNull = is_nullable::NotNull;
-}
-
-impl SingleValue for AnySqlType {}
-
-macro_rules! accept_any_sql_type {
-    ($($type:ty),*) => {$(
-        impl<DB: diesel::backend::Backend> FromSql<AnySqlType, DB> for $type {
-            fn from_sql(_: DB::RawValue<'_>) -> deserialize::Result<Self> {
-                Err("no column has this type".into())
-            }
-        }
-    )*};
-}
-
-// Diesel loads a `String` through a pointer.
-accept_any_sql_type!(bool, i16, i32, i64, f32, f64, *const str);
 
 /// The values of one row, with a place among them.
 #[doc(hidden)]
@@ -157,21 +130,34 @@ impl<DB: Backend, E, Stored, T: Embeddable> LoadsAlone<DB, E, Stored> for Embedd
     }
 }
 
-/// Gives a [`Probe`] one method for each backend. It fills in `wanted` if that is a [`Loader`] for
-/// this backend, and if the struct loads apart from it. Otherwise [`NoLoaders`] does nothing.
+/// Gives a [`Probe`] two methods for each backend, which act on `wanted` if that is a [`Loader`] for
+/// the backend. The first fills it in if the struct loads apart, and the second empties it again if
+/// the struct accepts any type of row. For other structs, [`NoLoaders`] does nothing.
 macro_rules! offers {
-    ($($method:ident: $feature:literal $backend:ty),*) => {
+    ($($offer:ident $withdraw:ident: $feature:literal $backend:ty),*) => {
         #[doc(hidden)]
         pub trait NoLoaders {
-            $(fn $method(&self, _wanted: &mut dyn Any) {})*
+            $(
+                fn $offer(&self, _wanted: &mut dyn Any) {}
+                fn $withdraw(&self, _wanted: &mut dyn Any) {}
+            )*
         }
 
         $(
             #[cfg(feature = $feature)]
             impl<R: LoadsApart<$backend>> Probe<R> {
-                pub fn $method(&self, wanted: &mut dyn Any) {
+                pub fn $offer(&self, wanted: &mut dyn Any) {
                     if let Some(loader) = wanted.downcast_mut::<Option<Loader<$backend>>>() {
                         *loader = Some(R::load_apart);
+                    }
+                }
+            }
+
+            #[cfg(feature = $feature)]
+            impl<R: Queryable<super::derived::AnyRowType, $backend>> Probe<R> {
+                pub fn $withdraw(&self, wanted: &mut dyn Any) {
+                    if let Some(loader) = wanted.downcast_mut::<Option<Loader<$backend>>>() {
+                        *loader = None;
                     }
                 }
             }
@@ -180,10 +166,10 @@ macro_rules! offers {
 }
 
 offers!(
-    offer_sqlite: "sqlite" diesel::sqlite::Sqlite,
-    offer_postgres: "postgres" diesel::pg::Pg,
-    offer_mariadb: "mariadb" diesel::mariadb::Mariadb,
-    offer_mysql: "mysql" diesel::mysql::Mysql
+    offer_sqlite withdraw_sqlite: "sqlite" diesel::sqlite::Sqlite,
+    offer_postgres withdraw_postgres: "postgres" diesel::pg::Pg,
+    offer_mariadb withdraw_mariadb: "mariadb" diesel::mariadb::Mariadb,
+    offer_mysql withdraw_mysql: "mysql" diesel::mysql::Mysql
 );
 
 impl<R> NoLoaders for Probe<R> {}

@@ -3,6 +3,7 @@
 #[doc(hidden)]
 pub mod check;
 pub(crate) mod collector;
+pub(crate) mod derived;
 pub(crate) mod erase;
 pub(crate) mod key;
 mod layout;

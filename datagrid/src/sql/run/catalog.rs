@@ -2,11 +2,12 @@
 
 use super::{execute::Executor, inspect::mysql};
 use crate::{
+    column::{Sort, spec::Collation},
     error::Result,
     sql::{
         build::Builder,
         dialect::Family,
-        index::{IndexedTable, postgres},
+        index::{IndexedTable, collated, postgres},
         rendered::{ColumnName, Join},
         statement::{Bind, Sql, sql},
     },
@@ -20,6 +21,27 @@ pub(super) async fn index_names(
     let tables = &builder.model.layout.clauses.tables;
     let rows = executor.probe(postgres::valid_indexes(tables)).await?;
     Ok(rows.iter().filter_map(|row| row.first()?.clone()).collect())
+}
+
+/// The first column of `order`, if it has a collation of ours for which SQLite has the index. A
+/// statement must then spell the sort key out, which is otherwise much slower than our function.
+pub(super) async fn indexed_collation(
+    executor: &mut Executor<'_>,
+    builder: &Builder<'_>,
+    order: &[Sort],
+) -> Result<Option<usize>> {
+    let is_sqlite = executor.dialect.capabilities().family == Family::Sqlite;
+    let is_collated = |sort: &&Sort| {
+        is_sqlite && builder.view.column(sort.column).collation != Collation::Database
+    };
+    if let Some(sort) = order.first().filter(is_collated)
+        && let Some(statement) =
+            collated::find_on_sqlite(builder.model, builder.view.schema, sort.column)
+        && !executor.probe(statement).await?.is_empty()
+    {
+        return Ok(Some(sort.column));
+    }
+    Ok(None)
 }
 
 /// Whether an index of all rows starts with `column`. The answer only ever affects speed.

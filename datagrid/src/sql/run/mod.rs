@@ -48,6 +48,7 @@
 //! | [`scan`] | Reads all rows for an export. |
 //! | [`counts`], [`facets`] | Read the counts and totals, and the options of facets. |
 //! | [`labels`] | Learns which label each stored value of an enum loads as. |
+//! | [`odd_numbers`] | Finds the number columns that hold text, on SQLite. |
 //! | [`verify`] | Checks that a column shows its stored value, before that value is compared. |
 //! | [`indexes`] | Finds which advised indexes are usable, and writes conditions that use them. |
 //! | [`partners`] | Searches the joined tables by themselves. |
@@ -73,6 +74,7 @@ mod inspect;
 mod joined_order;
 mod labels;
 mod obstacle;
+mod odd_numbers;
 mod page;
 mod partners;
 mod plan;
@@ -212,8 +214,8 @@ impl Database<'_> {
     }
 }
 
-/// Completes `builder` with the enums' labels and the scope's filters. It returns `fetch` with each
-/// search among those labels resolved.
+/// Completes `builder` with the enums' labels, the scope's filters, and what it must know about odd
+/// numbers and collations. It returns `fetch` with each search among those labels resolved.
 async fn prepare<'f, 'v>(
     executor: &mut Executor<'_>,
     builder: &mut Builder<'_>,
@@ -231,6 +233,10 @@ async fn prepare<'f, 'v>(
         }
     }
     builder.restrict_columns(&fetch.scope);
+    builder.set_odd_numbers(odd_numbers::find(executor, builder, &fetch).await?);
+    builder.set_indexed_collation(
+        catalog::indexed_collation(executor, builder, &fetch.query.order).await?,
+    );
     executor.has_pattern = fetch.has_pattern();
     Ok(fetch)
 }

@@ -11,13 +11,19 @@ use crate::{
 };
 
 /// Returns those of the columns that the client's filters compare with a number.
-pub(super) async fn find(executor: &mut Executor<'_>, builder: &Builder<'_>, fetch: &Fetch<'_>) -> Result<Vec<usize>> {
+pub(super) async fn find(
+    executor: &mut Executor<'_>,
+    builder: &Builder<'_>,
+    fetch: &Fetch<'_>,
+) -> Result<Vec<usize>> {
     let mut compared = BTreeSet::new();
     if executor.dialect.capabilities().family == Family::Sqlite {
         let facets = fetch.facets.iter().map(|facet| &facet.filter);
         for filter in facets.chain([&fetch.query.filter]) {
             filter.each_test(&mut |column, test| {
-                if matches!(test, Test::Range(..) | Test::In(_)) && fetch.view.column(column).kind.is_number() {
+                if matches!(test, Test::Range(..) | Test::In(_))
+                    && fetch.view.column(column).kind.is_number()
+                {
                     compared.insert(column);
                 }
             });
@@ -25,7 +31,9 @@ pub(super) async fn find(executor: &mut Executor<'_>, builder: &Builder<'_>, fet
     }
     let mut odd = Vec::new();
     for column in compared {
-        let found = executor.cached("odd numbers", builder.find_odd_number(column)).await?;
+        let found = executor
+            .cached("odd numbers", builder.find_odd_number(column))
+            .await?;
         odd.extend((!found.is_empty()).then_some(column));
     }
     Ok(odd)

@@ -32,6 +32,15 @@ pub(super) fn advise(advice: &mut IndexAdvice, table: &IndexedTable<'_>) {
             &format!("({})", column_list(&table.sort_index(column))),
         );
     }
+    for (_, collated) in &table.collated {
+        advice.note(super::collated::NOTE);
+        create_index(
+            advice,
+            table,
+            &collated.index_name(table),
+            &collated.on_sqlite(table),
+        );
+    }
     if can_have_search_index(table) {
         v1::remove(advice, table);
         v2::create(advice, table);

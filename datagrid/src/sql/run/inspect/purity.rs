@@ -21,7 +21,7 @@ const FUNCTIONS: &str = "abs array_agg array_length array_to_string ascii avg bo
     btrim cardinality cast ceil ceiling char_length character_length chr coalesce concat \
     concat_ws convert count cume_dist date_add date_format date_part date_sub date_trunc datediff \
     day dayofmonth dayofweek dense_rank exp extract field find_in_set first_value floor format \
-    greatest group_concat hex hour if ifnull iif instr isnull json json_array_length json_each \
+    greatest group_concat hex hour if ifnull iif instr isfinite isnull json json_array_length json_each \
     json_extract json_length json_unquote json_value lag last_value lcase lead least left length \
     ln locate log lower lpad ltrim max md5 min minute month normalize nth_value ntile nullif \
     octet_length percent_rank pg_typeof position pow power printf rank regexp_replace repeat \
