@@ -184,7 +184,15 @@ fn deep_pages_seek_through_the_index(db: &Db) {
         if db.engine == Engine::Mariadb {
             assert!(advice.contains("cannot index"), "{advice}");
         } else {
-            let page = plan.split_once("== seek").expect("a seek").1;
+            let page = plan
+                .split_once("== seek")
+                .unwrap_or_else(|| {
+                    panic!(
+                        "no seek in {:?}",
+                        Vec::from_iter(plan.lines().filter(|line| line.len() < 200))
+                    )
+                })
+                .1;
             assert!(
                 page.contains("_v1_")
                     && !page.contains("TEMP B-TREE")

@@ -41,6 +41,8 @@ pub(crate) enum Part {
     Rows,
     /// The exact counts, the totals and the facets.
     Summary,
+    /// The facets alone, with counts of rows that may stop at [`COUNT_CAP`].
+    Options,
 }
 
 /// The number at which the counts of [`Part::Rows`] may stop.
@@ -119,7 +121,7 @@ impl Fetch<'_> {
         match part {
             Part::Whole => {}
             Part::Rows => self.facets.clear(),
-            Part::Summary => (self.query.offset, self.query.limit) = (0, Some(0)),
+            Part::Summary | Part::Options => (self.query.offset, self.query.limit) = (0, Some(0)),
         }
         Self { part, ..self }
     }
@@ -132,7 +134,8 @@ impl Fetch<'_> {
         let length = limit
             .unwrap_or(u64::MAX)
             .min(self.max_rows.saturating_add(1));
-        self.part == Part::Rows && offset.saturating_add(length) <= COUNT_CAP
+        matches!(self.part, Part::Rows | Part::Options)
+            && offset.saturating_add(length) <= COUNT_CAP
     }
 
     /// Returns the number of rows to read, given that `filtered` rows match. Fails if the page
@@ -176,7 +179,8 @@ impl Fetch<'_> {
 
     /// Returns the allowed columns whose totals are to be read.
     pub(crate) fn totalled(&self) -> impl Iterator<Item = (usize, Total)> {
-        self.with_totals().filter(|_| self.part != Part::Rows)
+        self.with_totals()
+            .filter(|_| matches!(self.part, Part::Whole | Part::Summary))
     }
 
     /// Returns the allowed columns that have a total.
