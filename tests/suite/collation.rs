@@ -169,30 +169,29 @@ fn deep_pages_seek_through_the_index(db: &Db) {
             .collect(),
     );
     let grid = Grid::<Sorted>::new().cache(datagrid::Cache::new(Duration::from_secs(600)));
-    let database = serve!(db, Sorted, |service| {
-        db.execute(&service.index_advice().up);
-        service.grid(grid.clone())
-    });
+    let advice = with_source!(db, |pool| GridService::<Sorted>::new("/grid", pool)
+        .index_advice()
+        .up);
+    db.execute(&advice);
     for column in ["name", "city"] {
         let ask = sorted().order(column, "asc").window(5_500, 10);
         let expected = ids(&memory.ask(&ask));
-        assert_eq!(ids(&database.ask(&ask)), expected);
-        read!(db, grid, warm()).unwrap();
-        assert_eq!(ids(&database.ask(&ask)), expected);
-        let explanation = database.explain(&ask);
-        let (plan, advice) = explanation.split_once("== index advice").unwrap();
+        let request =
+            datagrid::Request::parse("", ask.json().as_bytes(), &Limits::default()).unwrap();
+        // The first request has no anchors to seek from, and the second has.
+        for _ in 0..2 {
+            let reply = read!(db, grid, reply(&request)).unwrap();
+            assert_eq!(
+                ids(&serde_json::from_slice(reply.as_bytes()).unwrap()),
+                expected
+            );
+            read!(db, grid, warm()).unwrap();
+        }
+        let plan = read!(db, grid, explain(&request)).unwrap().to_string();
+        let page = plan.split_once("== seek").expect("a seek").1;
         if db.engine == Engine::Mariadb {
             assert!(advice.contains("cannot index"), "{advice}");
         } else {
-            let page = plan
-                .split_once("== seek")
-                .unwrap_or_else(|| {
-                    panic!(
-                        "no seek in {:?}",
-                        Vec::from_iter(plan.lines().filter(|line| line.len() < 200))
-                    )
-                })
-                .1;
             assert!(
                 page.contains("_v1_")
                     && !page.contains("TEMP B-TREE")

@@ -40,7 +40,8 @@ pub enum Format {
     /// CSV in UTF-8, with the byte-order mark and CRLF line endings that Excel expects.
     ///
     /// Text that starts like a formula gets a `'` in front of it. So does a formula that follows a
-    /// `;`, a tab or a line break within the text.
+    /// `;`, a tab or a line break within the text. The request can choose the separator and the
+    /// decimal mark, with `_datagrid_separator` and `_datagrid_decimal`.
     Csv,
     /// An Excel workbook with typed cells. It can hold at most 1,048,575 rows.
     #[cfg(feature = "xlsx")]
