@@ -11,9 +11,10 @@ pub use crate::{
     column::{
         foreign::dispatch::{ComputedField, EmbeddedField, PlainField},
         newtype::Wrapped,
+        odd_row::LoneField,
         row::Visitor,
         slot::{Probe, ProbeDefaults, Slot, VALUE, role},
-        spec::{FieldSpec, MatchPosition, NullOrder, SqlField, StructSpec, Total},
+        spec::{Collation, FieldSpec, MatchPosition, NullOrder, SqlField, StructSpec, Total},
         value::Label,
     },
     grid::{AnyGrid, AnyReader, AnyScope, Rows},
@@ -24,8 +25,10 @@ pub use crate::{
         model::{
             check,
             collector::Collector,
+            derived::AnySqlType,
             erase::{Extend, OwnsQuery, Selects, erase},
             key::primary_key,
+            lone::{LoadsAlone, LoadsApart, NoLoaders, RawRow},
             nested::{FilledBy, Placeholder},
             selection::{
                 BaseQuery, Derived, Describable, HasSqlFields, If, InfersTable, NotSelectable,

@@ -3,10 +3,12 @@
 #[doc(hidden)]
 pub mod check;
 pub(crate) mod collector;
+pub(crate) mod derived;
 pub(crate) mod erase;
 pub(crate) mod key;
 mod layout;
 pub(crate) mod list;
+pub(crate) mod lone;
 pub(crate) mod nested;
 pub(crate) mod parameter;
 pub(crate) mod selection;
