@@ -9,17 +9,15 @@ use super::{
     obstacle::Reach,
     partners::{self, MAX_KEYS, Partners},
     plan,
+    shortlist::Sources,
 };
 use crate::{
     error::Result,
     query::{Node, Test},
     sql::{
-        build::{Builder, Guard, joined_keys},
+        build::{Builder, Guard},
         dialect::Family,
-        index::{
-            IndexedTable, postgres,
-            sqlite::{catalog as search_catalog, lookup::Lookup, timestamps},
-        },
+        index::{IndexedTable, postgres, sqlite::timestamps},
         statement::{Sql, sql},
     },
 };
@@ -30,7 +28,7 @@ pub(super) struct FilterSql {
     pub(super) node: Node,
     /// The form for testing rows one by one, as they come in sort order.
     pub(super) plain: Sql,
-    /// The form for finding all matches. On SQLite it starts from the search index's shortlist.
+    /// The form for finding all matches. It may start with a shortlist.
     pub(super) indexed: Sql,
 }
 
@@ -56,7 +54,7 @@ impl FilterSql {
 
         let is_large = plan::looks_for_indexes(rows);
         let mut found = Vec::new();
-        if is_large {
+        if is_large && plan::may_repeat(filter.weight()) {
             found = partners::find(executor, builder, filter, rows, &trigrams).await?;
         }
         let node = filter.without(&|column, test| {
@@ -84,9 +82,16 @@ impl FilterSql {
         };
         let plain = builder.condition_with_indexes(&node, &trigrams, &guards);
         let mut shortlist = sql![];
-        if let (Family::Sqlite, Some(table)) = (family, tables.first()) {
-            let sources = Sources::find(executor, builder, table, &found, &guards).await?;
-            shortlist = sources.shortlist(executor, &node, &mut reach).await?;
+        if family != Family::Postgres {
+            let sources = Sources::find(executor, builder, &found, &guards).await?;
+            if let (Family::Sqlite, Some(table)) = (family, tables.first()) {
+                shortlist = sources
+                    .through_indexes(executor, table, &node, &mut reach)
+                    .await?;
+            }
+            if shortlist.is_empty() {
+                shortlist = sources.before_joins(&node);
+            }
         }
         if is_large && executor.is_explaining() {
             let is_on = executor.options.search_index;
@@ -163,104 +168,4 @@ async fn timestamp_guards(
         guards.push(Guard { tests, condition });
     }
     Ok(guards)
-}
-
-/// What a shortlist on SQLite can be drawn from.
-struct Sources<'s> {
-    builder: &'s Builder<'s>,
-    table: &'s IndexedTable<'s>,
-    partners: Vec<&'s Partners<'s>>,
-    guards: &'s [Guard],
-}
-
-impl<'s> Sources<'s> {
-    async fn find(
-        executor: &mut Executor<'_>,
-        builder: &'s Builder<'s>,
-        table: &'s IndexedTable<'s>,
-        found: &'s [Partners<'s>],
-        guards: &'s [Guard],
-    ) -> Result<Self> {
-        let mut partners = Vec::new();
-        for one in found {
-            if catalog::sqlite_compares_alike(executor, one.path.start()).await? {
-                partners.push(one);
-            }
-        }
-        Ok(Self {
-            builder,
-            table,
-            partners,
-            guards,
-        })
-    }
-
-    /// A condition on the grid's own table that an ordinary index can serve, and that every row
-    /// passing `test` passes.
-    fn ordinary(&self, column: usize, test: &Test) -> Option<Sql> {
-        let is_this = |found: &&&Partners<'_>| found.column == column && found.test == test;
-        if let Some(Partners { path, .. }) = self.partners.iter().find(is_this) {
-            let keys = joined_keys(path, &self.builder.test_alone(column, test, &[]));
-            let foreign_key = Sql::trusted(path.start().foreign_key.qualified());
-            return Some(sql![foreign_key, " IN (", keys, ")"]);
-        }
-        let node = Node::Test(column, test.clone());
-        let is_own = self.table.holds(self.builder.model, column);
-        (is_own && !node.reads_text())
-            .then(|| self.builder.condition_with_indexes(&node, &[], self.guards))
-    }
-
-    /// A condition that narrows the rows down, which is empty if nothing can. It records in `reach`
-    /// what it could draw on.
-    ///
-    /// The search index is checked in each request's own snapshot, because any program may have
-    /// altered the table since the last request.
-    async fn shortlist(
-        &self,
-        executor: &mut Executor<'_>,
-        filter: &Node,
-        reach: &mut Reach,
-    ) -> Result<Sql> {
-        let table = self.table;
-        let through = |lookup: Lookup<'_>| {
-            lookup.shortlist(filter, &|column, test| self.ordinary(column, test))
-        };
-        let tests = self
-            .partners
-            .iter()
-            .map(|found| (found.column, found.test.clone()));
-        reach.partners = tests.collect();
-        let Some(entries) = search_catalog::entries(table) else {
-            // `IN` would not find a NULL key. The search index's own check rules those out.
-            let model = self.builder.model;
-            if model.key.iter().any(|at| model.selected[*at].nullable) {
-                return Ok(sql![]);
-            }
-            return Ok(through(Lookup::without_search_index(table)));
-        };
-        reach.columns = table.searched_columns().collect();
-        if through(Lookup::new(table, None)).is_empty() {
-            return Ok(sql![]);
-        }
-        let problem = match search_catalog::check(table, &executor.probe(entries).await?) {
-            Ok(()) => match executor
-                .probe(search_catalog::is_sound(table))
-                .await?
-                .first()
-            {
-                Some(row) => return Ok(through(Lookup::new(table, row[0].as_deref()))),
-                None => "it is incomplete, or does not suit the table's key or columns",
-            },
-            Err(problem) => problem,
-        };
-        tracing::warn!(
-            problem,
-            "the search index is not used, so the table is scanned: apply `Grid::index_advice`"
-        );
-        executor.explain(
-            "search index",
-            &format!("not used, because {problem}. Apply the index advice."),
-        );
-        Ok(sql![])
-    }
 }

@@ -1,6 +1,6 @@
 //! Carries out the bounded sort, for a page that is sorted by a column of a joined table.
 
-use super::{catalog, execute::Executor, partners::MAX_KEYS};
+use super::{catalog, execute::Executor, partners::MAX_KEYS, plan};
 use crate::{
     error::Result,
     sql::{
@@ -31,11 +31,11 @@ impl<'a> JoinedOrder<'a> {
         let Some((first, path)) = first.and_then(|at| Some((at, builder.path_to(at)?))) else {
             return Ok(None);
         };
-        // The other databases will sort the joined table first, but SQLite needs an index for it.
-        let is_sqlite = executor.dialect.capabilities().family == Family::Sqlite;
+        // MariaDB will sort the joined table before it joins, but the others need an index for that.
+        let needs_index = executor.dialect.capabilities().family != Family::Mysql;
         let sorted = builder.model.layout.names[first]
             .iter()
-            .filter(|_| is_sqlite);
+            .filter(|_| needs_index);
         let foreign_keys = path.steps.iter().map(|join| &join.foreign_key);
         let mut fits_indexes = sql![];
         for column in foreign_keys.chain(sorted).collect::<Vec<_>>() {
@@ -62,6 +62,11 @@ impl<'a> JoinedOrder<'a> {
     ) -> Result<Option<Sql>> {
         let family = executor.dialect.capabilities().family;
         let condition = &condition.and(&self.fits_indexes);
+        // The scope is repeated with the condition, and only its rendered SQL shows its size.
+        let rendered = executor.dialect.render(&builder.count(condition)).text;
+        if !plan::may_repeat(rendered.matches(['?', '$']).count()) {
+            return Ok(None);
+        }
         let ties = builder.ties_with_last(condition, ordering, window);
         let limit = if family == Family::Postgres {
             MAX_KEYS + 1

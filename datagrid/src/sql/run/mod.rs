@@ -52,6 +52,7 @@
 //! | [`verify`] | Checks that a column shows its stored value, before that value is compared. |
 //! | [`indexes`] | Finds which advised indexes are usable, and writes conditions that use them. |
 //! | [`partners`] | Searches the joined tables by themselves. |
+//! | [`shortlist`] | Narrows a search down on SQLite, MariaDB and MySQL. |
 //! | [`joined_order`] | Carries out a sort by a joined column. |
 //! | [`catalog`] | Asks the database about its indexes and its join columns. |
 //! | [`obstacle`] | Says why a search could not use an index. |
@@ -79,6 +80,7 @@ mod page;
 mod partners;
 mod plan;
 mod scan;
+mod shortlist;
 mod verify;
 
 use std::{borrow::Cow, collections::BTreeSet, time::Duration};

@@ -96,6 +96,12 @@ pub(super) fn looks_for_indexes(rows: u64) -> bool {
     rows > SMALL_TABLE_ROWS
 }
 
+/// Whether a condition with about this many bound values may be written several times in one
+/// statement. Databases limit the number of those values, and the depth of an expression.
+pub(super) fn may_repeat(values: usize) -> bool {
+    values <= 500
+}
+
 /// Whether sorting all rows up to the end of `window` is cheap.
 pub(super) fn is_shallow(window: Window) -> bool {
     window.end() <= 5 * MANY_ROWS
