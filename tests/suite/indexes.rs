@@ -179,7 +179,7 @@ fn released_versions_on_sqlite() {
         ),
         (
             include_str!("../data/search-index-v2/sqlite.sql"),
-            "SCAN __datagrid_people_search_v2_3022fab2 VIRTUAL",
+            "SCAN __datagrid_people_search_v2_74815ed8 VIRTUAL",
         ),
     ];
     each_released_search_index_is_sound_and_migrates(&Db::blocking(Engine::Sqlite), versions);

@@ -123,9 +123,9 @@ fn a_join_that_ignores_case_keeps_its_rows(db: &Db, codes: [&str; 2]) {
     db.execute("UPDATE lines SET shop_code = 'B' WHERE id = 1");
     assert_eq!(client.find(&lines_table().search("corner")), [1]);
     let by_shop = lines_table().order("shop", "asc").window(0, 2);
-    assert_eq!(client.find(&by_shop), [1, 10]);
+    assert_eq!(ids(&client.ask(&by_shop)), [1, 10]);
     db.execute("UPDATE lines SET shop_code = 'A' WHERE id = 10");
-    assert_eq!(client.find(&by_shop), [1, 10]);
+    assert_eq!(ids(&client.ask(&by_shop)), [1, 10]);
 }
 
 #[test]
@@ -179,10 +179,7 @@ fn a_range_of_timestamps_on_sqlite_uses_the_index_in_any_offset() {
         )
     };
     assert_eq!(ask(connection), (json!(2), true));
-    // This sorts after every other value of its year.
-    execute(
-        connection,
-        "INSERT INTO events VALUES (5, '20110305T120000Z')",
-    );
+    // This is noon of that day, as a Julian day.
+    execute(connection, "INSERT INTO events VALUES (5, 2455626.0)");
     assert_eq!(ask(connection), (json!(3), false));
 }
