@@ -9,7 +9,7 @@ from pathlib import Path
 import scaling
 import soak
 from databases import DATABASES
-from servers import ours, people_server
+from servers import ours, server_binary
 from system import Failure, progress
 
 # Enough for deep pages to use the cache's anchors, and few enough for many requests a second.
@@ -27,7 +27,7 @@ def main() -> None:
     soaks, costs = [], {}
     with tempfile.TemporaryDirectory() as scratch:
         directory = Path(scratch)
-        binary = people_server(directory)
+        binary = server_binary("people-server", directory)
         for name in arguments.database or DATABASES:
             database = DATABASES[name](directory)
             try:
