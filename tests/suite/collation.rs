@@ -240,7 +240,7 @@ fn the_index_lets_any_program_write_any_text() {
         .chain(cfg!(feature = "postgres").then_some(Engine::Postgres));
     for db in engines.map(Db::blocking) {
         store(&db, vec![("Ann".to_owned(), None)]);
-        db.execute(&db.spelt(
+        db.execute(db.spelt(
             "",
             "ALTER TABLE people ALTER name TYPE text, ALTER city TYPE text",
             "",

@@ -112,7 +112,7 @@ mod tests {
         };
         assert_eq!(
             (PLAIN_LETTERS.len(), PLAIN_LETTERS.iter().fold(0, sum)),
-            (0, 0)
+            (621, 2_283_116)
         );
     }
 }
