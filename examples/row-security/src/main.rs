@@ -51,6 +51,8 @@ async fn main() -> database::Result<()> {
 
     let port = env::var("PORT").map_or(Ok(8080), |port| port.parse())?;
     let server = HttpServer::new(move || App::new().app_data(pool.clone()).configure(routes))
+        // This lets a grid stop working on a request that the browser has given up.
+        .h1_allow_half_closed(false)
         .bind(("127.0.0.1", port))?;
     println!("Open http://{}/demo/1 (or /demo/2)", server.addrs()[0]);
     Ok(server.run().await?)

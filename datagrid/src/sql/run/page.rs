@@ -89,7 +89,7 @@ impl Pager<'_, '_> {
         if self.filter.node.is_nothing() {
             return Ok((Summary::of_no_rows(), Vec::new()));
         }
-        let density = self.density(fetch.may_cap_counts()).await?;
+        let density = self.density().await?;
         let requested = Window {
             offset: query.offset,
             limit: query.limit.unwrap_or(u64::MAX).min(fetch.max_rows),
@@ -128,14 +128,14 @@ impl Pager<'_, '_> {
     }
 
     /// Finds out how common the filter's matches are, by a sample if the planner needs one.
-    async fn density(&mut self, may_cap: bool) -> Result<Density> {
+    async fn density(&mut self) -> Result<Density> {
         if let Some(density) = self.planner.density(self.filter.node.reads_text()) {
             return Ok(density);
         }
         let condition = self.builder.condition(&self.filter.node);
         let sample = self.builder.sample(&condition, plan::SAMPLE_ROWS);
         let matches = self.executor.cached_count("sample", sample).await?;
-        Ok(Density::of_sample(matches, may_cap))
+        Ok(Density::of_sample(matches))
     }
 
     async fn one_scan(&mut self, window: Window) -> Result<Vec<LoadedRow>> {

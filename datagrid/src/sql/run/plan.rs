@@ -64,7 +64,8 @@
 //!
 //! A request for rows alone stops counting past `COUNT_CAP`, provided that its window ends before
 //! that. The end of the result is then unknown, so the page is never read in reverse or by a seek.
-//! See [`Count`].
+//! Sparse matches are still found by one scan, with an exact count: if they lie together at the far
+//! end of the order, walking the sort index to them would take far longer. See [`Count`].
 //!
 //! # Offset
 //!
@@ -158,11 +159,8 @@ pub(super) enum Density {
 
 impl Density {
     /// Judges by the number of matches among [`SAMPLE_ROWS`] rows. Under a quarter is sparse.
-    ///
-    /// A count that may be capped ends early for fewer matches than that, while one scan always
-    /// reads the whole table. Only under one in fifty is sparse then.
-    pub(super) fn of_sample(matches: u64, may_cap: bool) -> Self {
-        if matches * if may_cap { 50 } else { 4 } < SAMPLE_ROWS as u64 {
+    pub(super) fn of_sample(matches: u64) -> Self {
+        if matches * 4 < SAMPLE_ROWS as u64 {
             Self::Sparse
         } else {
             Self::Dense
@@ -457,10 +455,8 @@ mod tests {
         assert_eq!(LARGE.density(false), Some(Density::Dense));
         assert_eq!(SMALL.density(true), Some(Density::Sparse));
         assert_eq!(SUBQUERY.density(true), Some(Density::Sparse));
-        assert_eq!(Density::of_sample(49, false), Density::Sparse);
-        assert_eq!(Density::of_sample(50, false), Density::Dense);
-        assert_eq!(Density::of_sample(3, true), Density::Sparse);
-        assert_eq!(Density::of_sample(4, true), Density::Dense);
+        assert_eq!(Density::of_sample(49), Density::Sparse);
+        assert_eq!(Density::of_sample(50), Density::Dense);
     }
 
     #[test]
