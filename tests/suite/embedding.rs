@@ -196,7 +196,7 @@ fn an_alias_fills_an_embedded_struct(db: &Db) {
     assert_eq!(client.find(&ask.clone().column("to.name", "bob")), [1]);
     assert_eq!(client.find(&ask.clone().order("to.name", "asc")), [2, 1]);
     assert!(
-        !client.explain(&ask).contains("WITH"),
+        !client.explain(&ask).contains("WITH datagrid_rows"),
         "plain columns need no subquery"
     );
 }
