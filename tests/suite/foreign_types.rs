@@ -321,17 +321,19 @@ fn a_value_converted_to_another_kind_is_only_shown(db: &Db) {
     assert_eq!(flags(&client, "word"), (false, false));
 }
 
+impl From<Card> for String {
+    fn from(_: Card) -> Self {
+        "****".to_owned()
+    }
+}
+
+impl From<Age> for i32 {
+    fn from(age: Age) -> Self {
+        age.0.min(90)
+    }
+}
+
 fn a_conversion_that_masks_is_only_shown(db: &Db) {
-    impl From<Card> for String {
-        fn from(_: Card) -> Self {
-            "****".to_owned()
-        }
-    }
-    impl From<Age> for i32 {
-        fn from(age: Age) -> Self {
-            age.0.min(90)
-        }
-    }
     #[derive(HasQuery, DataGrid)]
     struct Thing {
         id: i32,

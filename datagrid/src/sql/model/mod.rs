@@ -3,10 +3,12 @@
 #[doc(hidden)]
 pub mod check;
 pub(crate) mod collector;
+pub(crate) mod derived;
 pub(crate) mod erase;
 pub(crate) mod key;
 mod layout;
 pub(crate) mod list;
+pub(crate) mod lone;
 pub(crate) mod nested;
 pub(crate) mod parameter;
 pub(crate) mod selection;
@@ -18,6 +20,7 @@ use self::{collector::Collector, erase::OwnsQuery, layout::Layout};
 use super::{
     Backend,
     dialect::Dialect,
+    rendered::Joins,
     statement::{ErasedSql, Identifier, SelectFn, Sql, sql},
     storage::Storage,
 };
@@ -59,6 +62,8 @@ pub(crate) struct Model {
     pub(super) key_is_certain: bool,
     /// Whether the model is declared on a Diesel view, which cannot be indexed.
     pub(super) is_view: bool,
+    /// The name of the query's Rust type.
+    query_type: &'static str,
 }
 
 impl Model {
@@ -72,6 +77,7 @@ impl Model {
             collector,
             R::keyed_table(),
             R::select,
+            std::any::type_name::<R::Query>(),
         )
     }
 
@@ -82,6 +88,7 @@ impl Model {
         mut collector: Collector,
         keyed_table: Option<ErasedSql>,
         select: SelectFn,
+        query_type: &'static str,
     ) -> Self {
         let width = collector.selected.len();
         let key = select_key(&mut collector, spec, keyed_table.as_ref());
@@ -113,12 +120,30 @@ impl Model {
             is_packed,
             key_is_certain: spec.primary_key.is_some() && !clauses.has_join,
             is_view: spec.is_view,
+            query_type,
             layout,
         }
     }
 
     pub(super) fn may_repeat_rows(&self) -> bool {
         self.layout.clauses.has_join && !self.layout.clauses.is_grouped
+    }
+
+    /// Whether the query reads a Diesel view. Its SQL cannot tell, but `view!` names its type `view`.
+    pub(super) fn reads_a_view(&self) -> bool {
+        let mut types = self.query_type.split(['<', '>', ',', '(', ')']);
+        types.any(|name| name.ends_with("::view"))
+    }
+
+    /// The query's joins, if we recognise them all and they start from the table that holds the key.
+    pub(super) fn joins(&self) -> Option<&Joins> {
+        let joins = self.layout.clauses.joins.as_ref()?;
+        let is_own = |at: &usize| {
+            let column = self.layout.names[*at].as_ref();
+            column.is_some_and(|column| joins.first.owns(column))
+        };
+        let is_keyed_by_first = !self.key.is_empty() && self.key.iter().all(is_own);
+        (is_keyed_by_first && !self.is_subquery).then_some(joins)
     }
 
     pub(super) fn column(&self, index: usize) -> &Selected {

@@ -10,6 +10,7 @@ use diesel::result::{DatabaseErrorKind, Error as DieselError};
 
 use super::{Explanation, RunOptions};
 use crate::{
+    column::odd_row::OddRow,
     error::{Error, Result},
     query::fetch::Sink,
     sql::{
@@ -29,6 +30,8 @@ pub(super) struct Executor<'a> {
     /// The names of the strategies that have read rows so far, for the request's trace.
     strategies: Vec<&'static str>,
     pub(super) rows_read: usize,
+    /// How many of those rows had a value that could not be loaded.
+    odd_rows: usize,
     /// Whether the request runs in a savepoint of a transaction that the application opened.
     pub(super) is_in_callers_transaction: bool,
     /// Whether the statements may contain a regular expression that the client sent.
@@ -45,7 +48,8 @@ impl<'a> Executor<'a> {
         options: &'a RunOptions<'a>,
         explanation: Option<&'a mut Explanation>,
     ) -> Result<Self> {
-        let timer = Timer::new(options.timeout);
+        options.check_departure()?;
+        let timer = Timer::new(options.timeout, options.scope.departure.as_ref());
         let begun = connection
             .begin(timer.clone())
             .await
@@ -58,6 +62,7 @@ impl<'a> Executor<'a> {
             explanation,
             strategies: Vec::new(),
             rows_read: 0,
+            odd_rows: 0,
             is_in_callers_transaction: begun == Begun::Savepoint,
             probed: Vec::new(),
             has_pattern: false,
@@ -100,9 +105,19 @@ impl<'a> Executor<'a> {
     }
 
     /// Restarts the timer, and adds the time limit to `statement` if the database needs it there.
-    fn start(&self, statement: Sql) -> Statement {
+    /// It fails if the client has left.
+    fn start(&self, statement: Sql) -> Result<Statement> {
+        self.options.check_departure()?;
         self.timer.restart();
-        Statement(Arc::new(self.dialect.limited(statement, self.timer.limit)))
+        Ok(Statement(Arc::new(
+            self.dialect.limited(statement, self.timer.limit),
+        )))
+    }
+
+    /// The error for a statement that failed. SQLite reports a departure as it does a timeout.
+    fn failure(&self, error: DieselError) -> Error {
+        let departure = self.options.check_departure().err();
+        departure.unwrap_or_else(|| classify(error, self.dialect))
     }
 
     /// Runs one statement through `load`, and then traces, checks and explains it.
@@ -114,10 +129,10 @@ impl<'a> Executor<'a> {
     ) -> Result<Vec<T>> {
         let to_explain = self.explanation.is_some().then(|| statement.clone());
         let started = Instant::now();
-        let statement = self.start(statement);
+        let statement = self.start(statement)?;
         let rows = load(self.connection, statement)
             .await
-            .map_err(|error| classify(error, self.dialect))?;
+            .map_err(|error| self.failure(error))?;
         let elapsed = started.elapsed();
         trace(purpose, rows.len(), elapsed);
         self.check_warnings().await?;
@@ -134,11 +149,11 @@ impl<'a> Executor<'a> {
 
     /// Runs a housekeeping statement, which appears in neither the trace nor the explanation.
     async fn run_untraced(&mut self, statement: Sql) -> Result<TextRows> {
-        let statement = self.start(statement);
+        let statement = self.start(statement)?;
         self.connection
             .values(statement)
             .await
-            .map_err(|error| classify(error, self.dialect))
+            .map_err(|error| self.failure(error))
     }
 
     /// Fails if the last statement gave up on a regular expression. When a pattern is too costly
@@ -176,6 +191,26 @@ impl<'a> Executor<'a> {
         let rows = Arc::new(self.run_untraced(statement).await?);
         self.probed.push((rendered, rows.clone()));
         Ok(rows)
+    }
+
+    /// Like [`values`](Self::values), but remembered like a [probe](Self::probe). It is told from
+    /// others by the debug text of its values, so it must not hold the application's own.
+    pub(super) async fn once(
+        &mut self,
+        purpose: &'static str,
+        statement: Sql,
+    ) -> Result<Arc<TextRows>> {
+        let rendered = self.dialect.render(&statement);
+        if let Some((_, rows)) = self.probed.iter().find(|(known, _)| *known == rendered) {
+            return Ok(rows.clone());
+        }
+        let rows = Arc::new(self.values(purpose, statement).await?);
+        self.probed.push((rendered, rows.clone()));
+        Ok(rows)
+    }
+
+    pub(super) fn is_explaining(&self) -> bool {
+        self.explanation.is_some()
     }
 
     /// Adds a line to the explanation, if the request asked for one.
@@ -217,6 +252,9 @@ impl<'a> Executor<'a> {
             })
             .await?;
         self.rows_read += rows.len();
+        for loaded in &rows {
+            log_if_odd(loaded, &mut self.odd_rows);
+        }
         Ok(rows)
     }
 
@@ -236,10 +274,11 @@ impl<'a> Executor<'a> {
     /// Passes rows to `sink` as they are read. On SQLite the time limit applies to the wait for
     /// each row, not to the whole statement.
     pub(super) async fn stream(&mut self, statement: Sql, sink: &mut dyn Sink) -> Result<()> {
-        let (statement, started) = (self.start(statement), Instant::now());
+        let (statement, started) = (self.start(statement)?, Instant::now());
         let (mut pushed, mut rows) = (Ok(()), 0);
         let mut consume = |loaded: LoadedRow| {
             rows += 1;
+            log_if_odd(&loaded, &mut self.odd_rows);
             pushed = sink.push(&*loaded.row);
             self.timer.restart();
             pushed.is_ok()
@@ -249,16 +288,31 @@ impl<'a> Executor<'a> {
         self.rows_read += rows;
         trace("stream", rows, started.elapsed());
         pushed?;
-        read.map_err(|error| classify(error, self.dialect))?;
+        read.map_err(|error| self.failure(error))?;
         self.check_warnings().await
     }
 }
 
-/// Whether `error` came from a `FromSql`. The statement itself succeeded, so the transaction is
-/// still usable.
-pub(super) fn is_unloadable_value(error: &Error) -> bool {
-    let cause = std::error::Error::source(error).and_then(|cause| cause.downcast_ref());
-    matches!(cause, Some(DieselError::DeserializationError(_)))
+/// Logs why `loaded` is odd, if it is. `count` is the number of odd rows in the request so far. Only
+/// the first few are logged, since an export can have millions.
+fn log_if_odd(loaded: &LoadedRow, count: &mut usize) {
+    const MAX_LOGGED: usize = 20;
+    let Some(odd) = OddRow::of(&*loaded.row) else {
+        return;
+    };
+    *count += 1;
+    if *count <= MAX_LOGGED {
+        for (column, reason) in &odd.flaws {
+            tracing::warn!(
+                key = odd.key,
+                column,
+                reason,
+                "a stored value cannot be loaded, so its cell is marked"
+            );
+        }
+    } else if *count == MAX_LOGGED + 1 {
+        tracing::warn!("more rows have values that cannot be loaded, and are not logged");
+    }
 }
 
 fn too_costly() -> Error {
