@@ -94,7 +94,7 @@ Foreign::<Option<Vec<Option<T>>>>::displayed::<Vec<T>>(true, |items| {
     items.iter().flatten().flatten().map(display).collect()
 }));
 
-impl<T: Serialize> SerializedEmbed<T> {
+impl<T: Serialize + 'static> SerializedEmbed<T> {
     #[deprecated = "this embedded struct is not a grid, so all that it serialises is shown as one cell of JSON. \
         Add `#[derive(DataGrid)]` to it for a column for each field, or leave it out with `#[datagrid(skip)]`"]
     pub fn visit<'row>(
