@@ -274,7 +274,7 @@ fn replies_match_memory_with_and_without_indexes(db: &Db) {
         let reply = json_of(in_scope!(tuned, case, reply(&request)));
         assert_eq!(&reply, expected, "{}", ask.json());
     }
-    assert_eq!(seen.len(), db.spelt(4, 4, 3), "only {seen:?} were used");
+    assert_eq!(seen.len(), db.spelt(4, 4, 2), "only {seen:?} were used");
     db.execute(&advice.down);
 }
 

@@ -75,26 +75,11 @@ impl<'a> Builder<'a> {
         sql![subject, " = (", value, ")"]
     }
 
-    /// Selects at most `limit` of the [`joined_keys`] that pass `ties`. Each is followed by its
-    /// position in the first sort column.
-    pub(in crate::sql) fn tied_partners(
-        &self,
-        path: &Path<'_>,
-        ties: &Sql,
-        ordering: &Ordering,
-        limit: usize,
-    ) -> Sql {
-        let (first, _) = ordering.split_first();
+    /// Selects, as text, at most `limit` of the [`joined_keys`] that pass `ties`.
+    pub(in crate::sql) fn tied_partners(&self, path: &Path<'_>, ties: &Sql, limit: usize) -> Sql {
         let key = Sql::trusted(path.start().key.qualified());
-        sql![
-            "SELECT ",
-            self.dialect.as_text(key, Storage::Text),
-            ", ",
-            self.position(&first, &self.subjects(&first)),
-            from_path(path, ties),
-            " LIMIT ",
-            limit
-        ]
+        let key = self.dialect.as_text(key, Storage::Text);
+        sql!["SELECT ", key, from_path(path, ties), " LIMIT ", limit]
     }
 
     /// Selects a page by a bounded sort. `tied` must pass exactly the rows of

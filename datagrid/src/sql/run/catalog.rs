@@ -1,6 +1,6 @@
 //! Asks the database which indexes the model's tables have, and how their join columns compare.
 
-use super::{execute::Executor, inspect::mysql};
+use super::execute::Executor;
 use crate::{
     column::{Sort, spec::Collation},
     error::Result,
@@ -79,7 +79,8 @@ pub(super) async fn leads_an_index(
                 name
             ]
         }
-        Family::Mysql => return mysql::leads_an_index(executor, table, &column.name).await,
+        // No plan for these databases depends on the answer.
+        Family::Mysql => return Ok(false),
     };
     Ok(!executor.probe(statement).await?.is_empty())
 }

@@ -31,11 +31,12 @@ impl<'a> JoinedOrder<'a> {
         let Some((first, path)) = first.and_then(|at| Some((at, builder.path_to(at)?))) else {
             return Ok(None);
         };
-        // MariaDB will sort the joined table before it joins, but the others need an index for that.
-        let needs_index = executor.dialect.capabilities().family != Family::Mysql;
-        let sorted = builder.model.layout.names[first]
-            .iter()
-            .filter(|_| needs_index);
+        // MariaDB often starts the join from another table, whatever the order. Each part of a
+        // bounded sort would then cost as much as the whole ordinary sort.
+        if executor.dialect.capabilities().family == Family::Mysql {
+            return Ok(None);
+        }
+        let sorted = &builder.model.layout.names[first];
         let foreign_keys = path.steps.iter().map(|join| &join.foreign_key);
         let mut fits_indexes = sql![];
         for column in foreign_keys.chain(sorted).collect::<Vec<_>>() {
@@ -73,14 +74,8 @@ impl<'a> JoinedOrder<'a> {
         } else {
             2
         };
-        let statement = builder.tied_partners(&self.path, &ties, ordering, limit);
+        let statement = builder.tied_partners(&self.path, &ties, limit);
         let partners = executor.values("tied partners", statement).await?;
-        // MariaDB sorts by the start of a long text, so texts can tie without being equal.
-        let (first, _) = ordering.split_first();
-        let is_sound = |row: &Vec<Option<String>>| first.continues_from(&row[1..]);
-        if family == Family::Mysql && !partners.iter().all(is_sound) {
-            return Ok(None);
-        }
 
         let join = self.path.start();
         let has_tied_partner = match family {

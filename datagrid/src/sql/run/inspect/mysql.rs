@@ -8,9 +8,9 @@ use crate::{
     sql::{
         build::{Builder, Ordering},
         connection::TextRows,
-        rendered::{Name, TableName},
+        rendered::TableName,
         run::execute::Executor,
-        statement::{Bind, Sql, sql},
+        statement::{Sql, sql},
         storage::Storage,
     },
 };
@@ -74,26 +74,6 @@ pub(super) async fn relation(executor: &mut Executor<'_>, table: &TableName) -> 
         )
     });
     Ok(Relation::Table(computed.collect::<Vec<_>>().join(", ")))
-}
-
-/// Whether an index on `table` starts with `column`.
-pub(in crate::sql::run) async fn leads_an_index(
-    executor: &mut Executor<'_>,
-    table: &TableName,
-    column: &Name,
-) -> Result<bool> {
-    let of_table = sql![
-        "SELECT 'y' FROM information_schema.statistics WHERE seq_in_index = 1 AND table_schema = ",
-        table
-            .schema
-            .as_ref()
-            .map_or(sql!["DATABASE()"], |schema| sql![Bind::text(&schema.plain)]),
-        " AND table_name = ",
-        Bind::text(&table.name.plain),
-        " AND column_name = ",
-        Bind::text(&column.plain)
-    ];
-    Ok(!executor.probe(of_table).await?.is_empty())
 }
 
 /// Whether every statement of a transaction sees the same rows in the model's tables. Engines such
