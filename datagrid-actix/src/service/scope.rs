@@ -33,8 +33,8 @@ impl<R: DataGrid, B: 'static> GridService<R, B> {
     /// # What it does not reach
     ///
     /// - `{path}/assets/…`, which serves only scripts and styles.
-    /// - Other services and your own handlers, even if they use the same [`Grid`], and any clone of
-    ///   this service made before this call.
+    /// - Other services and your own handlers, even if they use the same [`Grid`](datagrid::Grid),
+    ///   and any clone of this service made before this call.
     /// - The rows that a column's own subquery reads.
     /// - The grid's closures, which can read withheld fields and send what they read.
     ///
