@@ -2,7 +2,7 @@
 
 use super::{
     Column, Kind,
-    foreign::ForeignTraits,
+    foreign::{ForeignTraits, foreign_kind},
     spec::{Collation, FieldSpec, NullOrder, SqlField},
     trust::Trust,
 };
@@ -75,18 +75,6 @@ impl ColumnType {
             labels: &[],
             trust,
         }
-    }
-}
-
-/// The kind of column that a type gets if it only implements `Serialize` or `Display`.
-pub(super) fn foreign_kind(spec: &FieldSpec, traits: &ForeignTraits) -> Kind {
-    match spec.sql_field().map(|field| field.kind) {
-        Some(Some(kind @ (Kind::Boolean | Kind::List | Kind::Json))) => kind,
-        Some(Some(Kind::Binary)) => Kind::Text,
-        _ if traits.is_enum => Kind::Enum,
-        // A facet on a custom SQL type is nearly always an enum, even if a variant carries data.
-        Some(None) if spec.facet && !traits.is_well_known => Kind::Enum,
-        stored => stored.flatten().unwrap_or(Kind::Text),
     }
 }
 

@@ -10,7 +10,7 @@ use std::{any::type_name, borrow::Cow, fmt::Display};
 use serde::Serialize;
 use serde_json::Value;
 
-use super::{Cell, Kind, describe::foreign_kind, spec::FieldSpec};
+use super::{Cell, Kind, spec::FieldSpec};
 
 /// How to read a field of the type `T`.
 pub(super) struct Foreign<T> {
@@ -80,6 +80,18 @@ impl<T> Foreign<T> {
             (None, Kind::Text) => to_cell(own_kind(&output), output),
             (_, kind) => to_cell(kind, output),
         }
+    }
+}
+
+/// The kind of column that a type gets if it only implements `Serialize` or `Display`.
+pub(super) fn foreign_kind(spec: &FieldSpec, traits: &ForeignTraits) -> Kind {
+    match spec.sql_field().map(|field| field.kind) {
+        Some(Some(kind @ (Kind::Boolean | Kind::List | Kind::Json))) => kind,
+        Some(Some(Kind::Binary)) => Kind::Text,
+        _ if traits.is_enum => Kind::Enum,
+        // A facet on a custom SQL type is nearly always an enum, even if a variant carries data.
+        Some(None) if spec.facet && !traits.is_well_known => Kind::Enum,
+        stored => stored.flatten().unwrap_or(Kind::Text),
     }
 }
 
