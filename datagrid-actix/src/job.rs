@@ -21,6 +21,7 @@ pub(crate) struct Job {
 /// Which of the reader's methods to call, with its arguments.
 pub(crate) enum Operation {
     Reply(Request),
+    JsonRows(Request),
     Explain(Request),
     Table {
         options: Box<PageOptions>,
@@ -61,6 +62,7 @@ impl Job {
             let reader = grid.reader(rows).scope(scope);
             Ok(match &mut operation {
                 Operation::Reply(request) => reader.reply(request).await?.into_bytes(),
+                Operation::JsonRows(request) => reader.json_rows(request).await?.into_bytes(),
                 Operation::Explain(request) => {
                     reader.explain(request).await?.to_string().into_bytes()
                 }

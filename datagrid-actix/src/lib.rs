@@ -25,6 +25,8 @@
 //! | mount a grid, and see its routes | [`GridService`], [`Source`] |
 //! | supply the connection yourself | [`Connect`] |
 //! | limit what a viewer sees | [`GridService::scope`] |
+//! | act on selected rows | [`GridService::action`] |
+//! | serve another front end | [`GridService::json_rows`] |
 //! | put a table in your own template | [`Fragment`] |
 //! | write your own handler | [`GridRequest`], [`GridResponse`], [`GridError`] |
 //! | keep connections free for other work | [`Gate`] |
@@ -36,6 +38,7 @@
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
+mod action;
 mod chunks;
 mod export;
 mod file_name;
@@ -54,6 +57,7 @@ mod source;
 mod url;
 
 pub use crate::{
+    action::Action,
     fragment::Fragment,
     gate::Gate,
     request::{GridConfig, GridRequest},

@@ -23,6 +23,7 @@ use tracing::{Instrument, Span};
 
 use crate::{
     Gate, GridError, GridRequest,
+    action::Actions,
     gate::Permit,
     job::{Job, Operation, Outcome},
     response::log,
@@ -51,6 +52,8 @@ pub(crate) struct Mounted {
     pub(crate) csrf: Option<(String, TokenFn)>,
     pub(crate) has_page: bool,
     pub(crate) has_export: bool,
+    pub(crate) has_json_rows: bool,
+    pub(crate) actions: Actions,
     /// The index advice to show at `/explain`, or `None` if that route is off.
     pub(crate) explain: Option<String>,
     /// Whether seek anchors are being built in the background.
@@ -198,6 +201,10 @@ impl Mounted {
         let mut options = self.page_options.clone();
         if self.has_export {
             options = options.export_buttons();
+        }
+        let buttons = self.actions.buttons(&scope).map_err(GridError::on_page)?;
+        if self.actions.is_selectable {
+            options = options.option("datagridActions", buttons);
         }
         if let Some((name, token)) = &self.csrf
             && let Some(token) = token(http)

@@ -97,7 +97,7 @@ impl Responder for GridResponse {
 /// ```
 #[derive(Debug)]
 pub struct GridError {
-    error: Error,
+    pub(crate) error: Error,
     audience: Audience,
 }
 
@@ -111,6 +111,8 @@ enum Audience {
     Program,
     /// A person whose browser asked for a page.
     Person,
+    /// A front end that reads `{"error": "..."}`, in which the message is plain text.
+    PlainJson,
 }
 
 impl GridError {
@@ -153,10 +155,27 @@ impl GridError {
     /// If a scope failed with a `GridError`, makes it render as an HTML page. Any other error
     /// belongs to the application and is left unchanged.
     pub(crate) fn restyle_for_page(error: actix_web::Error) -> actix_web::Error {
+        Self::restyle(error, Audience::Person)
+    }
+
+    /// The same, for a route that answers in plain JSON.
+    pub(crate) fn restyle_as_plain_json(error: actix_web::Error) -> actix_web::Error {
+        Self::restyle(error, Audience::PlainJson)
+    }
+
+    /// Wraps an error without logging it a second time.
+    pub(crate) fn already_logged(error: Error) -> Self {
+        Self {
+            error,
+            audience: Audience::DataTables,
+        }
+    }
+
+    fn restyle(error: actix_web::Error, audience: Audience) -> actix_web::Error {
         match error.as_error::<Self>() {
             Some(ours) => Self {
                 error: ours.error.clone(),
-                audience: Audience::Person,
+                audience,
             }
             .into(),
             None => error,
@@ -176,10 +195,7 @@ impl GridError {
 impl From<Error> for GridError {
     fn from(error: Error) -> Self {
         log(&error);
-        Self {
-            error,
-            audience: Audience::DataTables,
-        }
+        Self::already_logged(error)
     }
 }
 
@@ -197,6 +213,14 @@ pub(crate) fn log(error: &Error) {
 
 impl From<BlockingError> for GridError {
     fn from(error: BlockingError) -> Self {
+        Error::internal(error).into()
+    }
+}
+
+/// This lets an action's transaction return both Diesel's errors and a selection's. The cause is
+/// logged, and not sent.
+impl From<diesel::result::Error> for GridError {
+    fn from(error: diesel::result::Error) -> Self {
         Error::internal(error).into()
     }
 }
@@ -236,6 +260,10 @@ impl ResponseError for GridError {
     fn error_response(&self) -> HttpResponse {
         let (media_type, body) = match self.audience {
             Audience::DataTables | Audience::Program => (JSON, self.error.to_json()),
+            Audience::PlainJson => {
+                let body = serde_json::json!({"error": self.error.to_string()});
+                (JSON, body.to_string().into_bytes())
+            }
             Audience::Person => (HTML, self.page().into_bytes()),
         };
         let mut response = private_response(self.status_code(), media_type);

@@ -3,15 +3,15 @@
 use std::rc::Rc;
 
 use actix_web::{
-    HttpRequest, HttpResponse, Resource, Result,
+    HttpMessage, HttpRequest, HttpResponse, Resource, Result,
     guard::{self, GuardContext},
     http::{Method, StatusCode, header},
-    web::{self, Payload},
+    web::{self, Bytes, Payload},
 };
 use datagrid::{__private::AnyScope, Error, Format, Request};
 
 use crate::{
-    GridError, GridRequest, export,
+    GridError, GridRequest, action, export,
     job::Operation,
     mounted::Mounted,
     response::{HTML, JSON, private_response},
@@ -21,6 +21,7 @@ use crate::{
 #[derive(Clone, Copy)]
 enum Route {
     Rows,
+    JsonRows,
     Columns,
     Asset,
     Page,
@@ -35,6 +36,9 @@ pub(crate) fn resources(mounted: Mounted, path: &str) -> Vec<Resource> {
         (Route::Columns, "columns".to_owned()),
         (Route::Asset, "assets/{datagrid_asset}".to_owned()),
     ];
+    if mounted.has_json_rows {
+        routes.push((Route::JsonRows, "rows".to_owned()));
+    }
     if mounted.has_page {
         routes.push((Route::Page, "view".to_owned()));
     }
@@ -77,6 +81,12 @@ pub(crate) fn resources(mounted: Mounted, path: &str) -> Vec<Resource> {
     ];
     for (route, name) in routes {
         resources.extend(["", "/"].map(|slash| resource(route, &format!("{base}/{name}{slash}"))));
+    }
+    for (at, (action, _)) in mounted.actions.handlers.iter().enumerate() {
+        let mounted = mounted.clone();
+        let handler = move |http, payload| action::handle(mounted.clone(), at, http, payload);
+        let path = |slash| format!("{base}/actions/{}{slash}", action.name);
+        resources.extend(["", "/"].map(|slash| web::resource(path(slash)).post(handler.clone())));
     }
     resources
 }
@@ -123,6 +133,10 @@ async fn handle(
                 .await;
             Ok(ok(JSON).body(reply.map_err(|error| GridError::from(request.fail(error)))?))
         }
+        Route::JsonRows => {
+            let reply = json_rows(&mounted, &http).await;
+            Ok(ok(JSON).body(reply.map_err(GridError::restyle_as_plain_json)?))
+        }
         Route::Export(format) => {
             let (request, scope) = request_and_scope(&mounted, &http, payload).await?;
             let response = if http.method() == Method::HEAD {
@@ -143,6 +157,16 @@ async fn handle(
             Ok(ok("text/plain; charset=utf-8").body(text))
         }
     }
+}
+
+/// Answers a readable query. A scope that extracts a [`GridRequest`] gets that query.
+async fn json_rows(mounted: &Mounted, http: &HttpRequest) -> Result<Vec<u8>> {
+    let request = Request::parse_readable(http.query_string(), mounted.grid.limits())
+        .map_err(GridError::from)?;
+    http.extensions_mut().insert(GridRequest(request.clone()));
+    let scope = mounted.scope(http, &Bytes::new()).await?;
+    let reply = mounted.run(http, scope, Operation::JsonRows(request)).await;
+    Ok(reply.map_err(GridError::from)?)
 }
 
 /// Parses the request, and then runs the application's scopes for it.

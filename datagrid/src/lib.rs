@@ -56,6 +56,7 @@
 //! | read from a connection or from memory | [`Reader`] |
 //! | limit what one viewer sees | [`Scope`] |
 //! | filter and sort in Rust | [`Query`], [`Field`] |
+//! | act on the rows that a person selected | [`Selection`] |
 //! | render a table | [`PageOptions`] |
 //!
 //! # Features
@@ -71,6 +72,7 @@
 //! | `cache` | `Grid::cache` |
 //! | `regex` | `Grid::regex` |
 //! | `xlsx` | Export as an Excel workbook |
+//! | `utoipa` | `Grid::openapi` |
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
@@ -139,7 +141,7 @@ pub use crate::{
     column::{Column, DataGrid, GridValue, Kind, List},
     error::{Error, ErrorKind},
     export::Format,
-    grid::{Found, Grid, InMemory, Reader, Restriction, Scope},
+    grid::{Found, Grid, InMemory, Reader, Restriction, Scope, Selected, Selection},
     limits::Limits,
     page::{Asset, PageOptions},
     protocol::{Reply, Request},

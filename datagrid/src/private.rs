@@ -16,7 +16,7 @@ pub use crate::{
         spec::{FieldSpec, MatchPosition, NullOrder, SqlField, StructSpec, Total},
         value::Label,
     },
-    grid::{AnyGrid, AnyReader, AnyScope, Rows},
+    grid::{AnyGrid, AnyReader, AnyScope, AnySelection, Rows},
     query::typed::handles::HasHandle,
     sql::{
         connection::Database,

@@ -1,5 +1,7 @@
 //! The builder that applications mount.
 
+mod actions;
+mod json_rows;
 mod mount;
 mod scope;
 
@@ -23,9 +25,11 @@ use crate::{Fragment, Gate, mounted::Mounted, routes};
 /// |---|---|
 /// | `GET`, `POST {path}` | The DataTables protocol. A request without paging asks for every row |
 /// | `GET {path}/columns` | Column metadata, usable as the client's `columns` option |
+/// | `GET {path}/rows` | Plain JSON for any front end, with [`json_rows`](Self::json_rows) |
 /// | `GET {path}/view` | A complete page, with [`page`](Self::page) |
 /// | `GET`, `POST {path}/export.csv`, `.xlsx` | Every filtered row, with [`export`](Self::export) |
 /// | `GET`, `POST {path}/explain` | A request's SQL and plans, with [`explain`](Self::explain) |
+/// | `POST {path}/actions/{name}` | Your handler for selected rows, with [`action`](Self::action) |
 /// | `GET {path}/assets/…` | The page's scripts and styles |
 ///
 /// HEAD works wherever GET does, and each route answers with or without a trailing slash. For
@@ -89,6 +93,11 @@ impl<R: DataGrid, B: 'static> GridService<R, B> {
     /// # });
     /// ```
     pub fn grid(mut self, grid: Grid<R>) -> Self {
+        let grid = if self.mounted.actions.is_selectable {
+            grid.selectable()
+        } else {
+            grid
+        };
         self.mounted.grid = Arc::new(grid.__any().clone());
         self.grid = grid;
         self

@@ -114,6 +114,8 @@ fn mounted(path: &str, grid: &AnyGrid, find_origin: FindOrigin) -> Mounted {
         csrf: None,
         has_page: false,
         has_export: false,
+        has_json_rows: false,
+        actions: Default::default(),
         explain: None,
         is_warming: Arc::default(),
     }

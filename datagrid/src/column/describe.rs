@@ -1,5 +1,7 @@
 //! Makes a [`Column`] from a field's type, its SQL type and its attributes.
 
+use std::any::TypeId;
+
 use super::{
     Column, Kind,
     foreign::ForeignTraits,
@@ -19,6 +21,7 @@ pub(super) struct ColumnType {
     nullable: bool,
     labels: &'static [&'static str],
     trust: Trust,
+    fits_javascript: bool,
 }
 
 impl ColumnType {
@@ -41,7 +44,22 @@ impl ColumnType {
             nullable,
             labels,
             trust,
+            fits_javascript: false,
         }
+    }
+
+    /// Notes the built-in type that the field is shown as.
+    pub(super) fn based_on(mut self, base: TypeId) -> Self {
+        self.fits_javascript = [
+            TypeId::of::<i8>(),
+            TypeId::of::<i16>(),
+            TypeId::of::<i32>(),
+            TypeId::of::<u8>(),
+            TypeId::of::<u16>(),
+            TypeId::of::<u32>(),
+        ]
+        .contains(&base);
+        self
     }
 
     /// Describes a type that only implements `Serialize` or `Display`.
@@ -65,6 +83,7 @@ impl ColumnType {
             nullable: traits.is_optional,
             labels: &[],
             trust,
+            fits_javascript: false,
         }
     }
 }
@@ -108,6 +127,7 @@ pub(super) fn describe(
         nullable,
         labels,
         trust,
+        fits_javascript,
     } = column_type;
     // The attributes of an embedding field apply to every column inside it.
     let chain = || parents.iter().map(|parent| parent.spec).chain([spec]);
@@ -133,6 +153,12 @@ pub(super) fn describe(
             .fold(String::new(), join_titles),
         kind,
         nullable: nullable || parents.iter().any(|parent| parent.is_optional),
+        optional_steps: parents
+            .iter()
+            .map(|parent| parent.is_optional)
+            .chain([nullable])
+            .collect(),
+        fits_javascript,
         may_search: can_compare(|field| field.searchable),
         may_order: can_compare(|field| field.orderable),
         in_global_search: chain().all(|field| field.global_search),

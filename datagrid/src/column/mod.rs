@@ -132,6 +132,12 @@ pub struct Column {
     pub(crate) title: String,
     pub(crate) kind: Kind,
     pub(crate) nullable: bool,
+    /// For each name in `path`, whether that field is an `Option`.
+    #[cfg_attr(not(feature = "utoipa"), expect(dead_code))]
+    pub(crate) optional_steps: Vec<bool>,
+    /// Whether it is an integer whose every value a JavaScript number holds exactly.
+    #[cfg_attr(not(feature = "utoipa"), expect(dead_code))]
+    pub(crate) fits_javascript: bool,
     /// Whether its type and attributes allow a search. Its `verdict` may still forbid one.
     pub(crate) may_search: bool,
     /// The same, for a sort.

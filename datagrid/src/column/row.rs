@@ -1,6 +1,6 @@
 //! The contract between the derive and the library: a struct as a flat list of cells.
 
-use std::any::Any;
+use std::any::{Any, TypeId};
 
 pub(crate) use super::spec::{FieldSpec, KeyPart, MatchPosition, StructSpec, Total};
 use super::{
@@ -113,7 +113,8 @@ impl<'row> Visitor<'row, '_> {
             Walk::Prove(proofs) => proofs.push(true),
             Walk::Describe { columns, parents } => {
                 let kind = <T::Value as GridValue>::Base::KIND;
-                let column_type = ColumnType::known(spec, kind, T::NULLABLE, T::Value::__LABELS);
+                let column_type = ColumnType::known(spec, kind, T::NULLABLE, T::Value::__LABELS)
+                    .based_on(TypeId::of::<<T::Value as GridValue>::Base>());
                 columns.push(describe(spec, parents, column_type));
             }
         }

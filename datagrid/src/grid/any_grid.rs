@@ -83,6 +83,18 @@ impl AnyGrid {
         &self.limits
     }
 
+    pub fn make_selectable(&mut self) {
+        self.extras.sends_key = true;
+    }
+
+    /// Empties the grid's cache, if it has one.
+    pub fn invalidate_cache(&self) {
+        #[cfg(feature = "cache")]
+        if let Some(cache) = &self.cache {
+            cache.invalidate();
+        }
+    }
+
     /// Whether [`AnyReader::warm`](super::AnyReader::warm) has seek anchors to build for `scope`.
     #[cfg(feature = "cache")]
     pub fn wants_warming(&self, scope: &AnyScope) -> bool {

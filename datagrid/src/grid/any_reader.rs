@@ -7,12 +7,12 @@ use std::{io::Write, pin::Pin, time::Instant};
 
 use tracing::{Instrument, field::Empty};
 
-use super::{AnyGrid, AnyScope, grid_view::GridView};
+use super::{AnyGrid, AnyScope, grid_view::GridView, selection::Confirming};
 use crate::{
     DataGrid, Explanation, Format, Html, PageOptions, Reply, Request,
     column::row::AnyRow,
     error::{ErrorKind, Result},
-    memory, page,
+    page,
     protocol::reply,
     query::{
         Node,
@@ -24,7 +24,7 @@ use crate::{
 
 /// The future of a reader's operation. It is boxed so that the engine is compiled in this crate and
 /// not in each application.
-type ReadFuture<'f, T> = Pin<Box<dyn Future<Output = Result<T>> + Send + 'f>>;
+pub(super) type ReadFuture<'f, T> = Pin<Box<dyn Future<Output = Result<T>> + Send + 'f>>;
 
 /// Where a reader gets its rows.
 #[doc(hidden)]
@@ -37,6 +37,13 @@ pub enum Rows<'a> {
 impl<'a> Rows<'a> {
     pub fn memory<R: DataGrid>(rows: impl IntoIterator<Item = &'a R>) -> Self {
         Self::Memory(rows.into_iter().map(|row| row as _).collect())
+    }
+
+    /// Applies the scope's restrictions that are closures, by dropping rows in memory.
+    pub(super) fn restrict(&mut self, scope: &AnyScope) {
+        if let Self::Memory(rows) = self {
+            rows.retain(|row| scope.on_rows.iter().all(|allows| allows(*row)));
+        }
     }
 }
 
@@ -62,7 +69,7 @@ impl AnyGrid {
 
     /// Runs `work` in a tracing span and logs how long it took. The span holds no search text and
     /// no values, because those may be private.
-    fn traced<'f, T>(
+    pub(super) fn traced<'f, T>(
         &self,
         operation: &'static str,
         work: impl Future<Output = Result<T>> + Send + 'f,
@@ -103,9 +110,7 @@ impl<'a> AnyReader<'a> {
     /// Adds `scope` to the scopes given before. Restrictions that are closures are applied here, by
     /// dropping rows. The others become part of the query.
     pub fn scope(mut self, scope: AnyScope) -> Self {
-        if let Rows::Memory(rows) = &mut self.rows {
-            rows.retain(|row| scope.on_rows.iter().all(|allows| allows(*row)));
-        }
+        self.rows.restrict(&scope);
         self.scope.narrow(scope);
         self
     }
@@ -115,6 +120,21 @@ impl<'a> AnyReader<'a> {
             self.build_reply(request, None)
                 .await
                 .map_err(|error| request.fail(error))
+        })
+    }
+
+    pub fn json_rows(self, request: &'a Request) -> ReadFuture<'a, Reply> {
+        let Self {
+            grid,
+            scope,
+            mut rows,
+        } = self;
+        grid.traced("json_rows", async move {
+            let grid_view = GridView::new(grid, &scope, &rows, request)?;
+            let (mut fetch, _) = grid_view.fetch_for_request(&mut rows, request).await?;
+            fetch.only_totals = Some(request.readable.total_columns(&grid_view.view)?);
+            let fetched = grid_view.read(&mut rows, &fetch, None).await?;
+            reply::plain::write(&fetch, &fetched, &scope.extra)
         })
     }
 
@@ -190,14 +210,11 @@ impl<'a> AnyReader<'a> {
             let (fetch, _) = grid_view.fetch_for_request(&mut rows, request).await?;
             let layout = request.export_layout(&grid_view.view)?;
             let mut file = format.start(&grid_view.view, &layout, out)?;
-            match &mut rows {
-                Rows::Database(database) => {
-                    database
-                        .scan(&fetch, &grid_view.run_options(), &mut *file)
-                        .await?
-                }
-                Rows::Memory(rows) => memory::scan(rows, &fetch, &mut *file)?,
-            }
+            let mut sink = Confirming {
+                file: &mut *file,
+                confirmed: request.picks(&grid.limits)?.map(|picks| picks.count),
+            };
+            grid_view.scan(&mut rows, &fetch, &mut sink).await?;
             file.finish()
         })
     }

@@ -68,6 +68,11 @@ impl<'a, R: DataGrid, DB: Backend> AsyncReader<'a, R, DB> {
         self.0.reply(request).await
     }
 
+    /// Runs a readable query, and returns plain JSON. See [`Reader::json_rows`].
+    pub async fn json_rows(self, request: &'a Request) -> Result<Reply> {
+        self.0.json_rows(request).await
+    }
+
     /// Runs a [`Query`] written in Rust. See [`Reader::load`].
     pub async fn load(self, query: &Query<R>) -> Result<Found<R>> {
         let fetched = self.0.load(query.parts.clone()).await?;

@@ -13,7 +13,7 @@ use crate::{
     protocol::request::{ReplyShape, Resolved, resolve},
     query::{
         CheckedQuery, Node, Searcher, View,
-        fetch::{FacetFetch, Fetch, Fetched, Part},
+        fetch::{FacetFetch, Fetch, Fetched, Part, Sink},
         typed::Condition,
     },
     sql::run::RunOptions,
@@ -117,7 +117,18 @@ impl<'c> GridView<'c> {
         } = resolve(request, &searcher, self.resolve(&self.scope.filters))?;
         let mut fetch = self.fetch_for_query(query, facets).only(part);
         fetch.scope = Node::all([fetch.scope, options_among]);
+        fetch.query.filter = Node::all([fetch.query.filter, self.selected(request)?]);
         Ok((fetch, shape))
+    }
+
+    /// Returns the filter for the rows that `request` selects, which is all of them if it has no
+    /// selection.
+    fn selected(&self, request: &Request) -> Result<Node> {
+        match request.picks(&self.grid.limits)? {
+            None => Ok(Node::EVERYTHING),
+            Some(picks) if self.grid.extras.sends_key => picks.filter(&self.view),
+            Some(_) => Err(Error::refused("This table's rows cannot be selected.")),
+        }
     }
 
     /// Adds the grid's limits to a checked query, along with the scope's restrictions that are
@@ -136,6 +147,7 @@ impl<'c> GridView<'c> {
             max_rows: limits.rows,
             facets,
             max_options: limits.facet_options,
+            only_totals: None,
             timeout: limits.timeout,
             part: Part::Whole,
         }
@@ -154,6 +166,19 @@ impl<'c> GridView<'c> {
                 .cache
                 .as_ref()
                 .map(|cache| cache.access(&self.scope.cache_keys, &self.grid.backlog)),
+        }
+    }
+
+    /// Passes every matching row to `sink`, from the database or from memory.
+    pub(super) async fn scan(
+        &self,
+        rows: &mut Rows<'_>,
+        fetch: &Fetch<'_>,
+        sink: &mut dyn Sink,
+    ) -> Result<()> {
+        match rows {
+            Rows::Database(database) => database.scan(fetch, &self.run_options(), sink).await,
+            Rows::Memory(rows) => memory::scan(rows, fetch, sink),
         }
     }
 

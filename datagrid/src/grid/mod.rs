@@ -15,10 +15,13 @@ mod builder;
 mod found;
 mod grid_view;
 mod metadata;
+#[cfg(feature = "utoipa")]
+mod openapi;
 mod reader;
 mod restriction;
 mod row_extras;
 mod scope;
+mod selection;
 
 #[cfg(feature = "async")]
 pub use self::async_reader::AsyncReader;
@@ -30,4 +33,5 @@ pub use self::{
     reader::Reader,
     restriction::Restriction,
     scope::{AnyScope, InMemory, Scope},
+    selection::{AnySelection, Selected, Selection},
 };

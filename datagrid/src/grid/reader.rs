@@ -106,6 +106,30 @@ impl<'a, R: DataGrid, B> Reader<'a, R, B> {
         block_on(self.0.reply(request))
     }
 
+    /// Runs a [readable query](Request::parse_readable), and returns plain JSON for any front end:
+    /// `{rows, total, filtered, page, size}`, with `totals` and `facets` if the query asks for them.
+    ///
+    /// Text is not HTML-escaped, and a row has only its columns.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// # use datagrid::{DataGrid, Grid, Request};
+    /// # #[derive(DataGrid)]
+    /// # struct Planet { #[datagrid(key)] name: &'static str, moons: u32 }
+    /// let planets = [Planet { name: "Earth", moons: 1 }, Planet { name: "Mars", moons: 2 }];
+    /// let request = Request::parse_readable("filter.moons=>1", &Default::default())?;
+    /// let reply = Grid::<Planet>::new().with_rows(&planets).json_rows(&request)?;
+    /// assert_eq!(
+    ///     reply.as_bytes(),
+    ///     br#"{"rows":[{"name":"Mars","moons":2}],"total":2,"filtered":1,"page":1,"size":10}"#,
+    /// );
+    /// # Ok::<(), datagrid::Error>(())
+    /// ```
+    pub fn json_rows(self, request: &'a Request) -> Result<Reply> {
+        block_on(self.0.json_rows(request))
+    }
+
     /// Writes every row that matches `request` to `out`, in the request's order. The request's
     /// [window](crate::glossary#window) is ignored.
     ///

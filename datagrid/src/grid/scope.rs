@@ -111,6 +111,8 @@ pub struct AnyScope {
     /// The indexes of the withheld columns.
     pub(super) withheld: Vec<usize>,
     pub(super) withheld_display: Vec<String>,
+    /// The names of the actions that the viewer may not run.
+    withheld_actions: Vec<String>,
     pub(super) time_zone: Option<String>,
     pub(super) extra: Vec<(String, Value)>,
     pub(super) cache_keys: Vec<String>,
@@ -120,6 +122,10 @@ pub struct AnyScope {
 impl AnyScope {
     pub fn cache_key(&mut self, key: String) {
         self.cache_keys.push(key);
+    }
+
+    pub fn withheld_actions(&self) -> &[String] {
+        &self.withheld_actions
     }
 
     /// Merges `other` into this scope, keeping the restrictions and withheld columns of both.
@@ -132,6 +138,7 @@ impl AnyScope {
             filters,
             withheld,
             withheld_display,
+            withheld_actions,
             time_zone,
             extra,
             cache_keys,
@@ -142,6 +149,7 @@ impl AnyScope {
         self.filters.extend(filters);
         self.withheld.extend(withheld);
         self.withheld_display.extend(withheld_display);
+        self.withheld_actions.extend(withheld_actions);
         self.time_zone = time_zone.or(self.time_zone.take());
         for (name, value) in extra {
             self.set_extra(name, value);
@@ -263,6 +271,24 @@ impl<R, B> Scope<R, B> {
     /// ```
     pub fn withhold_display(mut self, key: impl Into<String>) -> Self {
         self.0.withheld_display.push(key.into());
+        self
+    }
+
+    /// Withholds one of a `GridService`'s actions. The viewer gets no button for it, and its route
+    /// answers 403.
+    ///
+    /// If the service has no action of this name, its page and its actions fail with status 500.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// # use datagrid::{DataGrid, InMemory, Scope};
+    /// # #[derive(DataGrid)]
+    /// # struct Planet { #[datagrid(key)] name: &'static str }
+    /// let visitor = Scope::<Planet, InMemory>::new().withhold_action("demolish");
+    /// ```
+    pub fn withhold_action(mut self, name: impl Into<String>) -> Self {
+        self.0.withheld_actions.push(name.into());
         self
     }
 

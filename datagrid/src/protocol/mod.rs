@@ -2,6 +2,8 @@
 //! reads the readable query, which is our own request format.
 
 mod echo;
+#[cfg(feature = "utoipa")]
+pub(crate) mod openapi;
 pub(crate) mod reply;
 pub(crate) mod request;
 

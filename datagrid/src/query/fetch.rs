@@ -24,6 +24,8 @@ pub(crate) struct Fetch<'a> {
     pub(crate) max_rows: u64,
     pub(crate) facets: Vec<FacetFetch>,
     pub(crate) max_options: usize,
+    /// The columns whose totals are wanted, or `None` for every column that has one.
+    pub(crate) only_totals: Option<Vec<usize>>,
     /// The time allowed for one pass over the rows.
     pub(crate) timeout: std::time::Duration,
     /// Set it with [`only`](Self::only).
@@ -112,6 +114,11 @@ pub(crate) trait Sink: Send {
         Ok(())
     }
 
+    /// Whether the rows may come from several snapshots, as long as none comes twice.
+    fn tolerates_changes(&self) -> bool {
+        false
+    }
+
     fn push(&mut self, row: &dyn AnyRow) -> Result<()>;
 }
 
@@ -182,6 +189,11 @@ impl Fetch<'_> {
         self.view
             .columns()
             .filter(|_| matches!(self.part, Part::Whole | Part::Summary))
+            .filter(|(index, _)| {
+                self.only_totals
+                    .as_ref()
+                    .is_none_or(|only| only.contains(index))
+            })
             .filter_map(|(index, column)| Some((index, column.total()?)))
     }
 }

@@ -8,6 +8,7 @@ mod clock;
 mod compare;
 pub(crate) mod fetch;
 mod filter;
+pub(crate) mod key;
 mod matching;
 #[cfg(feature = "regex")]
 pub(crate) mod pattern;

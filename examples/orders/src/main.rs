@@ -2,13 +2,14 @@ mod database;
 mod demo;
 mod model;
 mod schema;
+mod shipping;
 mod viewer;
 
 use std::env;
 
 use actix_web::{App, HttpServer, web};
 use datagrid::{DataGrid, PageOptions, Scope};
-use datagrid_actix::GridService;
+use datagrid_actix::{Action, GridService};
 use diesel::prelude::*;
 
 use crate::{database::Pool, model::Order, schema::orders, viewer::Viewer};
@@ -20,9 +21,13 @@ fn routes(pool: Pool) -> impl Fn(&mut web::ServiceConfig) + Clone {
             Ok(if viewer.is_manager {
                 own
             } else {
-                own.withhold(Order::fields().margin)
+                own.withhold(Order::fields().margin).withhold_action("ship")
             })
         })
+        .action(
+            Action::new("ship", "Mark as shipped").confirm("Mark {count} orders as shipped?"),
+            shipping::mark_as_shipped,
+        )
         .page()
         .page_options(PageOptions::new().search_builder())
         .export();
@@ -79,7 +84,7 @@ mod tests {
         };
         let pool = database::open(url).await.unwrap();
         demo::seed(&pool).await.unwrap();
-        let app = init_service(App::new().configure(routes(pool))).await;
+        let app = init_service(App::new().configure(routes(pool.clone()))).await;
         let request =
             || TestRequest::with_uri("/orders?draw=1&length=1&search[value]=muller+kettle+way");
         assert_eq!(
@@ -103,6 +108,28 @@ mod tests {
                 "{reply}"
             );
             assert_eq!(reply.contains("margin"), sees_margin);
+        }
+
+        // Order 1 is the first tenant's. It is reopened, because the database outlives this test.
+        let reopen =
+            diesel::update(orders::table.find(1)).set(orders::status.eq(model::Status::Open));
+        diesel_async::RunQueryDsl::execute(reopen, &mut pool.get().await.unwrap())
+            .await
+            .unwrap();
+        for (token, answer) in [
+            ("demo-clerk", "not allowed"),
+            ("demo-other-tenant", "have changed"),
+            ("demo-manager", "Marked 1 of 1"),
+            ("demo-manager", "Marked 0 of 1"),
+        ] {
+            let ship = TestRequest::post()
+                .uri("/orders/actions/ship")
+                .cookie(Cookie::new("session", token))
+                .insert_header(("Content-Type", "application/json"))
+                .set_payload(r#"{"_datagrid_selection": {"keys": [1]}}"#);
+            let reply = call_and_read_body(&app, ship.to_request()).await;
+            let reply = str::from_utf8(&reply).unwrap();
+            assert!(reply.contains(answer), "{token}: {reply}");
         }
     }
 }

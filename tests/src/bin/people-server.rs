@@ -46,6 +46,7 @@ fn grid(pool: AnyPool, tuned: bool) -> Result<Routes, Box<dyn Error>> {
     with_pool!(pool, |pool| {
         let mut people = GridService::<Person>::new("/people", pool.clone())
             .page()
+            .json_rows()
             .export();
         if tuned {
             pool.get()?.batch_execute(&people.index_advice().up)?;

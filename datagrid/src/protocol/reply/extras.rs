@@ -20,6 +20,8 @@ pub(crate) struct RowExtras {
     pub(crate) class: Option<Hook<Option<String>>>,
     pub(crate) data: Vec<(String, Hook<Value>)>,
     pub(crate) attributes: Vec<(String, Hook<String>)>,
+    /// Whether rows can be selected, so that each is sent with its key.
+    pub(crate) sends_key: bool,
 }
 
 #[derive(Clone)]

@@ -4,6 +4,7 @@ mod columns;
 mod extras;
 mod json;
 mod options;
+pub(crate) mod plain;
 mod rows;
 
 use serde_json::Value;
@@ -20,7 +21,7 @@ use crate::{
     text::escape,
 };
 
-/// The JSON that answers a DataTables request.
+/// The JSON that answers a request.
 ///
 /// ```
 /// # use datagrid::DataGrid;
@@ -119,18 +120,30 @@ pub(crate) fn write(
     let mut writer = RowWriter::new(presentation, shape);
     json.list(&fetched.rows, |json, row| writer.write(json, row.get()));
     write_capped(&mut json, fetched);
+    write_totals(&mut json, fetched);
+    options::write(&mut json, shape, &fetched.facets);
+    write_extra(&mut json, extra, &RESERVED)?;
+    json.raw("}");
+    Ok(Reply(json.out))
+}
+
+fn write_totals(json: &mut Json<'_>, fetched: &Fetched<'_>) {
+    let view = json.presentation.view;
     if !fetched.totals.is_empty() {
         json.raw(",\"totals\":");
-        let column = |index: usize| presentation.view.column(index);
+        let column = |index: usize| view.column(index);
         let totals = fetched
             .totals
             .iter()
             .map(|(index, cell)| (column(*index).key(), (column(*index), cell)));
         json.object(totals, |json, (column, cell)| json.cell(column, cell));
     }
-    options::write(&mut json, shape, &fetched.facets);
+}
+
+/// Writes the scope's extra fields, none of which may have a `reserved` name.
+fn write_extra(json: &mut Json<'_>, extra: &[(String, Value)], reserved: &[&str]) -> Result<()> {
     for (name, value) in extra {
-        if RESERVED.contains(&name.as_str()) {
+        if reserved.contains(&name.as_str()) {
             return Err(Error::internal(format!(
                 "the extra field `{name}` would replace a part of the reply: rename it"
             )));
@@ -139,8 +152,7 @@ pub(crate) fn write(
         json.key(name);
         json.value(value);
     }
-    json.raw("}");
-    Ok(Reply(json.out))
+    Ok(())
 }
 
 /// Names the counts that stopped at the cap, if any did.

@@ -65,7 +65,7 @@ pub(super) fn write(json: &mut Json<'_>, shape: &ReplyShape, facets: &[Facet]) {
 }
 
 /// Names the columns that have more values than their lists hold, if there are any.
-fn write_partial(json: &mut Json<'_>, facets: &[Facet]) {
+pub(super) fn write_partial(json: &mut Json<'_>, facets: &[Facet]) {
     let view = json.presentation.view;
     let partial = facets.iter().filter(|facet| facet.is_partial);
     let keys: Vec<&str> = partial

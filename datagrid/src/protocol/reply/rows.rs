@@ -23,6 +23,7 @@ struct Member<'a> {
 pub(super) struct RowWriter<'a, 'rows> {
     members: Vec<Member<'a>>,
     is_array: bool,
+    has_extras: bool,
     cells: Vec<Cell<'rows>>,
 }
 
@@ -77,7 +78,16 @@ impl<'a, 'rows> RowWriter<'a, 'rows> {
         Self {
             members,
             is_array: shape.rows_as_arrays,
+            has_extras: !shape.rows_as_arrays,
             cells: Vec::new(),
+        }
+    }
+
+    /// Creates a writer of objects that have no `DT_Row…` members.
+    pub(super) fn columns_only(presentation: &Presentation<'a>) -> Self {
+        Self {
+            has_extras: false,
+            ..Self::new(presentation, &ReplyShape::default())
         }
     }
 
@@ -85,7 +95,7 @@ impl<'a, 'rows> RowWriter<'a, 'rows> {
         row.read(&mut self.cells);
         json.raw(if self.is_array { "[" } else { "{" });
         self.write_members(json, &self.members, row);
-        if !self.is_array {
+        if self.has_extras {
             self.write_extras(json, row);
         }
         json.raw(if self.is_array { "]" } else { "}" });
@@ -129,6 +139,10 @@ impl<'a, 'rows> RowWriter<'a, 'rows> {
         if let Some(id) = extras.row_id(row, &self.cells, view) {
             key(json, "\"DT_RowId\":");
             json.value(&id);
+        }
+        if extras.sends_key && view.shows_key() {
+            key(json, "\"_datagrid_key\":");
+            json.value(&view.key_of(&self.cells));
         }
         if let Some(class) = extras.class.as_ref().and_then(|class| class(row)) {
             key(json, "\"DT_RowClass\":");

@@ -15,6 +15,7 @@ mod resolve;
 mod resolver;
 mod search_builder;
 mod search_panes;
+mod selection;
 
 use std::sync::Arc;
 
@@ -58,6 +59,7 @@ const PROTOCOL_PARAMS: &[&str] = &[
     QUERY,
     LIST,
     LIST_SEARCH,
+    SELECTION,
 ];
 
 /// The parameter that asks for one part of a reply. Its prefix keeps it apart from the names that
@@ -75,6 +77,9 @@ const LIST: &str = "_datagrid_list";
 
 /// The parameter that limits those options to the ones that contain its text.
 const LIST_SEARCH: &str = "_datagrid_list_search";
+
+/// The parameter that says which of the matching rows are selected.
+const SELECTION: &str = "_datagrid_selection";
 
 /// The protocol's parameters that can hold a filter.
 const FILTERS: [&str; 4] = ["search", "columns", "searchBuilder", "searchPanes"];
@@ -354,6 +359,7 @@ fn overlay(params: &mut Params, upper: Params, set_aside: &mut Params, twice: &s
         let is_structured = replaced.is_object() || replaced.get(0).is_some_and(Value::is_object);
         if (FILTERS.contains(&name.as_str()) && is_structured)
             || name == QUERY
+            || name == SELECTION
             || legacy::is_search(&name)
         {
             return Err(Error::bad_request(&name, format_args!("is given {twice}")));

@@ -2,9 +2,10 @@
 //!
 //! The input is a [`Fetch`]: a checked query, with the scope, facets and totals that go with it.
 //! [`Builder`] writes each statement and puts the scope into it. This module decides which
-//! statements to run, runs them, and collects the results. It has four entry points:
-//! [`Database::read`] for a page, [`Database::scan`] for an export, [`Database::verify`] for the
-//! check that comes before both, and `Database::warm` for building seek anchors between requests.
+//! statements to run, runs them, and collects the results. It has five entry points:
+//! [`Database::read`] for a page, [`Database::scan`] for an export, [`Database::load`] for a batch
+//! of selected rows, [`Database::verify`] for the check that comes before them, and
+//! `Database::warm` for building seek anchors between requests.
 //!
 //! # The statements of a page request
 //!
@@ -73,11 +74,15 @@ use std::{borrow::Cow, collections::BTreeSet, time::Duration};
 
 use self::execute::Executor;
 pub use self::explain::Explanation;
-use super::{build::Builder, connection::Database, scope::SqlScope};
+use super::{
+    build::{Builder, Window},
+    connection::Database,
+    scope::SqlScope,
+};
 use crate::{
     column::Verdict,
     error::Result,
-    query::fetch::{Facet, Fetch, Fetched, Sink},
+    query::fetch::{Facet, Fetch, Fetched, Row, Sink},
 };
 
 /// What the grid and the scope contribute to a request, besides the query.
@@ -133,6 +138,33 @@ impl Database<'_> {
         let scanned = work.await;
         tracing::Span::current().record("rows", executor.rows_read);
         executor.end(scanned).await
+    }
+
+    /// Reads the first matching rows with one statement, and no counts.
+    pub(crate) async fn load(
+        &mut self,
+        fetch: &Fetch<'_>,
+        options: &RunOptions<'_>,
+    ) -> Result<Vec<Row<'static>>> {
+        let mut builder = Builder::new(&self.model, fetch.view, options.scope)?;
+        let mut executor =
+            Executor::begin(&mut *self.connection, self.model.dialect, options, None).await?;
+        let work = async {
+            let query = &prepare(&mut executor, &mut builder, fetch).await?.query;
+            let window = Window {
+                offset: query.offset,
+                limit: query.limit.unwrap_or(fetch.max_rows),
+            };
+            let (condition, ordering) = (
+                builder.condition(&query.filter),
+                builder.ordering(&query.order),
+            );
+            let statement = builder.page(&condition, &ordering, window);
+            let rows = executor.rows("keys", statement).await?.into_iter();
+            Ok(rows.map(|loaded| Row::Loaded(loaded.row)).collect())
+        };
+        let loaded = work.await;
+        executor.end(loaded).await
     }
 
     /// Records a verdict on each column that `fetch` compares or totals and that still needs one.

@@ -52,7 +52,7 @@ pub(super) async fn scan(
     match family {
         Family::Postgres => export.by_cursor(executor, sink).await,
         Family::Sqlite => export.by_one_statement(executor, sink).await,
-        Family::Mysql => match export.batching(executor).await? {
+        Family::Mysql => match export.batching(executor, sink.tolerates_changes()).await? {
             Some(batching) => export.in_batches(executor, batching, sink).await,
             None => export.by_one_statement(executor, sink).await,
         },
@@ -115,7 +115,13 @@ impl Export<'_> {
 
     /// Batches add up to the whole only if every statement sees the same rows in the same order.
     /// Returns `None` if that is not certain, or if one batch is enough.
-    async fn batching(&self, executor: &mut Executor<'_>) -> Result<Option<Batching>> {
+    ///
+    /// A seek cannot repeat a row, so it is also used if the sink `tolerates_changes`.
+    async fn batching(
+        &self,
+        executor: &mut Executor<'_>,
+        tolerates_changes: bool,
+    ) -> Result<Option<Batching>> {
         let Self {
             builder,
             condition,
@@ -126,7 +132,9 @@ impl Export<'_> {
             return Ok(None);
         }
         let inputs = inspect::inputs(executor, &builder.ordered_keys(condition, ordering)).await?;
-        if matches!(inputs, Inputs::Unknown(_)) || !mysql::has_snapshots(executor, builder).await? {
+        let may_change = matches!(inputs, Inputs::Unknown(_))
+            || !mysql::has_snapshots(executor, builder).await?;
+        if may_change && !tolerates_changes {
             return Ok(None);
         }
         // Texts that differ only beyond the length that a sort compares have no fixed order.
@@ -148,6 +156,9 @@ impl Export<'_> {
             return Ok(None);
         }
         let can_seek = mysql::can_seek(executor, builder, ordering).await?;
+        if may_change && !can_seek {
+            return Ok(None);
+        }
         // Rows with the same key have no fixed order. A seek past some of them shows in the final
         // count, so a declared primary key need not be checked first.
         let is_unique = (can_seek && builder.model.key_is_certain)

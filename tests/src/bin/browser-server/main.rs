@@ -4,6 +4,7 @@
 
 mod database;
 mod orders;
+mod typed;
 
 use std::error::Error;
 
@@ -108,6 +109,7 @@ fn routes(config: &mut web::ServiceConfig, pool: &SqlitePool) {
             plain_orders.fragment(),
         ]))
         .route("/both", web::get().to(both))
+        .configure(|config| typed::routes(config, pool))
         .service(plain_people)
         .service(plain_orders)
         .service(people(

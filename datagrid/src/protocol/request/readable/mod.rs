@@ -45,7 +45,7 @@ pub(crate) enum Rule {
 }
 
 impl Rule {
-    const ALL: [Self; 3] = [Self::Filter, Self::In, Self::Not];
+    pub(crate) const ALL: [Self; 3] = [Self::Filter, Self::In, Self::Not];
 
     /// The name of the parameter that applies this rule to `column`.
     pub(crate) fn parameter(self, column: &str) -> String {
@@ -70,6 +70,8 @@ pub(crate) struct ReadableQuery {
     pub(crate) size: Option<u64>,
     /// The keys of the facets to count. Only a strict query has this parameter.
     pub(crate) facets: Vec<String>,
+    /// The keys of the columns to total, or `true` for all. Only a strict query has this parameter.
+    pub(crate) totals: Vec<String>,
     pub(crate) strictness: Strictness,
 }
 
@@ -123,6 +125,9 @@ impl ReadableQuery {
                 Some("size") => read.size = count(),
                 Some("facets") if strictness == Strictness::Strict => {
                     read.facets.extend(keys(&value).map(str::to_owned));
+                }
+                Some("totals") if strictness == Strictness::Strict => {
+                    read.totals.extend(keys(&value).map(str::to_owned));
                 }
                 field => match field.and_then(|field| condition(field, &value)) {
                     // A form sends its empty boxes too.

@@ -7,7 +7,7 @@ use crate::{
     column::{Kind, Sort},
     error::{Error, Result, quoted},
     protocol::request::{resolve::Search, resolver::Resolver},
-    query::{self, Node, relative},
+    query::{self, Node, View, relative},
 };
 
 /// A query's filter, with the values that were picked from lists kept apart.
@@ -151,6 +151,29 @@ impl ReadableQuery {
             }
         }
         Ok(order)
+    }
+
+    /// Returns the columns that the `totals` parameter asks for.
+    pub(crate) fn total_columns(&self, view: &View<'_>) -> Result<Vec<usize>> {
+        let mut columns = Vec::new();
+        for key in &self.totals {
+            let named = view.find(key);
+            match (
+                named.filter(|at| view.column(*at).total().is_some()),
+                &**key,
+            ) {
+                (Some(index), _) => columns.push(index),
+                (None, "true" | "1") => columns.extend(view.columns().map(|(index, _)| index)),
+                (None, "false" | "0") => {}
+                (None, _) => {
+                    let problem = format_args!("names {}, which has no total", quoted(key));
+                    return Err(Error::bad_request("totals", problem));
+                }
+            }
+            columns.sort_unstable();
+            columns.dedup();
+        }
+        Ok(columns)
     }
 
     /// Returns the columns that the `facets` parameter names, each once.
