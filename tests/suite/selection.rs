@@ -375,17 +375,16 @@ fn uuid_keys_work_and_settings_stay_in_the_selection() {
 
 #[test]
 fn a_key_that_is_not_shown_cannot_be_probed() {
-    /// Shows every number as zero.
-    #[derive(Debug)]
-    struct Masked;
+    /// Shows only the tens of a number.
+    struct Masked(i32);
     impl From<i32> for Masked {
-        fn from(_: i32) -> Self {
-            Self
+        fn from(number: i32) -> Self {
+            Self(number)
         }
     }
     impl std::fmt::Display for Masked {
         fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-            f.write_str("0")
+            write!(f, "{}", self.0 / 10 * 10)
         }
     }
     #[derive(HasQuery, DataGrid)]
@@ -427,6 +426,39 @@ fn a_key_that_is_not_shown_cannot_be_probed() {
     check!(Masking, Scope::new());
     check!(Keyless, Scope::new());
     check!(Ticket, Scope::new().withhold(Ticket::fields().number));
+}
+
+/// The row that shows the number 2 is stored as 1, and the database would find the next one.
+#[test]
+fn a_converted_key_never_selects_its_neighbour() {
+    #[derive(GridValue)]
+    struct Shifted(i32);
+    impl From<i32> for Shifted {
+        fn from(number: i32) -> Self {
+            Self(number + 1)
+        }
+    }
+    #[derive(HasQuery, DataGrid)]
+    #[diesel(table_name = tickets)]
+    struct Shifting {
+        #[datagrid(key)]
+        #[diesel(deserialize_as = i32)]
+        number: Shifted,
+    }
+    let db = Db::blocking(Engine::Sqlite);
+    create_tickets(&db, 3);
+    let Some(AnyPool::Sqlite(pool)) = blocking_pool(&db) else {
+        unreachable!("the database is SQLite");
+    };
+    let (grid, connection) = (
+        Grid::<Shifting>::new().selectable(),
+        &mut pool.get().unwrap(),
+    );
+    for picks in [json!({"keys": [2]}), json!({"except": [2], "count": 2})] {
+        let selection = grid.selection(&request("", picks), unscoped(connection));
+        let error = selection.unwrap().confirm(connection).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Refused);
+    }
 }
 
 /// Six people, of whom a viewer sees the active ones. The header `Withhold` names an action to withhold.

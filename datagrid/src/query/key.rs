@@ -18,7 +18,8 @@ impl View<'_> {
         let is_shown = |index: &usize| {
             let column = self.column(*index);
             let has_exact_text = !matches!(column.kind, Kind::List | Kind::Json | Kind::Binary);
-            self.allows(*index) && has_exact_text && !column.masks_stored_value()
+            let may_differ = column.masks_stored_value() || column.spec.is_opaque;
+            self.allows(*index) && has_exact_text && !may_differ
         };
         !self.key.is_empty() && self.key.iter().all(is_shown)
     }

@@ -17,6 +17,7 @@ use crate::{
     column::{Sort, row::AnyRow},
     error::{Error, Result},
     grid::{AnyGrid, AnyScope, Rows, any_reader::ReadFuture, grid_view::GridView},
+    protocol::request::Picks,
     query::{
         CheckedQuery, View,
         fetch::{Fetch, Part, Row, Sink},
@@ -33,7 +34,7 @@ pub struct AnySelection {
     grid: AnyGrid,
     scope: AnyScope,
     request: Request,
-    pub(super) count: u64,
+    pub(super) picks: Picks,
 }
 
 /// The keys of a confirmed selection that have not been handed out yet.
@@ -48,7 +49,7 @@ pub(super) struct Batches {
 impl AnyGrid {
     pub fn selection(&self, request: &Request, scope: AnyScope) -> Result<AnySelection> {
         Ok(AnySelection {
-            count: request.required_picks(&self.limits)?.count,
+            picks: request.required_picks(&self.limits)?,
             grid: self.clone(),
             scope,
             request: request.clone(),
@@ -68,10 +69,10 @@ impl AnySelection {
                 keys: KeyWriter::new(),
                 last: None,
                 count: 0,
-                confirmed: self.count,
+                picks: &self.picks,
             };
             grid_view.scan(&mut rows, &fetch, &mut collector).await?;
-            check_count(self.count, collector.count)?;
+            check_count(self.picks.count, collector.count)?;
             Ok(Batches {
                 selection: self.clone(),
                 keys: collector.keys.finish()?,
@@ -90,7 +91,7 @@ impl AnySelection {
             let grid_view = GridView::new(&self.grid, &self.scope, &rows, &self.request)?;
             let fetch = self.fetch(&grid_view, &mut rows).await?;
             let found = grid_view.read(&mut rows, &fetch, None).await?.rows;
-            check_count(self.count, found.len() as u64)?;
+            check_count(self.picks.count, found.len() as u64)?;
             Ok(found)
         })
     }
@@ -204,7 +205,7 @@ struct KeyCollector<'v> {
     keys: KeyWriter,
     last: Option<Key>,
     count: u64,
-    confirmed: u64,
+    picks: &'v Picks,
 }
 
 impl Sink for KeyCollector<'_> {
@@ -221,7 +222,8 @@ impl Sink for KeyCollector<'_> {
                 self.view.schema.name
             )));
         }
-        if self.count == self.confirmed {
+        // The database compared stored keys, but the person chose by the keys that were shown.
+        if self.count == self.picks.count || !self.picks.includes(&key) {
             return Err(changed());
         }
         self.keys.push(&key)?;

@@ -112,7 +112,7 @@ impl<R: DataGrid, B> Selection<R, B> {
     /// The number of rows that the person confirmed. Until [`confirm`](Self::confirm) succeeds, it
     /// is only the client's word.
     pub fn count(&self) -> u64 {
-        self.0.count
+        self.0.picks.count
     }
 
     /// Finds the selected rows, and fixes them for reading in batches.
@@ -174,7 +174,7 @@ impl<R: DataGrid> Selection<R, InMemory> {
 impl<R: DataGrid, B> Selected<R, B> {
     /// The number of rows in all the batches together.
     pub fn count(&self) -> u64 {
-        self.0.selection.count
+        self.0.selection.picks.count
     }
 
     /// Returns the next batch of keys, or `None` after the last. It does not read the database.
@@ -225,7 +225,7 @@ fn loaded<R: Any>(rows: Vec<Row<'_>>) -> Option<Vec<R>> {
 impl<R, B> fmt::Debug for Selection<R, B> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Selection")
-            .field("count", &self.0.count)
+            .field("count", &self.0.picks.count)
             .finish_non_exhaustive()
     }
 }
@@ -233,7 +233,7 @@ impl<R, B> fmt::Debug for Selection<R, B> {
 impl<R, B> fmt::Debug for Selected<R, B> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Selected")
-            .field("count", &self.0.selection.count)
+            .field("count", &self.0.selection.picks.count)
             .finish_non_exhaustive()
     }
 }

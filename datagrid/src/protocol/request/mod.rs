@@ -22,11 +22,14 @@ use std::sync::Arc;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-pub(crate) use self::resolve::{ReplyShape, Resolved, resolve};
 use self::{
     decode::Params,
     param::Param,
     readable::{DEFAULT_SIZE, ReadableQuery, Strictness},
+};
+pub(crate) use self::{
+    resolve::{ReplyShape, Resolved, resolve},
+    selection::Picks,
 };
 use super::echo::Echo;
 use crate::{

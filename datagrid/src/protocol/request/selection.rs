@@ -17,7 +17,9 @@ use crate::{
 };
 
 /// A selection, before it is checked against a grid.
+#[derive(Clone)]
 pub(crate) struct Picks {
+    /// They are sorted, and none repeats.
     keys: Vec<Key>,
     /// Whether `keys` are the matching rows that are not selected.
     are_exceptions: bool,
@@ -77,6 +79,11 @@ impl Picks {
             keys,
             are_exceptions,
         })
+    }
+
+    /// Whether a matching row that shows `key` is one that the person selected.
+    pub(crate) fn includes(&self, key: &Key) -> bool {
+        self.keys.binary_search(key).is_ok() != self.are_exceptions
     }
 
     /// Returns the filter that narrows the matching rows to the selected ones.
