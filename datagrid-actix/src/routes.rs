@@ -125,6 +125,10 @@ async fn handle(
         }
         Route::Export(format) => {
             let (request, scope) = request_and_scope(&mounted, &http, payload).await?;
+            let path = http.path().trim_end_matches('/');
+            let (url, _) = path.rsplit_once('/').unwrap_or_default();
+            let options = &mounted.page_options;
+            let request = options.__export_request(url, http.query_string(), request);
             let response = if http.method() == Method::HEAD {
                 export::head(&mounted, &http, scope, request.clone(), format).await
             } else {

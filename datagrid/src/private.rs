@@ -13,7 +13,7 @@ pub use crate::{
         newtype::Wrapped,
         row::Visitor,
         slot::{Probe, ProbeDefaults, Slot, VALUE, role},
-        spec::{FieldSpec, MatchPosition, NullOrder, SqlField, StructSpec, Total},
+        spec::{FieldSpec, Mark, MatchPosition, NullOrder, SqlField, StructSpec, Total},
         value::Label,
     },
     grid::{AnyGrid, AnyReader, AnyScope, Rows},

@@ -58,6 +58,7 @@ fn every_parameter_finds_its_rows(db: &Db) {
         ("filter.day=last+7+days", &[1, 2]),
         ("in.city=Oslo&in.city=Riga", &[1, 2, 5]),
         ("in.city=", &[4]),
+        ("exclude.guest=a&exclude.city=/^riga$/", &[4, 5]),
         ("not.city=&not.city=Oslo", &[2, 3]),
         ("sort=-nights,-guest", &[4, 5, 3, 2, 1]),
         ("sort=id&dir=desc&page=2&size=2", &[3, 2]),

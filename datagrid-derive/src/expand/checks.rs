@@ -84,6 +84,22 @@ fn abilities(grid: &Grid, field: &Field) -> Vec<TokenStream> {
             .as_ref()
             .map(|setting| ("can_scale", &setting.token)),
         settings.html.as_ref().map(|token| ("can_html", token)),
+        settings
+            .money
+            .as_ref()
+            .map(|setting| ("can_be_amount", &setting.token)),
+        settings
+            .percent
+            .as_ref()
+            .map(|token| ("can_be_amount", token)),
+        settings
+            .link
+            .as_ref()
+            .map(|token| ("can_be_address", token)),
+        settings
+            .email
+            .as_ref()
+            .map(|token| ("can_be_address", token)),
         settings.facet.as_ref().map(|token| ("can_facet", token)),
         in_struct_order.map(|token| ("can_order", token)),
         total,

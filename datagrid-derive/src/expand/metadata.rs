@@ -224,6 +224,13 @@ fn field_spec(grid: &Grid, field: &Field) -> TokenStream {
             .map(variant)
             .map(|total| quote!(__private::Total::#total)),
     );
+    let mark = match &settings.money {
+        Some(Setting { value: code, .. }) => quote!(Money(#code)),
+        None if settings.percent.is_some() => quote!(Percent),
+        None if settings.link.is_some() => quote!(Link),
+        None if settings.email.is_some() => quote!(Email),
+        None => quote!(None),
+    };
     let scale = option(settings.scale.as_ref().map(|scale| scale.value));
     let source =
         option(bare_column(grid, field).map(|column| quote!(__private::type_of(&#column))));
@@ -240,6 +247,7 @@ fn field_spec(grid: &Grid, field: &Field) -> TokenStream {
             html: #html,
             facet: #facet,
             scale: #scale,
+            mark: __private::Mark::#mark,
             search: __private::MatchPosition::#search,
             nulls: __private::NullOrder::#nulls,
             total: #total,

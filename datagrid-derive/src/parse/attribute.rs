@@ -168,6 +168,20 @@ impl Item {
         })
     }
 
+    pub(super) fn currency(&self) -> syn::Result<Setting<LitStr>> {
+        let is_code = |code: &LitStr| {
+            code.value().len() == 3 && code.value().bytes().all(|byte| byte.is_ascii_uppercase())
+        };
+        self.value()
+            .filter(is_code)
+            .map(|code| self.setting(code))
+            .ok_or_else(|| {
+                self.wrong_value(
+                    "`money` takes a currency's code in three capitals: `money = \"EUR\"`",
+                )
+            })
+    }
+
     /// Reads one of the `known` words, with or without quotes.
     pub(super) fn choice(&self, known: &[&str]) -> syn::Result<Setting<Ident>> {
         let quoted = || self.value::<LitStr>()?.parse().ok();

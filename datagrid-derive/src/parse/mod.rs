@@ -16,7 +16,7 @@ use crate::{
 };
 
 const ON_STRUCT: [&str; 5] = ["order", "only_marked", "embedded", "subquery", "crate"];
-const ON_FIELD: [&str; 17] = [
+const ON_FIELD: [&str; 21] = [
     "skip",
     "column",
     "rename",
@@ -30,6 +30,10 @@ const ON_FIELD: [&str; 17] = [
     "nulls",
     "scale",
     "html",
+    "money",
+    "percent",
+    "link",
+    "email",
     "search",
     "facet",
     "total",
@@ -162,6 +166,10 @@ fn settings(attributes: &[syn::Attribute], errors: &mut Errors) -> Settings {
             }
             "hidden" => item.flag().map(|token| all.hidden = Some(token)),
             "html" => item.flag().map(|token| all.html = Some(token)),
+            "money" => item.currency().map(|setting| all.money = Some(setting)),
+            "percent" => item.flag().map(|token| all.percent = Some(token)),
+            "link" => item.flag().map(|token| all.link = Some(token)),
+            "email" => item.flag().map(|token| all.email = Some(token)),
             "facet" => item.flag().map(|token| all.facet = Some(token)),
             "rename" => item.text().map(|text| all.rename = Some(text)),
             "title" => item.text().map(|text| all.title = Some(text)),

@@ -98,6 +98,17 @@ fn embedded_has_no_column_settings(grid: &Grid, field: &Field, errors: &mut Erro
 
 fn settings_agree(field: &Field, errors: &mut Errors) {
     let settings = &field.settings;
+    let ways_to_show = ["html", "money", "percent", "link", "email"];
+    let mut ways = settings
+        .tokens
+        .iter()
+        .filter(|token| ways_to_show.iter().any(|way| token == way));
+    if let (Some(first), Some(second)) = (ways.next(), ways.next()) {
+        errors.at(
+            second,
+            format!("`{second}` conflicts with `{first}`, because a value is shown in one way: remove one of them"),
+        );
+    }
     if !field.is_searchable() {
         for token in settings
             .search

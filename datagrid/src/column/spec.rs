@@ -50,6 +50,7 @@ pub struct FieldSpec {
     pub html: bool,
     pub facet: bool,
     pub scale: Option<u8>,
+    pub mark: Mark,
     pub search: MatchPosition,
     pub nulls: NullOrder,
     pub total: Option<Total>,
@@ -78,6 +79,7 @@ impl FieldSpec {
         html: false,
         facet: false,
         scale: None,
+        mark: Mark::None,
         search: MatchPosition::Contains,
         nulls: NullOrder::Lowest,
         total: None,
@@ -129,6 +131,18 @@ impl MatchPosition {
             Self::Exact => text == needle,
         }
     }
+}
+
+/// What a field's values stand for, which decides how the page shows them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[doc(hidden)]
+pub enum Mark {
+    None,
+    /// An amount of the currency with this ISO 4217 code.
+    Money(&'static str),
+    Percent,
+    Link,
+    Email,
 }
 
 /// Where NULL sorts.

@@ -172,13 +172,16 @@ pub(crate) mod can {
         Decimal);
     ability!(Html, "a field of type `{Field}` cannot hold markup", "`html` needs text: remove this":
         Text);
+    ability!(Amount, "a field of type `{Field}` is not an amount", "`money` and `percent` need a number: remove this":);
+    ability!(Address, "a field of type `{Field}` cannot hold an address", "`link` and `email` need text: remove this":
+        Text);
     ability!(Match, "a field of type `{Field}` is not text", "this needs text, an enum, a UUID or a list":
         Text, Uuid, Enum, List);
 
     #[diagnostic::do_not_recommend]
     impl<Field> Order<Field> for Foreign {}
 
-    numbers!(Search Order Facet Equal Sum Compare);
+    numbers!(Search Order Facet Equal Sum Compare Amount);
 
     #[diagnostic::do_not_recommend]
     impl<Field, T> Scale<Field> for Float<T> {}

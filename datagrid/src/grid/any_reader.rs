@@ -11,9 +11,9 @@ use super::{AnyGrid, AnyScope, grid_view::GridView};
 use crate::{
     DataGrid, Explanation, Format, Html, PageOptions, Reply, Request,
     column::row::AnyRow,
-    error::{ErrorKind, Result},
+    error::{Error, ErrorKind, Result},
     memory, page,
-    protocol::reply,
+    protocol::{reply, request::ReplyShape},
     query::{
         Node,
         fetch::{Fetch, Fetched},
@@ -218,18 +218,39 @@ impl<'a> AnyReader<'a> {
             let request = state.request(&grid.limits);
             let grid_view = GridView::new(grid, &scope, &rows, &request)?;
             let presentation = grid.presentation(&grid_view.view, &scope)?;
-            let fetched = match grid_view.fetch_for_request(&mut rows, &request).await {
-                Ok((fetch, _)) => grid_view.read(&mut rows, &fetch, None).await,
-                Err(error) => Err(error),
-            };
-            // A server fault fails the whole page. Any other error is shown inside the table, next
-            // to the form in which the user can correct the request.
-            if let Err(error) = &fetched
-                && matches!(error.kind(), ErrorKind::Internal | ErrorKind::Unavailable)
-            {
-                return Err(error.clone());
+            let mut has_numbers = false;
+            let fetched = async {
+                let (mut fetch, _) = grid_view.fetch_for_request(&mut rows, &request).await?;
+                fetch.query.limit = Some(state.rows_to_read(&grid.limits));
+                let fetched;
+                (fetched, has_numbers) = grid_view
+                    .read_for_page(&mut rows, fetch.only(state.part()))
+                    .await?;
+                Ok::<_, Error>(fetched)
             }
-            Ok(page::table(&state, &presentation, &fetched, &grid.limits))
+            .await;
+            let reply = match &fetched {
+                Ok(fetched) => {
+                    let shape = ReplyShape::default();
+                    reply::write(request.echo, fetched, &shape, &presentation, &scope.extra)?
+                        .into_bytes()
+                }
+                // A server fault fails the whole page. Any other error is shown inside the table,
+                // next to the form in which the user can correct the request.
+                Err(error)
+                    if matches!(error.kind(), ErrorKind::Internal | ErrorKind::Unavailable) =>
+                {
+                    return Err(error.clone());
+                }
+                Err(error) => request.fail(error.clone()).to_json(),
+            };
+            let first = page::FirstView {
+                fetched,
+                reply,
+                has_numbers,
+                has_viewers_zone: scope.time_zone.is_some(),
+            };
+            Ok(page::table(&state, &presentation, &first, &grid.limits))
         })
     }
 

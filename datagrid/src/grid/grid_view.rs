@@ -13,7 +13,7 @@ use crate::{
     protocol::request::{ReplyShape, Resolved, resolve},
     query::{
         CheckedQuery, Node, Searcher, View,
-        fetch::{FacetFetch, Fetch, Fetched, Part},
+        fetch::{COUNT_CAP, FacetFetch, Fetch, Fetched, Part},
         typed::Condition,
     },
     sql::run::RunOptions,
@@ -155,6 +155,32 @@ impl<'c> GridView<'c> {
                 .as_ref()
                 .map(|cache| cache.access(&self.scope.cache_keys, &self.grid.backlog)),
         }
+    }
+
+    /// Reads a page's first rows, and says whether their numbers are complete.
+    ///
+    /// A reader without JavaScript gets no second reply. So if the table has proved to be small, its
+    /// totals are read too, which costs about as much as the count that proved it.
+    pub(super) async fn read_for_page<'r>(
+        &self,
+        rows: &mut Rows<'r>,
+        fetch: Fetch<'_>,
+    ) -> Result<(Fetched<'r>, bool)> {
+        let mut fetched = self.read(rows, &fetch, None).await?;
+        let is_exact = !fetched.is_total_capped && !fetched.is_filtered_capped;
+        let is_whole = fetch.part == Part::Whole;
+        let summary = fetch.only(Part::Summary);
+        if is_whole || summary.totalled().next().is_none() {
+            return Ok((fetched, is_exact));
+        }
+        if is_exact
+            && fetched.total <= COUNT_CAP
+            && let Ok(numbers) = self.read(rows, &summary, None).await
+        {
+            fetched.totals = numbers.totals;
+            return Ok((fetched, true));
+        }
+        Ok((fetched, false))
     }
 
     /// Runs `fetch` on the database or in memory, and records the row counts in the span.

@@ -36,9 +36,18 @@ pub(super) struct ClientFile {
 /// Our script. Its parts are joined into one file, so that a page needs one request and no bundler.
 const SCRIPT: &str = concat!(
     include_str!("assets/script/shared.js"),
+    include_str!("assets/script/language.js"),
+    include_str!("assets/script/values.js"),
+    include_str!("assets/script/view.js"),
     include_str!("assets/script/columns.js"),
     include_str!("assets/script/lists.js"),
+    include_str!("assets/script/conditions.js"),
+    include_str!("assets/script/filters.js"),
+    include_str!("assets/script/chips.js"),
     include_str!("assets/script/requests.js"),
+    include_str!("assets/script/numbers.js"),
+    include_str!("assets/script/rows.js"),
+    include_str!("assets/script/exports.js"),
     include_str!("assets/script/controls.js"),
     include_str!("assets/script/scroller.js"),
     include_str!("assets/script/start.js"),

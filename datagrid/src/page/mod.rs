@@ -4,6 +4,8 @@ mod client;
 mod config;
 mod state;
 mod table;
+mod texts;
+mod values;
 
 use std::{io, path::PathBuf};
 
@@ -11,10 +13,13 @@ use serde_json::{Map, Value};
 
 pub use self::client::Asset;
 use self::client::{CLIENT, ClientPart, EMBEDDED};
-pub(crate) use self::{state::State, table::table};
+pub(crate) use self::{
+    state::State,
+    table::{FirstView, table},
+};
 use crate::{
     Limits, Request,
-    text::{Html, escape},
+    text::{Html, direction, escape},
 };
 
 /// Options for rendering a grid, either as a whole page or as a table in your own page.
@@ -40,7 +45,9 @@ use crate::{
 pub struct PageOptions {
     title: Option<String>,
     id: Option<String>,
-    language: String,
+    language: Option<String>,
+    /// Each preset's name and its readable query.
+    presets: Vec<(String, String)>,
     scroller: bool,
     search_builder: bool,
     column_filters: bool,
@@ -72,7 +79,8 @@ impl PageOptions {
         Self {
             title: None,
             id: None,
-            language: "en".to_owned(),
+            language: None,
+            presets: Vec::new(),
             scroller: false,
             search_builder: false,
             column_filters: true,
@@ -126,8 +134,12 @@ impl PageOptions {
         self
     }
 
-    /// Sets the page's `lang` attribute. To translate the table's texts, set the `language`
-    /// [option](Self::option).
+    /// Sets the page's language, with a tag such as `de` or `en-GB`. It decides how numbers and
+    /// dates are shown and read, and the direction of the text.
+    ///
+    /// The page's texts and the library's messages are translated for `ar`, `de`, `es`, `fr`, `hi`,
+    /// `it`, `ja`, `pt`, `ru` and `zh`. A language model made these translations. To change a text,
+    /// or to translate another language, set the `language` [option](Self::option).
     ///
     /// ```
     /// # use datagrid::DataGrid;
@@ -142,7 +154,27 @@ impl PageOptions {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn lang(mut self, language: impl Into<String>) -> Self {
-        self.language = language.into();
+        self.language = Some(language.into());
+        self
+    }
+
+    /// Adds a link above the table to a named view. `query` is a readable query without the table's
+    /// id, such as `in.city=Oslo&sort=-hired`. It is encoded like any query string.
+    ///
+    /// ```
+    /// # use datagrid::DataGrid;
+    /// # #[derive(DataGrid)]
+    /// # struct Person { #[datagrid(key)] id: i32, name: String, age: Option<i32> }
+    /// # let people = [(1, "Ann", Some(30)), (2, "José", Some(40)), (3, "Joan", None)]
+    /// #     .map(|(id, name, age)| Person { id, name: name.into(), age });
+    /// # let grid = datagrid::Grid::<Person>::new();
+    /// let options = datagrid::PageOptions::new().preset("Everyone", "").preset("Oldest", "sort=-age");
+    /// let table = grid.with_rows(&people).table(&options, "/people", "")?;
+    /// assert!(table.as_str().contains(r#"<a href="?people.sort=-age">Oldest</a>"#));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn preset(mut self, name: impl Into<String>, query: impl Into<String>) -> Self {
+        self.presets.push((name.into(), query.into()));
         self
     }
 
@@ -352,9 +384,10 @@ impl PageOptions {
             ClientPart::SearchBuilder => self.search_builder,
             ClientPart::Scroller => self.scroller,
         });
-        let (language, title) = (Html::from(&self.language), Html::from(self.title_for(url)));
+        let (language, title) = (Html::from(self.language()), Html::from(self.title_for(url)));
+        let direction = direction(self.language());
         Html::trusted(format!(
-            "<!doctype html>\n<html lang=\"{language}\" class=\"datagrid-page\">\n<head>\n\
+            "<!doctype html>\n<html lang=\"{language}\" dir=\"{direction}\" class=\"datagrid-page\">\n<head>\n\
              <meta charset=\"utf-8\">\n\
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
              <title>{title}</title>\n{head}</head>\n\
@@ -379,10 +412,20 @@ impl PageOptions {
     }
 
     /// Returns the request that a scope sees for a page with the query string `page_query`. Every
-    /// parameter other than this table's search, order and page belongs to the application.
+    /// parameter other than this table's readable query belongs to the application.
     #[doc(hidden)]
     pub fn __page_request(&self, url: &str, page_query: &str, limits: &Limits) -> Request {
         Request::from_application(&State::read(self, url, page_query).others, limits)
+    }
+
+    /// Makes an export follow this table's readable query, if the export's URL has one.
+    #[doc(hidden)]
+    pub fn __export_request(&self, url: &str, query: &str, request: Request) -> Request {
+        request.with_readable(State::read(self, url, query).query)
+    }
+
+    fn language(&self) -> &str {
+        self.language.as_deref().unwrap_or("en")
     }
 
     fn id_for(&self, url: &str) -> String {
@@ -399,7 +442,15 @@ impl PageOptions {
 
     fn title_for(&self, url: &str) -> String {
         self.title.clone().unwrap_or_else(|| {
-            let words = self.id_for(url).replace(['-', '_'], " ");
+            // A number or a UUID at the end of the URL, as in `/projects/7`, makes no title.
+            let is_record_id = |segment: &str| {
+                segment.contains(|c: char| c.is_ascii_digit())
+                    && segment.chars().all(|c| c.is_ascii_hexdigit() || c == '-')
+            };
+            let named = url
+                .rsplit('/')
+                .find(|segment| !segment.is_empty() && !is_record_id(segment));
+            let words = self.id_for(named.unwrap_or(url)).replace(['-', '_'], " ");
             let mut letters = words.chars();
             letters
                 .next()

@@ -1,32 +1,31 @@
-//! The search, order and page number of a table, as they appear in the page's URL. These make the
-//! table work without JavaScript.
-//!
-//! For a table with the id `people`, the parameters are `people.q`, `people.sort`, `people.dir` and
-//! `people.page`.
+//! A table's view as it appears in the page's URL: the readable query, with the table's id in front
+//! of each name. The links and the form that work without JavaScript are written from it.
 
 use form_urlencoded::Serializer;
-use serde_json::json;
 
 use super::PageOptions;
 use crate::{
     column::Sort,
     limits::Limits,
-    protocol::{Request, request::address},
-    query::View,
+    protocol::{
+        Request,
+        request::{TABLE, address, readable::ReadableQuery},
+    },
+    query::{Language, View, fetch::Part},
 };
 
-const FIELDS: [&str; 4] = ["q", "sort", "dir", "page"];
+/// How many rows are read for a table that scrolls, so that its script finds its first window
+/// among them.
+const SCROLLER_ROWS: u64 = 200;
 
 #[derive(Clone)]
 pub(crate) struct State<'a> {
     pub(super) options: &'a PageOptions,
     pub(super) url: &'a str,
     pub(super) id: String,
-    pub(super) search: String,
-    pub(super) sort: String,
-    pub(super) descending: bool,
-    /// The page number, counting from 1.
-    pub(super) page: u64,
+    pub(super) query: ReadableQuery,
+    /// Whether the URL asks for the exact count and the totals, as a reader without JavaScript can.
+    pub(super) counts_all: bool,
     /// The parameters of the application and of other tables. Every link preserves them.
     pub(super) others: Vec<(String, String)>,
 }
@@ -34,71 +33,82 @@ pub(crate) struct State<'a> {
 impl<'a> State<'a> {
     pub(crate) fn read(options: &'a PageOptions, url: &'a str, query: &str) -> Self {
         let id = options.id_for(url);
-        let mut state = Self {
+        let (query, mut others) = ReadableQuery::lenient(query, &format!("{id}."));
+        let count = format!("{id}.count");
+        let counts_all = others
+            .iter()
+            .any(|(name, value)| *name == count && value == "all");
+        others.retain(|(name, _)| *name != count && name != TABLE);
+        Self {
             options,
             url,
             id,
-            search: String::new(),
-            sort: String::new(),
-            descending: false,
-            page: 1,
-            others: Vec::new(),
-        };
-        for (name, value) in form_urlencoded::parse(query.as_bytes()).into_owned() {
-            match name
-                .strip_prefix(&state.id)
-                .and_then(|field| field.strip_prefix('.'))
-            {
-                Some("q") => state.search = value,
-                Some("sort") => state.sort = value,
-                Some("dir") => state.descending = value == "desc",
-                Some("page") => state.page = value.parse().unwrap_or(1).max(1),
-                _ => state.others.push((name, value)),
-            }
+            query,
+            counts_all,
+            others,
         }
+    }
+
+    /// Returns the state with its query changed, and back on the first page.
+    pub(super) fn with(&self, change: impl FnOnce(&mut ReadableQuery)) -> Self {
+        let mut state = self.clone();
+        state.query.page = None;
+        change(&mut state.query);
         state
     }
 
+    /// The page number, counting from 1.
+    pub(super) fn page(&self) -> u64 {
+        self.query.page.unwrap_or(1)
+    }
+
     pub(super) fn length(&self, limits: &Limits) -> u64 {
-        self.options.page_length().min(limits.rows).max(1)
+        let wanted = self.query.size.unwrap_or(self.options.page_length());
+        wanted.min(limits.rows).max(1)
     }
 
     pub(super) fn start(&self, limits: &Limits) -> u64 {
-        (self.page - 1).saturating_mul(self.length(limits))
+        (self.page() - 1).saturating_mul(self.length(limits))
+    }
+
+    /// The number of rows to read, which is more than a page if the table scrolls.
+    pub(crate) fn rows_to_read(&self, limits: &Limits) -> u64 {
+        let ahead = if self.options.scroller {
+            SCROLLER_ROWS
+        } else {
+            0
+        };
+        self.length(limits).max(ahead.min(limits.rows))
+    }
+
+    pub(crate) fn part(&self) -> Part {
+        if self.counts_all {
+            Part::Whole
+        } else {
+            Part::Rows
+        }
     }
 
     pub(crate) fn request(&self, limits: &Limits) -> Request {
-        Request::from_params(json!({
-            "start": self.start(limits),
-            "length": self.length(limits),
-            "search": {"value": self.search},
-            "order": [{"name": self.sort, "dir": self.direction()}],
-        }))
-    }
-
-    /// Whether the URL specifies a search, an order or a page. If so, it overrides a state that the
-    /// browser has saved.
-    pub(super) fn is_linked(&self) -> bool {
-        !self.search.is_empty() || !self.sort.is_empty() || self.page > 1
-    }
-
-    fn direction(&self) -> &'static str {
-        if self.descending { "desc" } else { "asc" }
+        let query = ReadableQuery {
+            size: Some(self.length(limits)),
+            ..self.query.clone()
+        };
+        Request::from_readable(query, self.options.language())
     }
 
     /// Returns the order that [`request`](Self::request) resolves to.
     pub(super) fn order(&self, view: &View<'_>) -> Vec<Sort> {
-        let column = view
-            .find(&self.sort)
-            .filter(|index| view.column(*index).is_orderable());
-        view.order(
-            column
-                .map(|column| Sort {
-                    column,
-                    descending: self.descending,
-                })
-                .as_slice(),
-        )
+        let sorts = self.query.sort.iter().filter_map(|(key, descending)| {
+            let column = view
+                .find(key)
+                .filter(|index| view.column(*index).is_orderable())?;
+            Some(Sort {
+                column,
+                descending: *descending,
+            })
+        });
+        view.order(&sorts.collect::<Vec<_>>())
     }
 
     pub(super) fn name(&self, field: &str) -> String {
@@ -107,25 +117,11 @@ impl<'a> State<'a> {
 
     /// Returns the page's parameters for this state, omitting those that have their default value.
     pub(super) fn pairs(&self) -> Vec<(String, String)> {
-        let direction = if self.sort.is_empty() {
-            ""
-        } else {
-            self.direction()
-        };
-        let page = if self.page > 1 {
-            self.page.to_string()
-        } else {
-            String::new()
-        };
-        let own = FIELDS
-            .iter()
-            .zip([self.search.as_str(), &self.sort, direction, &page])
-            .filter(|(_, value)| !value.is_empty());
-        self.others
-            .iter()
-            .cloned()
-            .chain(own.map(|(field, value)| (self.name(field), value.to_owned())))
-            .collect()
+        let count = self
+            .counts_all
+            .then(|| (self.name("count"), "all".to_owned()));
+        let own = self.query.pairs(&self.name("")).into_iter().chain(count);
+        self.others.iter().cloned().chain(own).collect()
     }
 
     pub(super) fn link(&self) -> String {
@@ -139,31 +135,37 @@ impl<'a> State<'a> {
 
     /// Returns the URL of one of the grid's routes. It includes the application's parameters from
     /// the page's URL, so that a scope sees the same parameters on every route.
-    pub(super) fn route(&self, suffix: &str, more: &[(&str, &str)]) -> String {
-        let query = address::join(&self.others, more);
+    pub(super) fn route(&self, suffix: &str) -> String {
+        self.route_with(suffix, &address::join(&self.others, &[]))
+    }
+
+    fn route_with(&self, suffix: &str, query: &str) -> String {
         let base = if suffix.is_empty() {
             self.url
         } else {
             self.url.trim_end_matches('/')
         };
-        [
-            base,
-            suffix,
-            if query.is_empty() { "" } else { "?" },
-            &query,
-        ]
-        .concat()
+        [base, suffix, if query.is_empty() { "" } else { "?" }, query].concat()
     }
 
+    /// Returns the URL of an export, with the page's own query and its language.
     pub(super) fn export_link(&self, extension: &str) -> String {
-        let mut asked = Vec::new();
-        if !self.search.is_empty() {
-            asked.push(("search[value]", self.search.as_str()));
+        let own = self
+            .with(|query| query.size = None)
+            .query
+            .pairs(&self.name(""));
+        let (mut pairs, mut protocol) = (self.others.clone(), Vec::new());
+        if !own.is_empty() {
+            pairs.extend(own);
+            pairs.push((TABLE.to_owned(), self.id.clone()));
+            protocol.push(("_datagrid_lang", self.options.language()));
         }
-        if !self.sort.is_empty() {
-            asked.push(("order[0][name]", self.sort.as_str()));
-            asked.push(("order[0][dir]", self.direction()));
+        if Language::of(self.options.language()).groups_with_dot() {
+            protocol.push(("_datagrid_decimal", ","));
         }
-        self.route(&format!("/export.{extension}"), &asked)
+        self.route_with(
+            &format!("/export.{extension}"),
+            &address::join(&pairs, &protocol),
+        )
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::error::Error;
+use crate::{error::Error, text::Translation};
 
 /// What a reply repeats from its request, so that the client can pair the two.
 #[derive(Clone, Copy, Debug, Default)]
@@ -11,6 +11,8 @@ pub(crate) struct Echo {
     pub(super) draw: Option<u64>,
     /// Whether the client expects the field names of DataTables 1.9.
     pub(super) legacy: bool,
+    /// The language of the page that sent the request, in which an error is worded.
+    pub(super) translation: Translation,
 }
 
 impl Echo {

@@ -17,7 +17,7 @@ use super::{
     },
 };
 use crate::{
-    column::{Cell, Column, Kind, row::MatchPosition},
+    column::{Cell, Column, Kind, row::MatchPosition, spec::Mark},
     error::{Error, Result, quoted},
 };
 
@@ -260,8 +260,8 @@ pub(crate) fn expression(view: &View<'_>, index: usize, text: &str) -> Result<Op
 
 pub(super) fn boolean(text: &str) -> Option<bool> {
     match normalize(text).as_str() {
-        "true" | "yes" | "1" => Some(true),
-        "false" | "no" | "0" => Some(false),
+        "true" | "yes" | "1" | "✓" => Some(true),
+        "false" | "no" | "0" | "✗" => Some(false),
         _ => None,
     }
 }
@@ -319,6 +319,10 @@ fn is_uuid(text: &str) -> bool {
 /// Reads normalised `text` as a value of a number or date column.
 fn interval(view: &View<'_>, column: &Column, text: &str) -> Parsed<Interval> {
     if column.kind.is_number() {
+        let text = &match column.spec.mark {
+            Mark::Money(code) => text.replacen(&code.to_ascii_lowercase(), "", 1),
+            Mark::None | Mark::Percent | Mark::Link | Mark::Email => text.to_owned(),
+        };
         // With three decimal places, `1.200` is how the table itself writes a fraction.
         let decimal_mark = view
             .language

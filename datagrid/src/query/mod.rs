@@ -23,7 +23,7 @@ pub(crate) use filter::{Node, Test};
 pub(crate) use matching::{empty, matching, matching_input};
 pub(crate) use search::Searcher;
 pub use typed::{Columns, Field, Filter, Operand, Order, Query};
-pub(crate) use value::Language;
+pub(crate) use value::{Language, Notation};
 pub(crate) use view::View;
 
 use crate::column::Sort;

@@ -2,10 +2,11 @@
 
 use super::{TableWriter, link};
 use crate::{
-    column::{Cell, Column},
+    column::{Cell, Column, Kind},
     html,
-    page::{State, config::total_label},
+    page::config::total_text,
     protocol::reply::Presentation,
+    query::fetch::Row,
     text::Html,
 };
 
@@ -19,17 +20,15 @@ impl TableWriter<'_> {
                 .first()
                 .filter(|sort| sort.column == index)
                 .map(|sort| sort.descending);
-            let next = State {
-                sort: column.key.clone(),
-                descending: sorted == Some(false),
-                page: 1,
-                ..self.state.clone()
-            };
-            let title = if column.is_orderable() {
-                link(&next.link(), "", column.title().into())
-            } else {
-                column.title().into()
-            };
+            let sort = vec![(column.key.clone(), sorted == Some(false))];
+            let next = self.state.with(|query| query.sort = sort);
+            let mut title = Html::from(column.title());
+            if column.kind == Kind::Timestamp && !self.first.has_viewers_zone {
+                title = html!("{} <small>UTC</small>", title);
+            }
+            if column.is_orderable() {
+                title = link(&next.link(), "", title);
+            }
             let direction = sorted.map(|descending| {
                 if descending {
                     "descending"
@@ -61,13 +60,16 @@ impl TableWriter<'_> {
             .collect()
     }
 
-    fn cell(&self, column: &Column, cell: &Cell<'_>) -> Html {
-        let text = self.presentation.view.style.show(cell, column.scale());
-        if column.is_html() {
-            Html::trusted(text)
-        } else {
-            Html::from(&*text)
-        }
+    fn cell(&self, index: usize, cell: &Cell<'_>) -> Html {
+        let view = self.presentation.view;
+        self.values
+            .cell(index, &view.style.show(cell, view.column(index).scale()))
+    }
+
+    /// The rows of the page. For a table that scrolls, more than these were read.
+    pub(super) fn rows(&self) -> &[Row<'_>] {
+        let length = usize::try_from(self.state.length(self.limits)).unwrap_or(usize::MAX);
+        &self.fetched.rows[..self.fetched.rows.len().min(length)]
     }
 
     pub(super) fn body(&self) -> Html {
@@ -75,22 +77,22 @@ impl TableWriter<'_> {
             display, extras, ..
         } = self.presentation;
         if self.fetched.rows.is_empty() {
-            let message = self.phrase("/zeroRecords", "No matching records found");
+            let message = self.texts.shared("/zeroRecords", "zeroRecords");
             return html!(
-                "<tr><td colspan=\"{}\" class=\"dt-empty\">{}</td></tr>\n",
+                "<tr><td colspan=\"{}\" class=\"dt-empty\"><span>{}</span></td></tr>\n",
                 self.columns.len() + display.len(),
                 message
             );
         }
         let mut cells = Vec::new();
-        let rows = self.fetched.rows.iter().map(|row| {
+        let rows = self.rows().iter().map(|row| {
             let row = row.get();
             row.read(&mut cells);
             let declared = self.columns.iter().map(|&(index, column)| {
                 html!(
                     "<td class=\"{}\">{}</td>",
                     alignment(column),
-                    self.cell(column, &cells[index])
+                    self.cell(index, &cells[index])
                 )
             });
             let computed = display
@@ -123,13 +125,12 @@ impl TableWriter<'_> {
                 .find(|(totalled, _)| *totalled == index);
             match found.zip(column.total()) {
                 Some(((_, cell), total)) => {
-                    let label = total_label(total);
-                    let label = self.phrase(&format!("/datagrid/{}", label.to_lowercase()), label);
+                    let label = self.texts.own(total_text(total));
                     html!(
-                        "<td class=\"{}\"><small>{}</small> {}</td>",
+                        "<td class=\"{}\"><small>{}</small> <span>{}</span></td>",
                         alignment(column),
                         label,
-                        self.cell(column, cell)
+                        self.cell(index, cell)
                     )
                 }
                 None => html!("<td></td>"),

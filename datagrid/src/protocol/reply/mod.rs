@@ -184,8 +184,8 @@ impl Error {
     /// );
     /// ```
     pub fn to_json(&self) -> Vec<u8> {
-        let message = Value::from(escape(&self.to_string()));
         let echo = Echo::of(self);
+        let message = Value::from(escape(&echo.translation.message(&self.to_string())));
         let legacy = if echo.legacy {
             format!(",\"sError\":{message}")
         } else {

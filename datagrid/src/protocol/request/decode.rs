@@ -286,5 +286,6 @@ pub(super) fn salvage_echo(query: &str, body: &[u8]) -> Echo {
     Echo {
         draw: legacy.or_else(|| counter("draw")),
         legacy: legacy.is_some(),
+        ..Echo::default()
     }
 }

@@ -32,6 +32,7 @@ use crate::{
     error::{Error, ErrorKind, Result},
     limits::Limits,
     query::Language,
+    text::Translation,
 };
 
 /// The top-level parameters that belong to the protocol. All others are the application's.
@@ -175,11 +176,32 @@ impl Request {
         })
     }
 
-    pub(crate) fn from_params(params: Value) -> Self {
+    /// Creates the request for a page's own first rows.
+    pub(crate) fn from_readable(query: ReadableQuery, language: &str) -> Self {
         Self {
-            params: Arc::new(params),
+            echo: Echo {
+                translation: Translation::of(language),
+                ..Echo::default()
+            },
+            params: Arc::new(serde_json::json!({"_datagrid_lang": language})),
+            readable: Arc::new(query),
             ..Self::default()
         }
+    }
+
+    /// Adds the search, the conditions and the order of `more` to the request's own.
+    pub(crate) fn with_readable(mut self, more: ReadableQuery) -> Self {
+        let own = Arc::make_mut(&mut self.readable);
+        // The request may have been read from the same parameters.
+        if own.pairs("") != more.pairs("") {
+            own.search = [own.search.as_str(), &more.search]
+                .join(" ")
+                .trim()
+                .to_owned();
+            own.conditions.extend(more.conditions);
+            own.sort.extend(more.sort);
+        }
+        self
     }
 
     /// Creates a request that has only the application's own parameters.
@@ -238,9 +260,15 @@ impl Request {
             Some(readable) => readable,
             None => ReadableQuery::lenient(&in_parameter, "").0,
         };
+        let language = params.get("_datagrid_lang").and_then(Value::as_str);
+        let translation = language.map(Translation::of).unwrap_or_default();
         let draw = Param::root(&params).get("draw").whole_number()?;
         Ok(Self {
-            echo: Echo { draw, legacy },
+            echo: Echo {
+                draw,
+                legacy,
+                translation,
+            },
             params: Arc::new(params),
             set_aside: Arc::new(set_aside),
             readable: Arc::new(readable),

@@ -23,6 +23,14 @@ pub(crate) struct Language {
     pub(super) date_order: Option<DateOrder>,
 }
 
+/// How to write numbers and dates so that they are read back in the same language.
+pub(crate) struct Notation {
+    pub(crate) decimal: char,
+    pub(crate) group: char,
+    /// A pattern in which `D`, `M` and `Y` stand for the day, the month and the year.
+    pub(crate) date: String,
+}
+
 /// The main locale of the languages whose country has another code than they have.
 const MAIN_LOCALES: &str = "af_ZA ar_EG be_BY bn_BD bs_BA ca_ES cs_CZ cy_GB da_DK el_GR en_US \
     et_EE eu_ES fa_IR fil_PH ga_IE gl_ES gu_IN he_IL hi_IN hy_AM ja_JP ka_GE kk_KZ km_KH kn_IN \
@@ -61,8 +69,31 @@ impl Language {
         }
     }
 
+    pub(crate) fn notation(&self) -> Notation {
+        let decimal = self.decimal_mark.filter(|mark| *mark == ',').unwrap_or('.');
+        let (separator, format) = self.locale.map_or((",", ""), |locale| {
+            (
+                locale_match!(locale => LC_NUMERIC::THOUSANDS_SEP),
+                locale_match!(locale => LC_TIME::D_FMT),
+            )
+        });
+        let group = separator
+            .chars()
+            .find(|c| ".,'’".contains(*c) && *c != decimal);
+        let mark = format.chars().find(|c| "./-".contains(*c)).unwrap_or('/');
+        Notation {
+            decimal,
+            group: group.unwrap_or('\u{a0}'),
+            date: match self.date_order {
+                Some(DateOrder::DayMonthYear) => format!("D{mark}M{mark}Y"),
+                Some(DateOrder::MonthDayYear) => format!("M{mark}D{mark}Y"),
+                Some(DateOrder::YearMonthDay) | None => "Y-M-D".to_owned(),
+            },
+        }
+    }
+
     /// Whether a dot in a number separates thousands.
-    pub(in crate::query) fn groups_with_dot(&self) -> bool {
+    pub(crate) fn groups_with_dot(&self) -> bool {
         self.decimal_mark == Some(',')
     }
 

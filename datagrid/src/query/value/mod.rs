@@ -7,7 +7,7 @@ pub(super) mod period;
 pub(super) mod range;
 mod time;
 
-pub(crate) use language::Language;
+pub(crate) use language::{Language, Notation};
 use unicode_normalization::UnicodeNormalization;
 use unicode_properties::{GeneralCategory, UnicodeGeneralCategory};
 

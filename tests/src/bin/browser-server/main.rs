@@ -4,6 +4,7 @@
 
 mod database;
 mod orders;
+mod shapes;
 
 use std::error::Error;
 
@@ -24,6 +25,7 @@ use serde_json::json;
 use crate::{
     database::{Reading, SqlitePool},
     orders::{Note, Order},
+    shapes::{Supplier, Wide},
 };
 
 const POLICY: (&str, &str) = (
@@ -90,6 +92,15 @@ fn routes(config: &mut web::ServiceConfig, pool: &SqlitePool) {
             .page()
             .page_options(options.scroller())
     };
+    let suppliers = |path, options| {
+        GridService::<Supplier>::new(path, shapes::suppliers())
+            .page()
+            .page_options(options)
+    };
+    let presets = PageOptions::new()
+        .preset("All", "")
+        .preset("Refunded", "in.status=Refunded")
+        .preset("Largest", "filter.amount=>1000&sort=-amount");
     let mut few_rows = Limits::default();
     few_rows.rows = 60;
     let mut few_options = Limits::default();
@@ -108,6 +119,22 @@ fn routes(config: &mut web::ServiceConfig, pool: &SqlitePool) {
             plain_orders.fragment(),
         ]))
         .route("/both", web::get().to(both))
+        .route("/in-form", web::get().to(in_form))
+        .service(suppliers("/suppliers", PageOptions::new()))
+        .service(suppliers(
+            "/suppliers-de",
+            PageOptions::new().id("suppliers").lang("de"),
+        ))
+        .service(suppliers(
+            "/suppliers-ar",
+            PageOptions::new()
+                .id("suppliers")
+                .lang("ar")
+                .search_builder(),
+        ))
+        .service(GridService::<Wide>::new("/wide", shapes::wide()).page())
+        .service(GridService::<Reading>::new("/paged", pool.clone()).page())
+        .service(orders("/presets", presets.title("Orders")))
         .service(plain_people)
         .service(plain_orders)
         .service(people(
@@ -199,5 +226,18 @@ async fn both(
         "<!doctype html><meta charset=\"utf-8\">{head}{second_head}\
          <div id=\"host\"><h1>Host</h1><table><tr><td><a href=\"/\">Own</a><input><button>Go</button></table></div>\
          {people}{orders}"
+    )))
+}
+
+/// A table in the middle of one of the host's forms.
+async fn in_form(
+    request: HttpRequest,
+    fragments: web::Data<[Fragment; 2]>,
+) -> actix_web::Result<web::Html> {
+    let [people, _] = fragments.get_ref();
+    let (head, people) = (people.head(&request)?, people.table(&request).await?);
+    Ok(web::Html::new(format!(
+        "<!doctype html><meta charset=\"utf-8\">{head}<form action=\"/blank\">\
+         <input name=\"before\" value=\"1\">{people}<input name=\"after\" value=\"2\"><button>Save</button></form>"
     )))
 }

@@ -1,51 +1,37 @@
-// Defines how each column renders its cells, and which filter it gets.
-
-const NUMBERS = ["integer", "float", "decimal"];
-const DATES = ["date", "datetime", "timestamp"];
-
-/** @param {Config} config @param {Column} column @param {unknown} value */
-function cellHtml(config, column, value) {
-  if (value === null || value === undefined) return "";
-  if (column.kind === "display" || config.markup.includes(column.key)) return String(value);
-  if (column.kind === "json" && !config.escaped) return htmlOf(config, JSON.stringify(value));
-  return htmlOf(config, Array.isArray(value) ? value.join(", ") : String(value));
-}
-
-/** @param {Grid} grid @param {Column} column */
-function filterFor(grid, column) {
-  // With `hidable: false`, a list keeps its options when a reply has none for it.
-  // The grid is behind a function because DataTables makes deep copies of its options.
-  if (column.facet) return { extend: "datagridList", hidable: false, key: column.key, grid: () => grid };
-  if (column.kind === "boolean") {
-    const values = column.nullable ? [true, false, null] : [true, false];
-    const options = values.map((value) => ({ label: String(value ?? ""), value }));
-    return { extend: "searchList", options, search: false, select: false };
-  }
-  if (DATES.includes(column.kind)) return "searchDateTime";
-  return NUMBERS.includes(column.kind) || column.kind === "time" ? "searchNumber" : "searchText";
-}
+// Defines how each column renders its cells.
 
 /** @param {Grid} grid @param {Column} column @param {number} index */
 function columnDefinition(grid, column, index) {
-  const { config, texts } = grid;
-  const title = htmlOf(config, column.title);
-  const isFigure = [...NUMBERS, ...DATES, "time"].includes(column.kind);
-  const text = texts.filter.replace("_TITLE_", () => title);
-  const dropdown = {
-    extend: "dropdown",
-    icon: "search",
-    iconActive: "searchActive",
-    text,
-    content: [filterFor(grid, column)],
-  };
+  const isFigure = isNumber(column) || isTemporal(column);
   return {
     ...column,
     targets: index,
-    title,
+    title: htmlOf(grid.config, column.title),
     className: isFigure ? "datagrid-figure" : "datagrid-text",
-    render: (/** @type {unknown} */ value) => cellHtml(config, column, value),
-    ...(config.columnFilters && column.searchable && { columnControl: [dropdown] }),
+    // Extensions that export or copy cells ask for other types than "display", and get the exact value.
+    render: (/** @type {unknown} */ value, /** @type {string} */ type) =>
+      type === "display" ? cellHtml(grid, column, value) : exactHtml(grid.config, column, value),
   };
+}
+
+/**
+ * Returns the key of the column that DataTables has at `index`. ColReorder renumbers the columns,
+ * so they are told apart by the key in their definition.
+ * @param {Api} api @param {number} index @returns {string}
+ */
+function keyAt(api, index) {
+  return /** @type {Json} */ (api.column(index).init()).key;
+}
+
+/** @param {Api} api @param {string} key */
+function indexOf(api, key) {
+  return api.columns().indexes().toArray().findIndex((index) => keyAt(api, index) === key);
+}
+
+/** The heading of a column as plain text, which the page's options may have changed. @param {Api} api @param {string} key */
+function titleOf(api, key) {
+  const index = indexOf(api, key);
+  return (index >= 0 && textOf(api.column(index).title())) || key;
 }
 
 /**

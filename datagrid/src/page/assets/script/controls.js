@@ -5,15 +5,21 @@
  * @type {Record<string, (grid: Grid, api: Api) => HTMLElement | null>}
  */
 const FEATURES = {
-  datagridClear({ config, texts }, api) {
-    const clear = button(texts.clear, () => {
+  datagridClear(grid, api) {
+    const clear = button(grid.texts.clear, () => {
       const table = /** @type {any} */ (api);
-      table.columns().search("").columns().columnControl.searchClear();
-      if (config.searchBuilder) table.searchBuilder.rebuild(null, false);
-      api.search("").draw();
+      table.columns().search("").columns().columnControl?.searchClear();
+      if (grid.config.searchBuilder) table.searchBuilder.rebuild(null, false);
+      api.search("");
+      setConditions(grid, []);
     });
     clear.classList.add("datagrid-clear");
-    api.on("draw", () => void (clear.hidden = api.page.info().recordsDisplay === api.page.info().recordsTotal));
+    clear.hidden = true;
+    grid.root.addEventListener("datagrid:change", () => {
+      const { search, conditions } = grid.view;
+      const isFiltered = Boolean(search) || conditions.length > 0 || hasOtherFilters(grid.latest.selection);
+      keepingFocus(grid, () => void (clear.hidden = !isFiltered));
+    });
     return clear;
   },
 
@@ -21,7 +27,7 @@ const FEATURES = {
     const choices = config.columns.map(({ key }, index) => {
       const column = api.column(index);
       const title = textOf(column.title()) || key;
-      const box = element("input", { type: "checkbox", checked: column.visible() });
+      const box = field("input", { type: "checkbox", checked: column.visible() });
       box.onchange = () => column.visible(box.checked);
       api.on("column-visibility", () => void (box.checked = column.visible()));
       return element("label", {}, box, title);
@@ -37,29 +43,12 @@ const FEATURES = {
     return menu;
   },
 
-  datagridExports(grid, api) {
-    const buttons = grid.config.exports.map(({ extension, url }) => {
-      const control = button(extension.toUpperCase(), async () => {
-        if (control.ariaBusy) return;
-        control.ariaBusy = "true";
-        if (!grid.root.classList.contains("datagrid-failed")) showError(grid, "");
-        await download(grid, api, exportUrl(grid, extension, url)).catch((error) => showError(grid, error.message));
-        control.ariaBusy = null;
-      });
-      return control;
-    });
-    return buttons.length ? element("div", { className: "datagrid-exports" }, ...buttons) : null;
-  },
+  datagridExports: exportButtons,
 
   datagridGoToRow(grid) {
-    const row = element("input", { type: "number", min: "1", className: "dt-input" });
+    const row = field("input", { type: "number", min: "1", className: "dt-input" });
     row.onchange = () => row.value && grid.scrollTo?.(Math.floor(row.valueAsNumber) - 1);
-    row.onkeydown = (event) => {
-      if (event.key !== "Enter") return;
-      // The table may be inside one of the page's forms, which Enter would submit.
-      event.preventDefault();
-      row.dispatchEvent(new Event("change"));
-    };
+    row.onkeydown = ({ key }) => void (key === "Enter" && row.dispatchEvent(new Event("change")));
     return element("label", { className: "datagrid-go" }, grid.texts.goToRow, row);
   },
 };

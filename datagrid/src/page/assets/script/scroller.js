@@ -70,13 +70,26 @@ function steerScroller(grid, api, firstRow) {
     return true;
   }
 
+  /** A row that was asked for while the count did not reach it. @type {number | undefined} */
+  let awaitedRow;
+  const remember = () => recordRow(grid, Math.floor(state.topRowFloat + 0.01));
+  viewport.addEventListener("scroll", afterTyping(remember).schedule);
+  grid.root.addEventListener("datagrid:change", () => void (awaitedRow = undefined));
+  grid.resize = () => {
+    scroller._scrollForce();
+    grid.scrollTo?.(awaitedRow ?? state.topRowFloat);
+  };
+
   grid.scrollTo = (row) => {
+    awaitedRow = isCapped(grid, "recordsFiltered") && row >= api.page.info().recordsDisplay ? row : undefined;
+    if (awaitedRow !== undefined) return;
     clearTimeout(state.drawTO);
     anchor(row);
     // Do not reposition while a request is pending, because its window's position would be applied
     // to the current rows.
     if (!fetchMissing() && isIdle()) scroller._draw();
     api.state.save();
+    remember();
   };
 
   // Decides whether a scroll event is a jump or continuous scrolling. Scroller treats any step of
@@ -96,7 +109,6 @@ function steerScroller(grid, api, firstRow) {
   scroller.pixelsToRow = (/** @type {number} */ pixels) =>
     state.baseRowTop + (pixels - state.baseScrollTop) / heights.row;
 
-  viewport.tabIndex = 0;
   viewport.addEventListener("keydown", (event) => {
     if (event.target !== viewport || !["Home", "End"].includes(event.key)) return;
     event.preventDefault();

@@ -1,21 +1,7 @@
 // Constants and helpers that the other scripts share.
 
-/** The default texts. A page can replace each one through the `language.datagrid` option. */
-const TEXTS = {
-  average: "Average",
-  clear: "Clear filters",
-  columns: "Columns",
-  exportBroken: "The download broke off, so nothing was saved.",
-  failed: "The server sent an unexpected answer (status _STATUS_).",
-  filter: "Filter _TITLE_",
-  goToRow: "Go to row",
-  max: "Max",
-  min: "Min",
-  offline: "The server could not be reached.",
-  partialList: "Only the most frequent values are listed. Search the table to find others.",
-  retry: "Try again",
-  sum: "Sum",
-};
+/** How long the page waits after a key before it sends what was typed, in milliseconds. */
+const TYPING_DELAY = 400;
 
 /**
  * The DataTables client and its extensions. It is untyped, because their type declarations omit the
@@ -76,13 +62,59 @@ function htmlOf(config, text) {
 }
 
 /**
- * The language of the page around `node`, or else the browser's.
- * @param {Element} node
+ * Converts text from the server to plain text.
+ * @param {Config} config @param {string} text
  */
-function languageOf(node) {
-  try {
-    return Intl.getCanonicalLocales(node.closest("[lang]")?.getAttribute("lang")?.replaceAll("_", "-") ?? "")[0];
-  } catch {
-    return navigator.language;
-  }
+function plainOf(config, text) {
+  // A text area decodes entities and, unlike a document, keeps leading white space.
+  return config.escaped && text.includes("&") ? element("textarea", { innerHTML: text }).value : text;
+}
+
+/**
+ * Creates an input or a list that takes no part in a form around the table.
+ * @template {"input" | "select"} Tag
+ * @param {Tag} tag @param {Json} properties @param {Node[]} children
+ */
+function field(tag, properties, ...children) {
+  const created = element(tag, properties, ...children);
+  created.setAttribute("form", "");
+  return created;
+}
+
+/**
+ * Delays `action` until the typing pauses. `flush` runs a waiting action at once.
+ * @param {() => void} action
+ */
+function afterTyping(action) {
+  let timer = 0;
+  const flush = () => {
+    if (!timer) return;
+    clearTimeout(timer);
+    timer = 0;
+    action();
+  };
+  const schedule = () => {
+    clearTimeout(timer);
+    timer = setTimeout(flush, TYPING_DELAY);
+  };
+  return { schedule, flush };
+}
+
+/**
+ * Runs `change`, which may remove or hide the focused control, and keeps the focus in the table.
+ * @param {Grid} grid @param {() => void} change
+ */
+function keepingFocus({ root, table }, change) {
+  const focused = document.activeElement;
+  const wasInside = root.contains(focused);
+  change();
+  if (!wasInside || !(focused instanceof HTMLElement) || focused.checkVisibility()) return;
+  const twin = root.querySelector(`[data-dt-idx="${CSS.escape(focused.dataset.dtIdx ?? "")}"]`);
+  const next = twin instanceof HTMLElement && twin.checkVisibility() ? twin : table.parentElement;
+  next?.focus({ preventScroll: true });
+}
+
+/** @param {unknown} one @param {unknown} other */
+function isSame(one, other) {
+  return JSON.stringify(one) === JSON.stringify(other);
 }

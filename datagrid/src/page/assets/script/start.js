@@ -5,18 +5,18 @@ const started = new WeakMap();
 
 /** @param {Grid} grid */
 function optionsFor(grid) {
-  const { config } = grid;
+  const { config, view } = grid;
   const { columns = [], columnDefs = [], ...theirs } = config.options;
-  // The default order may use a column that clients cannot sort by. Send no order in that case, so
-  // that the server applies its default in full.
-  const order = config.order.every(([index]) => config.columns[index].orderable) ? config.order : [];
-  const rendered = { order, search: { search: config.search }, displayStart: config.start };
+  const sizes = new Set([10, 25, 50, 100, config.defaultSize, view.size]);
   const ours = {
-    ...rendered,
+    search: { search: view.search },
     serverSide: true,
     processing: true,
     autoWidth: config.scroller,
-    lengthMenu: [10, 25, 50, 100].filter((length) => length <= config.mostRows),
+    searchDelay: TYPING_DELAY,
+    language: tableLanguage(grid),
+    formatNumber: (/** @type {number} */ count) => cappedCountText(grid, count),
+    lengthMenu: [...sizes].filter((size) => size <= config.mostRows).sort((one, other) => one - other),
     columns: config.columns.map(({ key }, index) => ({ name: key, ...columns[index] })),
     // DataTables gives priority to earlier definitions, so the page's own come first.
     columnDefs: [...columnDefs, ...config.columns.map((column, index) => columnDefinition(grid, column, index))],
@@ -35,8 +35,16 @@ function optionsFor(grid) {
       },
     }),
   };
-  const options = merge(merge(ours, theirs), config.linked ? rendered : {});
-  if (options.pageLength !== -1) options.pageLength = config.length;
+  const position = (/** @type {string} */ key) => config.columns.findIndex((column) => column.key === key);
+  const sort = view.sort.length ? view.sort : defaultSort(grid);
+  const linked = {
+    order: sort.map(([key, direction]) => [position(key), direction]),
+    ...(view.search && { search: { search: view.search } }),
+    ...(view.page > 1 && { displayStart: (view.page - 1) * view.size }),
+    ...(config.searchBuilder && { searchBuilder: { preDefined: remembered(grid).builder ?? theirs.searchBuilder?.preDefined ?? false } }),
+  };
+  const options = merge(merge(ours, theirs), linked);
+  if (options.pageLength !== -1 || view.size !== config.defaultSize) options.pageLength = view.size;
   return config.scroller ? merge(options, scrollerOptions(config, options)) : options;
 }
 
@@ -59,14 +67,58 @@ function addHeaderAndFooter({ config, table, texts, totals }) {
   }
 }
 
-/** @param {HTMLElement} container */
-function finishSearchBox(container) {
-  const box = container.querySelector(".dt-search input");
+/** Names the controls that DataTables made, and keeps them out of a form around the table. @param {Grid} grid */
+function finishControls({ root, table }) {
+  for (const control of root.querySelectorAll(".dt-search input, .dt-length select")) control.setAttribute("form", "");
+  root.addEventListener("keydown", (event) => {
+    const isOurs = event.target instanceof HTMLInputElement && !event.target.closest("tbody");
+    if (event.key === "Enter" && isOurs) event.preventDefault();
+  });
+  Object.assign(table.parentElement ?? {}, { tabIndex: 0, role: "region", ariaLabel: table.ariaLabel });
+
+  const box = root.querySelector(".dt-search input");
   if (!(box instanceof HTMLInputElement)) return;
   box.placeholder ||= box.labels?.[0]?.textContent?.replace(/[:\s]+$/, "") ?? "";
   // A draw caused by another control would erase text that is still waiting for `searchDelay`.
   // DataTables searches at once on mouseup, so send one.
-  box.addEventListener("change", () => box.dispatchEvent(new MouseEvent("mouseup")));
+  const searchNow = () => box.dispatchEvent(new MouseEvent("mouseup"));
+  box.addEventListener("change", searchNow);
+  box.addEventListener("keydown", ({ key }) => key === "Enter" && searchNow());
+}
+
+/**
+ * Replaces the server's table with the live one. What the reader has typed into the server's form
+ * moves over, and so does the focus.
+ * @param {Grid} grid @param {HTMLElement} live
+ */
+function swapIn(grid, live) {
+  const { root, api } = grid;
+  const form = root.querySelector(".datagrid-form")?.shadowRoot;
+  const [typed, ...boxes] = form?.querySelectorAll("input[part]") ?? [];
+  const isTyping = typed && form?.activeElement === typed;
+  keepingFocus(grid, () => {
+    root.querySelectorAll(":scope > .datagrid-static").forEach((part) => part.remove());
+    live.className = "datagrid-live";
+  });
+  live.querySelector(".dt-layout-table")?.before(chipBar(grid), ...root.querySelectorAll(".datagrid-error"));
+  if (!(typed instanceof HTMLInputElement)) return;
+
+  let { conditions } = grid.view;
+  for (const { name, value, defaultValue } of /** @type {HTMLInputElement[]} */ (boxes)) {
+    if (value === defaultValue) continue;
+    const key = name.slice(`${grid.table.id}.filter.`.length);
+    conditions = conditions.filter((known) => !isSame(known, { rule: "filter", key, value: defaultValue }));
+    if (value.trim()) conditions.push({ rule: "filter", key, value });
+  }
+  const hasTyped = typed.value !== typed.defaultValue;
+  if (hasTyped) api.search(typed.value);
+  const box = live.querySelector(".dt-search input");
+  if (isTyping && box instanceof HTMLInputElement) {
+    if (hasTyped) box.value = typed.value;
+    box.focus();
+    box.setSelectionRange(typed.selectionStart, typed.selectionEnd);
+  }
+  if (hasTyped || conditions !== grid.view.conditions) setConditions(grid, conditions);
 }
 
 /**
@@ -87,23 +139,40 @@ function takeOver(root) {
   const detail = { id: table.id, options: config.options };
   root.dispatchEvent(new CustomEvent("datagrid:options", { bubbles: true, detail }));
   const { ajax = {}, language } = config.options;
-  const texts = { ...TEXTS, ...language?.datagrid };
   const url = ajax.url ?? config.url;
-  const latest = { url, selection: {} };
   /** @type {Grid} */
-  const grid = { root, table, config, texts, ajax, url, latest, totals: new Map(), partialFacets: [], builderLists: {} };
+  const grid = {
+    root,
+    table,
+    config,
+    texts: { ...config.texts, ...language?.datagrid },
+    ajax,
+    url,
+    api: /** @type {any} */ (null),
+    view: readView(config, config.query),
+    history: { mode: "replace", editor: null, row: 0 },
+    latest: { url, selection: {} },
+    numbers: { filter: "", capped: [], cap: 0 },
+    totals: new Map(),
+    builderLists: {},
+  };
   grids.set(table, grid);
   addHeaderAndFooter(grid);
 
-  let firstRow = config.start;
+  let firstRow = remembered(grid).row ?? (grid.view.page - 1) * grid.view.size;
+  grid.history.row = firstRow;
   const events = DataTable.Dom.s(table);
+  events.on("stateSaveParams.dt", (/** @type {Event} */ _, /** @type {Json} */ __, /** @type {Json} */ saved) => {
+    saved.datagrid = conditionPairs(grid.view.conditions);
+  });
   events.on("stateLoadParams.dt", (/** @type {Event} */ _, /** @type {Json} */ settings, /** @type {Json} */ saved) => {
-    if (settings.initDone) return;
-    if (config.linked) {
+    if (!settings.initDone && config.query.length > 0) {
       // The URL overrides the saved state. Only the saved state of the columns is kept.
       for (const key of Object.keys(saved)) if (key !== "columns") delete saved[key];
     }
-    if (saved.length > config.mostRows) saved.length = config.length;
+    if (saved.datagrid) grid.view.conditions = readView(config, saved.datagrid).conditions;
+    if (settings.initDone) return;
+    if (saved.length > config.mostRows) saved.length = config.defaultSize;
     firstRow = saved.scroller?.topRow ?? firstRow;
     delete saved.scroller;
   });
@@ -112,10 +181,10 @@ function takeOver(root) {
     events.on("init.dt", (/** @type {Event} */ _, /** @type {{api: Api}} */ { api }) =>
       // The microtask makes this run after the extensions' own listeners.
       queueMicrotask(() => {
-        root.querySelectorAll(":scope > .datagrid-static").forEach((part) => part.remove());
-        live.className = "datagrid-live";
-        finishSearchBox(live);
-        live.querySelector(".dt-layout-table")?.before(...root.querySelectorAll(".datagrid-error"));
+        finishControls(grid);
+        followLinks(grid);
+        if (config.searchBuilder) labelBuilder(grid);
+        swapIn(grid, live);
         if (config.scroller) steerScroller(grid, api, firstRow);
         resolve(api);
       }),
@@ -152,8 +221,6 @@ function extendDataTables() {
       return grid ? create(grid, api) : null;
     });
   }
-  const content = DataTable.ColumnControl?.content;
-  if (content) content.datagridList = { defaults: content.searchList.defaults, init: createList };
   // The error mode is global, so pass the errors of other tables on to the previous mode.
   const mode = DataTable.ext.errMode;
   /** @param {{table: Node} | null} settings @param {number} note @param {string} message */
@@ -192,9 +259,15 @@ async function scrollToRow(id, row) {
   scrollTo(row - 1);
 }
 
+/** Resolves to a table's current view as a readable query, without the table's id. @param {string} id */
+async function query(id) {
+  const grid = grids.get((await table(id)).table().node());
+  return grid ? queryOf(grid) : "";
+}
+
 // A page with two fragments may load this script twice, so initialise only once.
 if (!Object.hasOwn(window, "datagrid")) {
-  Object.assign(window, { datagrid: { table, scrollToRow, start } });
+  Object.assign(window, { datagrid: { table, query, scrollToRow, start } });
   if (DataTable) extendDataTables();
   loaded.then(() => start());
 }

@@ -38,6 +38,8 @@ pub(crate) struct Condition {
 pub(crate) enum Rule {
     /// The value is what the column's search takes, or a relative date.
     Filter,
+    /// The cell does not pass that filter.
+    Exclude,
     /// The cell is exactly this value, or another that is given for the same column.
     In,
     /// The cell is not exactly this value.
@@ -45,12 +47,18 @@ pub(crate) enum Rule {
 }
 
 impl Rule {
-    const ALL: [Self; 3] = [Self::Filter, Self::In, Self::Not];
+    const ALL: [Self; 4] = [Self::Filter, Self::Exclude, Self::In, Self::Not];
+
+    /// Whether the value is search text, and not an exact value.
+    fn is_search(self) -> bool {
+        matches!(self, Self::Filter | Self::Exclude)
+    }
 
     /// The name of the parameter that applies this rule to `column`.
     pub(crate) fn parameter(self, column: &str) -> String {
         let rule = match self {
             Self::Filter => "filter",
+            Self::Exclude => "exclude",
             Self::In => "in",
             Self::Not => "not",
         };
@@ -126,7 +134,7 @@ impl ReadableQuery {
                 }
                 field => match field.and_then(|field| condition(field, &value)) {
                     // A form sends its empty boxes too.
-                    Some(blank) if blank.rule == Rule::Filter && value.trim().is_empty() => {}
+                    Some(blank) if blank.rule.is_search() && value.trim().is_empty() => {}
                     Some(condition) => read.conditions.push(condition),
                     None => others.push((name, value)),
                 },
@@ -139,7 +147,6 @@ impl ReadableQuery {
     }
 
     /// Writes the query as parameters, leaving out those that are not set.
-    #[expect(dead_code, reason = "the page does not write its links with it yet")]
     pub(crate) fn pairs(&self, prefix: &str) -> Pairs {
         let sort = self.sort.iter().map(|(key, descending)| {
             let sign = if *descending { "-" } else { "" };

@@ -54,8 +54,11 @@ impl ReadableQuery {
                 let key = &condition.column;
                 let index = resolver.filterable(resolver.view.find(key), key)?;
                 resolver.check_text(&condition.value)?;
-                if condition.rule == Rule::Filter {
-                    searches.push(self.column_search(resolver, index, &condition.value)?);
+                if condition.rule.is_search() {
+                    let node = self.column_search(resolver, index, &condition.value)?;
+                    // A value that is only half typed excludes nothing.
+                    let excludes = condition.rule == Rule::Exclude && !node.is_everything();
+                    searches.push(node.negated_if(excludes));
                     return Ok(());
                 }
                 self.check_pick(resolver, index, condition)?;

@@ -84,6 +84,8 @@ pub fn can_sum<F, C: can::Sum<F>, P>(_: Parts<F, C, P>) {}
 pub fn can_compare<F, C: can::Compare<F>, P>(_: Parts<F, C, P>) {}
 pub fn can_scale<F, C: can::Scale<F>, P>(_: Parts<F, C, P>) {}
 pub fn can_html<F, C: can::Html<F>, P>(_: Parts<F, C, P>) {}
+pub fn can_be_amount<F, C: can::Amount<F>, P>(_: Parts<F, C, P>) {}
+pub fn can_be_address<F, C: can::Address<F>, P>(_: Parts<F, C, P>) {}
 pub fn can_be_null<F, C: MayBeNull<P, F>, P>(_: Parts<F, C, P>) {}
 
 pub fn in_query<Q, E: InQuery<Q>>(_: (&Q, &E)) {}
@@ -193,4 +195,4 @@ macro_rules! unknown_can {
     )*};
 }
 
-unknown_can!(Search Order Facet Sum Compare Scale Html);
+unknown_can!(Search Order Facet Sum Compare Scale Html Amount Address);
