@@ -2,25 +2,11 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 
 import { harness } from "./support/harness.js";
-import {
-  cells,
-  filterOf,
-  heading,
-  idsOf,
-  idsWhere,
-  live,
-  people,
-  range,
-  reads,
-  setCriterion,
-  shows,
-} from "./support/table.js";
+import { cells, heading, idsOf, idsWhere, live, panelOf, people, range, reads, setCriterion, setFilter, shows, tick } from "./support/table.js";
 
 const open = harness();
 const openLive = async (...parameters) => live(await open(...parameters));
 const NO_SCRIPT = { javaScriptEnabled: false };
-const nextReply = (page) =>
-  page.waitForResponse((response) => response.request().method() === "POST").then((response) => response.json());
 
 test("without JavaScript, the form and the links search, sort and page", async (t) => {
   const page = await open(t, "/orders/view", NO_SCRIPT);
@@ -67,18 +53,11 @@ test("a page past the end gives way to the last one", async (t) => {
 test("the page runs under a strict Content-Security-Policy, with a filter for each kind", async (t) => {
   const page = await openLive(t, "/orders/view");
   assert.match((await page.request.get("/orders/view")).headers()["content-security-policy"], /^default-src 'self'/);
-  await (await filterOf(page, "Customer")).locator("input").fill("& field");
-  await (await filterOf(page, "Status")).getByRole("button", { name: "Refunded" }).click();
-  const order = await filterOf(page, "Order");
-  await order.locator("select").selectOption("less");
-  await order.locator("input").fill("1200");
+  await (await panelOf(page, "Customer")).locator("input").first().fill("& field");
+  await tick(page, "Status", "Refunded");
+  await setFilter(page, "Order", "Less than", "1200");
   await shows(page, "orders", ["1132", "1055"]);
-
-  const placed = await filterOf(page, "Placed");
-  await placed.locator("input").fill("2024-01-01");
-  await shows(page, "orders", []);
-  await placed.locator("input").press("End");
-  await page.locator(".dt-datetime button[data-month='0'][data-day='28']").click();
+  await setFilter(page, "Placed", "Equals", "2024-01-28");
   await shows(page, "orders", ["1055"]);
 
   await page.getByRole("button", { name: "Clear filters" }).click();
@@ -93,13 +72,13 @@ test("figures align right, and a hidden column can be shown and filtered", async
   assert.deepEqual(alignments, ["end", "start", "start", "start", "end", "end", "end"]);
   await page.getByText("Columns").click();
   await page.getByRole("checkbox", { name: "Gift" }).check();
-  await (await filterOf(page, "Gift")).getByRole("button", { name: "true" }).click();
+  await tick(page, "Gift", "Yes");
   await shows(
     page,
     "orders",
     range(22, 13).map((hundreds) => `${hundreds}00`),
   );
-  assert.deepEqual(await cells(page, "orders", 8), Array(10).fill("true"));
+  assert.deepEqual(await cells(page, "orders", 8), Array(10).fill("✓"));
 });
 
 test("totals cover every filtered row", async (t) => {
@@ -107,7 +86,8 @@ test("totals cover every filtered row", async (t) => {
   const totals = (numbers) => {
     const items = (n) => ((n * 5) % 13) + 1;
     const sum = (of) => numbers.reduce((total, n) => total + of(n), 0);
-    return [String(sum(items)), (sum((n) => items(n) * (1250 + ((n * 7919) % 9000))) / 100).toFixed(2)];
+    const cents = sum((n) => items(n) * (1250 + ((n * 7919) % 9000)));
+    return [sum(items).toLocaleString("en"), (cents / 100).toLocaleString("en", { minimumFractionDigits: 2 })];
   };
   const all = range(1, 1200).map(Number);
   await reads(page.locator("tfoot span"), totals(all));
@@ -115,21 +95,23 @@ test("totals cover every filtered row", async (t) => {
   await reads(page.locator("tfoot span"), totals(all.filter((n) => n % 7 === 6)));
 });
 
-test("option lists are fetched once, and stay", async (t) => {
-  const page = await openLive(t, "/people/view");
-  const cities = await filterOf(page, "City");
-  const options = await cities.locator(".dtcc-list-buttons button").allInnerTexts();
-  const [reply] = await Promise.all([nextReply(page), cities.getByRole("button", { name: "Zürich" }).click()]);
-  assert.deepEqual(Object.keys(reply), ["draw", "recordsTotal", "recordsFiltered", "data"]);
-  await shows(page, "people", ["7", "46", "57"]);
-  assert.deepEqual(await cities.locator(".dtcc-list-buttons button").allInnerTexts(), options);
+test("a table without filters has no buttons in its headings", async (t) => {
+  const page = await openLive(t, "/unfiltered/view");
+  assert.equal(await page.locator("thead button").count(), 0);
 });
 
-test("a table without filters asks for no option lists", async (t) => {
-  let reply;
-  const page = await openLive(t, "/unfiltered/view", { prepare: (page) => void (reply = nextReply(page)) });
-  assert.deepEqual(Object.keys(await reply), ["draw", "recordsTotal", "recordsFiltered", "data"]);
-  assert.equal(await page.locator("thead button").count(), 0);
+test("the page's options can still give a column a list of ColumnControl's", async (t) => {
+  const listen = () =>
+    document.addEventListener("datagrid:options", ({ detail: { options } }) => {
+      options.columnDefs = [{ targets: "city:name", columnControl: [["searchList"]] }];
+    });
+  const page = await openLive(t, "/people/view", { prepare: (page) => page.addInitScript(listen) });
+  await page.locator("thead .dtcc button").click();
+  await page.locator(".dtcc-dropdown").getByRole("button", { name: "Zürich" }).click();
+  await shows(page, "people", ["7", "46", "57"]);
+  await page.keyboard.press("Escape");
+  await page.getByRole("button", { name: "Clear filters" }).click();
+  await shows(page, "people", range(1, 10));
 });
 
 test("SearchBuilder goes from a list to a text box, and its criteria are saved", async (t) => {
@@ -154,15 +136,15 @@ for (const id of ["notes", "unescaped"]) {
         text,
         "new",
         '["<i>"]',
-        "2024-06-30T23:30:00Z",
+        "Jun 30, 2024 23:30",
         "Open",
       ]);
-      await reads(page.locator("tbody tr:first-child td *"), ["new", "Open"]);
+      await reads(page.locator("tbody tr:first-child td :not(time)"), ["new", "Open"]);
       await reads(page.locator("th:nth-child(2)"), "<Q&A>");
     }
     const page = await openLive(t, `/${id}/view`);
-    const list = await filterOf(page, "<Q&A>");
-    await reads(list.locator(".dtcc-list-buttons button"), [text, "plain"]);
+    const list = await panelOf(page, "<Q&A>");
+    await reads(list.locator("label bdi"), [text, "plain"]);
     await list.getByText(text).click();
     await shows(page, id, ["1"]);
   });
@@ -170,17 +152,18 @@ for (const id of ["notes", "unescaped"]) {
 
 test("timestamps are shown and filtered in the browser's zone", async (t) => {
   const page = await openLive(t, "/notes/view", { timezoneId: "Europe/Oslo" });
-  assert.deepEqual(await cells(page, "notes", 5), ["2024-07-01T01:30:00+02:00", "2024-06-30T12:00:00+02:00"]);
-  await (await filterOf(page, "Written")).locator("input").fill("2024-07-01");
+  assert.deepEqual(await cells(page, "notes", 5), ["Jul 1, 2024 01:30", "Jun 30, 2024 12:00"]);
+  assert.equal(await page.locator("time").first().getAttribute("title"), "2024-07-01T01:30:00+02:00");
+  await (await panelOf(page, "Written")).locator("input").first().fill("2024-07-01");
   await shows(page, "notes", ["1"]);
+  await page.reload();
+  await shows(await live(page), "notes", ["1"]);
 });
 
 test("a saved state comes back, unless the URL asks for something else", async (t) => {
   const page = await openLive(t, "/saved/view");
-  await (await filterOf(page, "Active")).getByRole("button", { name: "true" }).click();
-  await (await filterOf(page, "Salary")).locator("select").selectOption("greater");
-  await page.locator(".dtcc-dropdown input").fill("0");
-  await page.keyboard.press("Escape");
+  await tick(page, "Active", "Yes");
+  await setFilter(page, "Salary", "Greater than", "0");
   await heading(page, "Hired").click();
   await page.getByRole("searchbox").fill("!.org");
   const isLeft = ({ active, salary, email }) => active && salary > 0 && !email.includes(".org");
@@ -190,7 +173,7 @@ test("a saved state comes back, unless the URL asks for something else", async (
   const left = ids.slice(10, 20);
   await shows(page, "saved", left);
 
-  await page.reload();
+  await page.goto("/saved/view");
   await shows(await live(page), "saved", left);
   await page.goto("/saved/view?saved.q=simoes");
   await shows(
@@ -207,7 +190,7 @@ test("options merge into ours, language included", async (t) => {
     assert.equal(await page.getByRole("searchbox", { name: "Suche" }).count(), 1);
   }
   const page = await openLive(t, "/german/view");
-  await reads(page.locator("summary"), "Spalten");
+  await reads(page.locator(".datagrid-columns summary"), "Spalten");
   await reads(page.locator("th:nth-child(2)"), "Kunde");
   assert.equal(await page.locator(".dt-length").count(), 0);
 });
@@ -250,7 +233,7 @@ test("a fragment leaves the styles of its host alone", async (t) => {
 
 test("a phone scrolls the table sideways, and not the page", async (t) => {
   const page = await openLive(t, "/orders/view", { viewport: { width: 360, height: 740 }, isMobile: true });
-  const box = await (await filterOf(page, "Amount")).boundingBox();
+  const box = await (await panelOf(page, "Amount")).boundingBox();
   assert.ok(box.x >= 0 && box.x + box.width <= 360, JSON.stringify(box));
   assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
 });

@@ -6,7 +6,7 @@ import { test } from "node:test";
 
 import { exported, firstFields } from "./support/exports.js";
 import { harness } from "./support/harness.js";
-import { filterOf, heading, live, people, range, reads, shows } from "./support/table.js";
+import { heading, live, people, range, reads, shows, tick } from "./support/table.js";
 
 const open = harness();
 const openLive = async (...parameters) => live(await open(...parameters));
@@ -30,7 +30,7 @@ test("a table that starts with a refusal gets its lists later", async (t) => {
   assert.match(await message(page).innerText(), /32 words/);
   await page.getByRole("searchbox").fill("");
   await shows(page, "people", range(1, 10));
-  await (await filterOf(page, "City")).getByRole("button", { name: "Zürich" }).click();
+  await tick(page, "City", "Zürich");
   await shows(page, "people", ["7", "46", "57"]);
 });
 
@@ -38,15 +38,15 @@ test("every kind of failure shows a message, ends the wait, and can be retried",
   const page = await openLive(t, "/people/view");
   const failures = [
     [(route) => route.fulfill({ status: 400, json: { error: "No &lt;b&gt; &amp; co." } }), "No <b> & co."],
-    [(route) => route.fulfill({ status: 503, json: { error: "Busy." } }), "Busy."],
     [
       (route) => route.fulfill({ status: 502, body: "<h1>Gateway</h1>" }),
       "The server sent an unexpected answer (status 502).",
     ],
     [
       (route) => route.fulfill({ status: 200, body: "<h1>Sign in</h1>" }),
-      "The server sent an unexpected answer (status 200).",
+      "You seem to be signed out. Reload the page to sign in again.",
     ],
+    [(route) => route.fulfill({ status: 401 }), "You seem to be signed out. Reload the page to sign in again."],
     [(route) => route.abort(), "The server could not be reached."],
   ];
   for (const [at, [fail, text]] of failures.entries()) {
@@ -76,7 +76,7 @@ test("an export has every filtered row, in the order on show", async (t) => {
   await heading(page, "Order").click();
   await heading(page, "Order").click();
   await page.getByRole("searchbox").fill("cafe");
-  await (await filterOf(page, "Status")).getByRole("button", { name: "Refunded" }).click();
+  await tick(page, "Status", "Refunded");
   const ids = Array.from({ length: 16 }, (_, at) => String(1041 + 77 * at));
   await shows(page, "orders", ids.slice(0, 10));
   await page.getByRole("link", { name: "Next" }).click();
@@ -104,14 +104,14 @@ test("an export has the columns on screen, punctuated for the page's language", 
 
 test("a column's filter takes a range, a comparison, and a date in the page's language", async (t) => {
   const page = await openLive(t, "/people/view");
-  const id = (await filterOf(page, "ID")).locator("input");
+  const id = (await panelOf(page, "ID")).locator("input");
   await id.pressSequentially("10..12");
   await shows(page, "people", ["10", "11", "12"]);
   await id.fill(">58");
   await shows(page, "people", ["59", "60"]);
   await page.evaluate(() => (document.documentElement.lang = "de"));
   const [year, month, day] = people[58].hired.split("-");
-  await (await filterOf(page, "Hired")).locator("input").pressSequentially(`${day}.${month}.${year}`);
+  await (await panelOf(page, "Hired")).locator("input").pressSequentially(`${day}.${month}.${year}`);
   await shows(page, "people", ["59"]);
 });
 
@@ -149,7 +149,7 @@ test("an export that is refused, or breaks off, saves nothing", async (t) => {
         }),
       broken,
     ],
-    [(route) => route.fulfill({ body: "<h1>Sign in</h1>" }), /unexpected answer/],
+    [(route) => route.fulfill({ body: "<h1>Sign in</h1>" }), /signed out/],
   ];
   for (const [fail, text] of failures) {
     await page.route("**/export.csv", fail, { times: 1 });

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 
 import { harness } from "./support/harness.js";
-import { cells, eventually, filterOf, heading, live, range, reads } from "./support/table.js";
+import { cells, eventually, heading, live, panelOf, range, reads, tick } from "./support/table.js";
 
 const open = harness({ flags: ["--million"] });
 const ROWS = 1_000_000;
@@ -74,7 +74,7 @@ test("the right rows show at the top, after a drag to the middle, on the way bac
   await page.keyboard.press("Home");
   await topIs(page, 1);
   assert.deepEqual(
-    (await Promise.all(replies)).filter((reply) => reply.columnControl),
+    (await Promise.all(replies)).filter((reply) => reply.searchPanes),
     [],
   );
 });
@@ -146,7 +146,7 @@ test("a new order or filter starts at the top, and a reload of the rows does not
   await topIs(page, 1);
   await heading(page, "ID").click();
   await topIs(page, ROWS);
-  await (await filterOf(page, "Sensor")).getByRole("button", { name: "Sensor 2" }).click();
+  await tick(page, "Sensor", "Sensor 2");
   await topIs(page, 500_000);
   await goTo(page, 100_001);
   await topIs(page, 400_000);
@@ -156,10 +156,10 @@ test("the table shrinks to a short result, and grows back", async (t) => {
   const page = await live(await open(t, "/readings/view"));
   await goTo(page, 600_000);
   await topIs(page, 600_000);
-  const filter = await filterOf(page, "ID");
-  await filter.locator("input").fill("77");
+  const filter = await panelOf(page, "ID");
+  await filter.locator("input").first().fill("77");
   await eventually(() => inView(page), [77]);
-  await filter.locator("input").fill("0");
+  await filter.locator("input").first().fill("0");
   await reads(page.locator("td.dt-empty"), "No matching records found");
   await page.getByRole("button", { name: "Clear filters" }).click();
   await topIs(page, 1);

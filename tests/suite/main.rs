@@ -21,6 +21,7 @@ mod indexes;
 mod metadata;
 mod odd_columns;
 mod page_query;
+mod page_values;
 mod paging;
 mod pasted_text;
 mod properties;

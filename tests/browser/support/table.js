@@ -45,6 +45,24 @@ export async function filterOf(page, title) {
   return page.locator(".dtcc-dropdown");
 }
 
+/** Opens the filter of a column on our page. */
+export async function panelOf(page, title) {
+  if (await page.getByRole("dialog").count()) await page.keyboard.press("Escape");
+  await page.getByRole("button", { name: `Filter ${title}`, exact: true }).click();
+  return page.getByRole("dialog");
+}
+
+/** Sets a condition in the filter of a column on our page. */
+export async function setFilter(page, title, condition, ...values) {
+  const panel = await panelOf(page, title);
+  await panel.getByRole("combobox").selectOption({ label: condition });
+  for (const [at, value] of values.entries()) await panel.locator("input").nth(at).fill(value);
+  await page.keyboard.press("Escape");
+}
+
+/** Ticks a value in the list of a column on our page. */
+export const tick = async (page, title, name) => (await panelOf(page, title)).getByRole("checkbox", { name }).check();
+
 /** Fills in the last of SearchBuilder's criteria. A value is picked where there is a list, and else typed. */
 export async function setCriterion(page, title, condition, ...values) {
   const criterion = page.locator(".dtsb-criteria").last();

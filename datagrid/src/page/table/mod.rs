@@ -95,22 +95,14 @@ pub(crate) fn table(
     );
     let config = config(state, presentation, first, &table.values, limits);
     // A table that was given no language takes its direction from the page around it.
-    match &options.language {
-        Some(language) => html!(
-            "<div class=\"{}\" lang=\"{}\" dir=\"{}\" data-datagrid=\"{}\">\n{}</div>\n",
-            class,
-            language,
-            direction(language),
-            config,
-            contents
-        ),
-        None => html!(
-            "<div class=\"{}\" data-datagrid=\"{}\">\n{}</div>\n",
-            class,
-            config,
-            contents
-        ),
-    }
+    let language = options.language.as_deref().map(|language| {
+        format!(" lang=\"{}\" dir=\"{}\"", Html::from(language), direction(language))
+    });
+    Html::trusted(format!(
+        "<div class=\"{class}\"{} data-datagrid=\"{}\">\n{contents}</div>\n",
+        language.unwrap_or_default(),
+        Html::from(config.to_string()),
+    ))
 }
 
 /// Renders a link. The URL is either relative or built from the grid's own, so its scheme needs no

@@ -69,7 +69,7 @@ impl Translation {
 
 /// Returns the values that `message` has for the placeholders of `template`, if it fits.
 fn values_in<'m>(message: &'m str, template: &str) -> Option<Vec<&'m str>> {
-    let mut parts = template.split("{}");
+    let mut parts = template.split("{}").collect::<Vec<_>>().into_iter();
     let rest = message.strip_prefix(parts.next()?)?;
     let Some(last) = parts.next_back() else {
         return rest.is_empty().then(Vec::new);
