@@ -25,7 +25,7 @@ async function assertAccessible(page, what) {
 test("cells are the same before and after the script takes over, in each language", async (t) => {
   for (const grid of ["suppliers", "suppliers-de", "suppliers-ar"]) {
     const address = `/${grid}/view?suppliers.size=30`;
-    const markup = (page) => page.locator("#suppliers :is(tbody td, tfoot td > span)").evaluateAll((all) => all.map((cell) => cell.innerHTML));
+    const markup = (page) => page.locator("#suppliers :is(tbody td, tfoot small + span)").evaluateAll((all) => all.map((cell) => cell.innerHTML));
     const blocked = await open(t, address, { prepare: (page) => page.route("**/*.js*", (route) => route.abort()) });
     const rendered = await markup(blocked);
     assert.equal(rendered.length, 30 * 11 + 1);
@@ -49,6 +49,7 @@ test("`lang` alone translates the page and the server's messages", async (t) => 
     await reads(page.locator(".dt-info"), "1 bis 10 von 30");
     await page.getByRole("searchbox", { name: "Suchen" }).fill(range(100, 140).join(" "));
     await page.keyboard.press("Enter");
+    await page.waitForURL(/140/);
     await eventually(async () => /höchstens 32 Wörter/.test(await page.locator(".datagrid-error").innerText()), true);
   }
 });

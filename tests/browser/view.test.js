@@ -18,6 +18,12 @@ const hasQuery = (page, query) => eventually(() => decodeURIComponent(new URL(pa
 const chips = (page) => page.locator(".datagrid-chip");
 const isSummary = (route) => route.request().postDataJSON()._datagrid_part === "summary";
 
+/** A promise, and the function that resolves it. */
+function gate() {
+  let resolve;
+  return { promise: new Promise((opened) => (resolve = opened)), resolve };
+}
+
 /** Opens a page, and collects the bodies of the requests that its script sends. */
 async function openWatched(t, address, options) {
   const sent = [];
@@ -188,7 +194,7 @@ test("rows come first, the count follows once, and the rows stay if it fails", a
 });
 
 test("text that is typed before the script starts is kept, with the focus", async (t) => {
-  const { promise: typed, resolve } = Promise.withResolvers();
+  const { promise: typed, resolve } = gate();
   const page = await open(t, "/blank");
   await page.route("**/datagrid.js*", (route) => typed.then(() => route.continue()));
   await page.goto("/people/view", { waitUntil: "commit" });
@@ -204,6 +210,7 @@ test("a table leaves the form around it whole", async (t) => {
   for (const page of [await open(t, "/in-form", NO_SCRIPT), await openLive(t, "/in-form")]) {
     await page.getByRole("searchbox").fill("simoes");
     await page.keyboard.press("Enter");
+    await page.waitForURL(/simoes/);
     await shows(page, "people", ["7", "37"]);
     await page.getByRole("button", { name: "Save" }).click();
     await hasQuery(page, "?before=1&after=2");
@@ -213,7 +220,7 @@ test("a table leaves the form around it whole", async (t) => {
 test("stale rows are dimmed", async (t) => {
   const page = await openLive(t, "/people/view");
   const isDimmed = () => page.locator("#people tbody").evaluate((body) => getComputedStyle(body).opacity < 0.5);
-  const { promise: seen, resolve } = Promise.withResolvers();
+  const { promise: seen, resolve } = gate();
   await page.route("**/people", (route) => seen.then(() => route.continue()));
   await page.getByRole("link", { name: "Next" }).click();
   await eventually(isDimmed, true);

@@ -55,6 +55,8 @@ function labelBuilder({ root, texts }) {
     for (const [part, name] of Object.entries(names)) {
       for (const control of builder.querySelectorAll(`.dtsb-${part}:is(input, select, button)`)) control.ariaLabel = name;
     }
+    // It also sets `autocomplete` to a word that the attribute does not allow.
+    for (const control of builder.querySelectorAll("[autocomplete]")) control.setAttribute("autocomplete", "off");
   };
   new MutationObserver(label).observe(builder, { childList: true, subtree: true });
   label();
