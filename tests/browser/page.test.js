@@ -2,7 +2,21 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 
 import { harness } from "./support/harness.js";
-import { cells, heading, idsOf, idsWhere, live, panelOf, people, range, reads, setCriterion, setFilter, shows, tick } from "./support/table.js";
+import {
+  cells,
+  heading,
+  idsOf,
+  idsWhere,
+  live,
+  panelOf,
+  people,
+  range,
+  reads,
+  setCriterion,
+  setFilter,
+  shows,
+  tick,
+} from "./support/table.js";
 
 const open = harness();
 const openLive = async (...parameters) => live(await open(...parameters));
@@ -131,14 +145,7 @@ for (const id of ["notes", "unescaped"]) {
   test(`/${id} escapes cells, titles and options exactly once`, async (t) => {
     const text = "<b>bold</b> &amp; more";
     for (const page of [await open(t, `/${id}/view`, NO_SCRIPT), await openLive(t, `/${id}/view`)]) {
-      await reads(page.locator("tbody tr:first-child td"), [
-        "1",
-        text,
-        "new",
-        '["<i>"]',
-        "Jun 30, 2024 23:30",
-        "Open",
-      ]);
+      await reads(page.locator("tbody tr:first-child td"), ["1", text, "new", '["<i>"]', "Jun 30, 2024 23:30", "Open"]);
       await reads(page.locator("tbody tr:first-child td :not(time)"), ["new", "Open"]);
       await reads(page.locator("th:nth-child(2)"), "<Q&A>");
     }

@@ -103,16 +103,19 @@ test("an export has the columns on screen, punctuated for the page's language", 
 });
 
 test("a column's filter takes a range, a comparison, and a date in the page's language", async (t) => {
-  const page = await openLive(t, "/people/view");
-  const id = (await panelOf(page, "ID")).locator("input");
-  await id.pressSequentially("10..12");
-  await shows(page, "people", ["10", "11", "12"]);
-  await id.fill(">58");
-  await shows(page, "people", ["59", "60"]);
-  await page.evaluate(() => (document.documentElement.lang = "de"));
-  const [year, month, day] = people[58].hired.split("-");
-  await (await panelOf(page, "Hired")).locator("input").pressSequentially(`${day}.${month}.${year}`);
-  await shows(page, "people", ["59"]);
+  const page = await openLive(t, "/suppliers-de/view");
+  for (const [title, condition, typed, ids] of [
+    ["ID", "equals", "10003..10005", range(10003, 10005)],
+    ["Balance", "equals", ">35.000.000,00", ["10030"]],
+    ["Since", "contains", "04.03.2021", ["10004"]],
+  ]) {
+    await page.getByRole("button", { name: `${title} filtern` }).click();
+    await page.getByRole("dialog").getByRole("combobox").selectOption(condition);
+    await page.getByRole("dialog").getByRole("textbox").fill(typed);
+    await shows(page, "suppliers", ids);
+    await page.keyboard.press("Escape");
+    await page.locator(".datagrid-chip").click();
+  }
 });
 
 test("without JavaScript, an export link keeps the search and the order", async (t) => {

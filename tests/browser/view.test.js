@@ -8,7 +8,19 @@ import { test } from "node:test";
 
 import { firstFields } from "./support/exports.js";
 import { harness } from "./support/harness.js";
-import { cells, eventually, heading, idsWhere, live, panelOf, range, reads, setFilter, shows, tick } from "./support/table.js";
+import {
+  cells,
+  eventually,
+  heading,
+  idsWhere,
+  live,
+  panelOf,
+  range,
+  reads,
+  setFilter,
+  shows,
+  tick,
+} from "./support/table.js";
 
 const open = harness({ flags: ["--million"] });
 const openLive = async (...parameters) => live(await open(...parameters));
@@ -27,7 +39,8 @@ function gate() {
 /** Opens a page, and collects the bodies of the requests that its script sends. */
 async function openWatched(t, address, options) {
   const sent = [];
-  const prepare = (page) => page.on("request", (request) => request.method() === "POST" && sent.push(request.postDataJSON()));
+  const prepare = (page) =>
+    page.on("request", (request) => request.method() === "POST" && sent.push(request.postDataJSON()));
   return { page: await openLive(t, address, { prepare, ...options }), sent };
 }
 
@@ -135,7 +148,10 @@ test("typing in a filter sends one request", async (t) => {
   await (await panelOf(page, "Name")).locator("input").first().pressSequentially("simoes");
   await page.clock.resume();
   await shows(page, "people", ["7", "37"]);
-  assert.deepEqual(sent.map((body) => body._datagrid_query), ["filter.name=simoes"]);
+  assert.deepEqual(
+    sent.map((body) => body._datagrid_query),
+    ["filter.name=simoes"],
+  );
 });
 
 test("a list's counts follow the other filters, and its search reads text as it is shown", async (t) => {
@@ -143,7 +159,11 @@ test("a list's counts follow the other filters, and its search reads text as it 
   const list = await panelOf(page, "Name");
   const labels = () => list.locator("label").allTextContents();
   await eventually(labels, ["Acme 1", "Müller 1", "O'Brien 1", "R&D Supplies 2"]);
-  for (const [typed, found] of [["O'Brien", "O'Brien 1"], ["r&d", "R&D Supplies 2"], ["muller", "Müller 1"]]) {
+  for (const [typed, found] of [
+    ["O'Brien", "O'Brien 1"],
+    ["r&d", "R&D Supplies 2"],
+    ["muller", "Müller 1"],
+  ]) {
     await list.getByRole("searchbox").fill(typed);
     await eventually(labels, [found]);
   }
@@ -166,7 +186,11 @@ test("a visit runs its first query once", async (t) => {
   ]) {
     const { page, sent } = await openWatched(t, address, { timezoneId: "Asia/Kolkata" });
     await page.waitForLoadState("networkidle");
-    assert.deepEqual(sent.map((body) => body._datagrid_part), parts, address);
+    assert.deepEqual(
+      sent.map((body) => body._datagrid_part),
+      parts,
+      address,
+    );
   }
 });
 

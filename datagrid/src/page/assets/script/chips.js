@@ -12,7 +12,9 @@ function conditionText(grid, condition) {
     const shown = isSearch ? value : value ? shownText(grid, column, value) : texts.blank;
     return rule === "not" || rule === "exclude" ? texts.except.replace("_VALUE_", () => shown) : shown;
   }
-  const values = known.values.map((typed) => (/^\d{4}-\d\d-\d\d$/.test(typed) ? shownText(grid, column, typed) : typed || "…"));
+  const values = known.values.map((typed) =>
+    /^\d{4}-\d\d-\d\d$/.test(typed) ? shownText(grid, column, typed) : typed || "…",
+  );
   const needsLabel = !["contains", "equals", "between"].includes(known.name);
   return [needsLabel ? conditionLabel(grid, known.name) : "", values.join(" – ")].join(" ").trim();
 }
@@ -31,7 +33,11 @@ function chipBar(grid) {
   const fill = () => {
     const { search, conditions } = grid.view;
     const chips = conditions.map((condition) => {
-      const remove = () => setConditions(grid, conditions.filter((other) => other !== condition));
+      const remove = () =>
+        setConditions(
+          grid,
+          conditions.filter((other) => other !== condition),
+        );
       return chip(grid, titleOf(api, condition.key), conditionText(grid, condition), remove);
     });
     if (search.trim()) chips.unshift(chip(grid, texts.search, search, () => api.search("").draw()));

@@ -25,10 +25,17 @@ function keyAt(api, index) {
 
 /** @param {Api} api @param {string} key */
 function indexOf(api, key) {
-  return api.columns().indexes().toArray().findIndex((index) => keyAt(api, index) === key);
+  return api
+    .columns()
+    .indexes()
+    .toArray()
+    .findIndex((index) => keyAt(api, index) === key);
 }
 
-/** The heading of a column as plain text, which the page's options may have changed. @param {Api} api @param {string} key */
+/**
+ * The heading of a column as plain text, which the page's options may have changed.
+ * @param {Api} api @param {string} key
+ */
 function titleOf(api, key) {
   const index = indexOf(api, key);
   return (index >= 0 && textOf(api.column(index).title())) || key;

@@ -23,12 +23,25 @@ const FORMS = {
 
 const PERIODS = ["today", "yesterday", "last 7 days", "last 30 days", "this month", "last month", "this year"];
 
-/** The names of the conditions that a column offers, with the default first. @param {Column} column */
+/**
+ * The names of the conditions that a column offers, with the default first.
+ * @param {Column} column
+ */
 function conditionNames(column) {
   const blank = column.nullable || column.kind === "text" ? ["empty", "notEmpty"] : [];
-  if (isNumber(column)) return ["equals", "notEquals", "greater", "atLeast", "less", "atMost", "between", "contains", ...blank];
+  if (isNumber(column))
+    return ["equals", "notEquals", "greater", "atLeast", "less", "atMost", "between", "contains", ...blank];
   if (!isTemporal(column)) return ["contains", "notContains", "is", "isNot", "starts", "ends", ...blank];
-  return ["equals", "notEquals", "before", "after", "between", ...(column.kind === "time" ? [] : PERIODS), "contains", ...blank];
+  return [
+    "equals",
+    "notEquals",
+    "before",
+    "after",
+    "between",
+    ...(column.kind === "time" ? [] : PERIODS),
+    "contains",
+    ...blank,
+  ];
 }
 
 /** @param {Grid} grid @param {string} name */
@@ -70,7 +83,13 @@ function readCondition(column, condition) {
     return [isPattern ? inner.replace(/\\(.)/g, "$1") : inner];
   };
   // `FORMS` is ordered so that `>=` is tried before `>`, and plain text comes last.
-  const names = [...offered.filter((name) => !(name in FORMS)), ...Object.keys(FORMS).filter((name) => offered.includes(name))];
-  const name = names.find((name) => isSame(writeCondition(key, name, valuesFor(name)), condition) && (name !== "between" || value.includes("..")));
+  const names = [
+    ...offered.filter((name) => !(name in FORMS)),
+    ...Object.keys(FORMS).filter((name) => offered.includes(name)),
+  ];
+  const name = names.find(
+    (name) =>
+      isSame(writeCondition(key, name, valuesFor(name)), condition) && (name !== "between" || value.includes("..")),
+  );
   return name === undefined ? undefined : { name, values: valuesFor(name) };
 }

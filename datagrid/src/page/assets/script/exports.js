@@ -19,14 +19,31 @@ function fileName({ headers }) {
 }
 
 /**
+ * The language of the page around `node`, or else the browser's.
+ * @param {Element} node
+ */
+function languageOf(node) {
+  try {
+    return Intl.getCanonicalLocales(node.closest("[lang]")?.getAttribute("lang")?.replaceAll("_", "-") ?? "")[0];
+  } catch {
+    return navigator.language;
+  }
+}
+
+/**
  * The parameters for a file with the columns that are on screen, in their order, and with the
  * punctuation that spreadsheets expect in the page's language.
  * @param {Grid} grid @param {Api} api
  */
-function exportLayout({ config }, api) {
-  const shown = api.columns().indexes().toArray().filter((index) => api.column(index).visible());
-  const hasData = (/** @type {string} */ key) => config.columns.some((column) => column.key === key && column.kind !== "display");
-  const hasDecimalComma = config.values.decimal === ",";
+function exportLayout({ config, root }, api) {
+  const shown = api
+    .columns()
+    .indexes()
+    .toArray()
+    .filter((index) => api.column(index).visible());
+  const hasData = (/** @type {string} */ key) =>
+    config.columns.some((column) => column.key === key && column.kind !== "display");
+  const hasDecimalComma = new Intl.NumberFormat(languageOf(root)).format(0.5).includes(",");
   return {
     _datagrid_columns: shown.map((index) => keyAt(api, index)).filter(hasData),
     ...(hasDecimalComma && { _datagrid_separator: ";", _datagrid_decimal: "," }),
@@ -98,7 +115,10 @@ async function runExport(grid, control, url, body) {
 function exportButtons(grid, api) {
   const buttons = grid.config.exports.map(({ extension, url }) => {
     const control = button(extension.toUpperCase(), () =>
-      runExport(grid, control, exportUrl(grid, extension, url), { ...exportLayout(grid, api), ...grid.latest.selection }),
+      runExport(grid, control, exportUrl(grid, extension, url), {
+        ...exportLayout(grid, api),
+        ...grid.latest.selection,
+      }),
     );
     return control;
   });

@@ -25,7 +25,11 @@ function conditionEditor(grid, column, closed) {
     }
   };
   const { schedule, flush } = afterTyping(() => {
-    const next = writeCondition(column.key, choice.value, boxes.map((box) => box.value.trim()));
+    const next = writeCondition(
+      column.key,
+      choice.value,
+      boxes.map((box) => box.value.trim()),
+    );
     if (isSame(next, current)) return;
     const others = grid.view.conditions.filter((known) => !isSame(known, current));
     current = next;
@@ -42,7 +46,10 @@ function conditionEditor(grid, column, closed) {
   return [choice, ...boxes];
 }
 
-/** Puts a panel below its button, and keeps it on the screen. @param {HTMLElement} panel @param {HTMLElement} opener */
+/**
+ * Puts a panel below its button, and keeps it on the screen.
+ * @param {HTMLElement} panel @param {HTMLElement} opener
+ */
 function placePanel(panel, opener) {
   const margin = 8;
   const { left, right, bottom } = opener.getBoundingClientRect();
@@ -67,7 +74,10 @@ function addFilter(grid, column) {
   Object.assign(opener, { popoverTargetElement: panel, ariaHasPopup: "dialog" });
   // The heading would take these for a wish to sort.
   for (const type of ["click", "keypress", "keydown"]) {
-    opener.addEventListener(type, (event) => /** @type {KeyboardEvent} */ (event).key !== "Escape" && event.stopPropagation());
+    opener.addEventListener(
+      type,
+      (event) => /** @type {KeyboardEvent} */ (event).key !== "Escape" && event.stopPropagation(),
+    );
   }
 
   let open = new AbortController();
@@ -82,10 +92,14 @@ function addFilter(grid, column) {
     window.addEventListener("scroll", () => placePanel(panel, opener), { capture: true, signal: open.signal });
   });
   panel.addEventListener("focusout", ({ relatedTarget: next }) => {
-    if (next instanceof Element && next !== opener && !next.contains(panel) && !panel.contains(next)) panel.hidePopover();
+    if (next instanceof Element && next !== opener && !next.contains(panel) && !panel.contains(next))
+      panel.hidePopover();
   });
   root.addEventListener("datagrid:change", () => {
-    opener.classList.toggle("datagrid-active", grid.view.conditions.some(({ key }) => key === column.key));
+    opener.classList.toggle(
+      "datagrid-active",
+      grid.view.conditions.some(({ key }) => key === column.key),
+    );
   });
 
   const heading = api.column(indexOf(api, column.key)).header();
@@ -93,7 +107,10 @@ function addFilter(grid, column) {
   root.append(panel);
 }
 
-/** Gives each searchable column its filter, unless the page's options give it one of ColumnControl's. @param {Grid} grid */
+/**
+ * Gives each searchable column its filter, unless the page's options give it one of ColumnControl's.
+ * @param {Grid} grid
+ */
 function addFilters(grid) {
   const { api, config } = grid;
   for (const column of config.columnFilters ? config.columns : []) {

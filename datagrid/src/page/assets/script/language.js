@@ -23,7 +23,12 @@ function tableLanguage({ config, texts }) {
 function builderLanguage(texts) {
   const { equals, empty, notEmpty, between, notBetween, contains, notContains, after, before } = texts;
   const common = { equals, not: texts.notEquals, empty, notEmpty };
-  const ends = { startsWith: texts.starts, notStartsWith: texts.notStarts, endsWith: texts.ends, notEndsWith: texts.notEnds };
+  const ends = {
+    startsWith: texts.starts,
+    notStartsWith: texts.notStarts,
+    endsWith: texts.ends,
+    notEndsWith: texts.notEnds,
+  };
   return {
     add: texts.add,
     clearAll: texts.clear,
@@ -40,20 +45,32 @@ function builderLanguage(texts) {
     valueJoiner: "–",
     conditions: {
       string: { ...common, ...ends, contains, notContains },
-      number: { ...common, between, notBetween, gt: texts.greater, gte: texts.atLeast, lt: texts.less, lte: texts.atMost },
+      number: {
+        ...common,
+        between,
+        notBetween,
+        gt: texts.greater,
+        gte: texts.atLeast,
+        lt: texts.less,
+        lte: texts.atMost,
+      },
       date: { ...common, between, notBetween, after, before },
     },
   };
 }
 
-/** Names SearchBuilder's controls, which it leaves without labels, whenever it makes new ones. @param {Grid} grid */
+/**
+ * Names SearchBuilder's controls, which it leaves without labels, whenever it makes new ones.
+ * @param {Grid} grid
+ */
 function labelBuilder({ root, texts }) {
   const builder = root.querySelector(".dtsb-searchBuilder");
   if (!builder) return;
   const names = { data: texts.column, condition: texts.condition, value: texts.value, clearGroup: texts.remove };
   const label = () => {
     for (const [part, name] of Object.entries(names)) {
-      for (const control of builder.querySelectorAll(`.dtsb-${part}:is(input, select, button)`)) control.ariaLabel = name;
+      for (const control of builder.querySelectorAll(`.dtsb-${part}:is(input, select, button)`))
+        control.ariaLabel = name;
     }
     // It also sets `autocomplete` to a word that the attribute does not allow.
     for (const control of builder.querySelectorAll("[autocomplete]")) control.setAttribute("autocomplete", "off");

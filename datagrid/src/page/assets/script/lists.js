@@ -23,7 +23,10 @@ async function fetchOptions(grid, column, search, signal) {
 function optionRow(grid, column, { value, label, count }) {
   /** @type {Condition} */
   const condition = { rule: "in", key: column.key, value };
-  const box = field("input", { type: "checkbox", checked: grid.view.conditions.some((known) => isSame(known, condition)) });
+  const box = field("input", {
+    type: "checkbox",
+    checked: grid.view.conditions.some((known) => isSame(known, condition)),
+  });
   box.onchange = () => {
     const others = grid.view.conditions.filter((known) => !isSame(known, condition));
     setConditions(grid, box.checked ? [...others, condition] : others);
@@ -53,7 +56,9 @@ function listEditor(grid, column, closed) {
     try {
       const { options, isPartial } = await fetchOptions(grid, column, search.value, signal);
       // A ticked value stays in reach even if the list lacks it.
-      const ticked = grid.view.conditions.filter(({ rule, key }) => rule === "in" && key === column.key && !search.value);
+      const ticked = grid.view.conditions.filter(
+        ({ rule, key }) => rule === "in" && key === column.key && !search.value,
+      );
       const missing = ticked.filter(({ value }) => options.every((option) => option.value !== value));
       const all = [...missing.map(({ value }) => ({ value, label: value })), ...options];
       list.replaceChildren(...all.map((option) => optionRow(grid, column, option)));

@@ -6,20 +6,29 @@ function isCapped({ numbers }, name) {
   return numbers.capped.includes(name);
 }
 
-/** Writes a count for DataTables, which is told that a capped count is one more than the cap. @param {Grid} grid @param {number} count */
+/**
+ * Writes a count for DataTables, which is told that a capped count is one more than the cap.
+ * @param {Grid} grid @param {number} count
+ */
 function cappedCountText(grid, count) {
   const { capped, cap } = grid.numbers;
   return capped.length > 0 && count === cap + 1 ? `${countText(grid, cap)}+` : countText(grid, count);
 }
 
-/** Drops the numbers, which were for another filter or are out of date. @param {Grid} grid @param {string} filter */
+/**
+ * Drops the numbers, which were for another filter or are out of date.
+ * @param {Grid} grid @param {string} filter
+ */
 function forgetNumbers(grid, filter) {
   const { loading, capped, cap } = grid.numbers;
   loading?.abort();
   grid.numbers = { filter, capped, cap };
 }
 
-/** Returns a reply with the best counts and totals that are known, and shows the totals. @param {Grid} grid @param {Json} reply */
+/**
+ * Returns a reply with the best counts and totals that are known, and shows the totals.
+ * @param {Grid} grid @param {Json} reply
+ */
 function withNumbers(grid, reply) {
   const capped = /** @type {string[]} */ (reply._datagrid_capped ?? []);
   const known = grid.numbers.exact;
@@ -50,7 +59,11 @@ async function loadNumbers(grid) {
   if (numbers.loading || !(needsNumbers || needsLists)) return;
   const { signal } = (numbers.loading = new AbortController());
   try {
-    numbers.exact = await fetchReply(grid, { _datagrid_part: "summary", facets: needsLists ? "searchBuilder" : undefined }, signal);
+    numbers.exact = await fetchReply(
+      grid,
+      { _datagrid_part: "summary", facets: needsLists ? "searchBuilder" : undefined },
+      signal,
+    );
   } catch (error) {
     if (signal.aborted) return;
     // `loading` stays set, so that turning a page does not repeat a count that has just failed.

@@ -9,13 +9,19 @@ function showError(grid, message, ...remedies) {
   keepingFocus(grid, () => grid.root.querySelector(".datagrid-error")?.replaceChildren(...parts));
 }
 
-/** Shows a failed request, with the buttons that may mend it. @param {Grid} grid @param {unknown} error @param {() => void} [retry] */
+/**
+ * Shows a failed request, with the buttons that may mend it.
+ * @param {Grid} grid @param {unknown} error @param {() => void} [retry]
+ */
 function showFailure(grid, error, retry) {
   const { texts } = grid;
   const { message, cause } = /** @type {Error} */ (error);
   // A redirect to a sign-in page on another site looks like a network failure to a script.
   const mayBeSignedOut = error instanceof SignedOut || cause instanceof TypeError;
-  const remedies = [retry && button(texts.retry, retry), mayBeSignedOut && button(texts.reload, () => location.reload())];
+  const remedies = [
+    retry && button(texts.retry, retry),
+    mayBeSignedOut && button(texts.reload, () => location.reload()),
+  ];
   showError(grid, message, ...remedies.filter((remedy) => remedy instanceof HTMLElement));
 }
 
@@ -74,7 +80,10 @@ function selectionOf({ ajax, config, view }, request) {
   return selection;
 }
 
-/** Whether an extension or the page's own script filters in a way that the view does not hold. @param {Json} selection */
+/**
+ * Whether an extension or the page's own script filters in a way that the view does not hold.
+ * @param {Json} selection
+ */
 function hasOtherFilters({ columns, searchBuilder }) {
   const isFiltered = (/** @type {Json} */ { search, columnControl }) =>
     search?.value ||

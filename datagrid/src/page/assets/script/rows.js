@@ -1,6 +1,9 @@
 // Answers DataTables' requests for rows.
 
-/** Whether the browser's time zone could give the view other rows than UTC did. @param {Grid} grid */
+/**
+ * Whether the browser's time zone could give the view other rows than UTC did.
+ * @param {Grid} grid
+ */
 function dependsOnZone({ config, view }) {
   if (config.first.hasViewersZone || Intl.DateTimeFormat().resolvedOptions().timeZone === "UTC") return false;
   return config.columns.some((column) => {
@@ -21,10 +24,17 @@ function renderedReply(grid, request) {
   const rendered = readView(config, config.query);
   const sortOf = (/** @type {Sort[]} */ sort) => (sort.length ? sort : config.defaultOrder);
   const asked = (request.order ?? []).map((/** @type {Json} */ { column, dir }) => [keyAt(grid.api, column), dir]);
-  const hasFixedSearch = [selection, ...selection.columns].some(({ search }) => search?.regex || search?.fixed?.length || search?.groups?.length || search?.groupsFixed?.length);
-  const searchesAlike = selection.columns.every((/** @type {Json} */ { searchable }, /** @type {number} */ at) => searchable === config.columns[at]?.searchable);
+  const hasFixedSearch = [selection, ...selection.columns].some(
+    ({ search }) => search?.regex || search?.fixed?.length || search?.groups?.length || search?.groupsFixed?.length,
+  );
+  const searchesAlike = selection.columns.every(
+    (/** @type {Json} */ { searchable }, /** @type {number} */ at) => searchable === config.columns[at]?.searchable,
+  );
   const isSameView =
-    isSame([view.search, view.conditions, sortOf(asked)], [rendered.search, rendered.conditions, sortOf(rendered.sort)]) &&
+    isSame(
+      [view.search, view.conditions, sortOf(asked)],
+      [rendered.search, rendered.conditions, sortOf(rendered.sort)],
+    ) &&
     (searchesAlike || !view.search) &&
     !(hasOtherFilters(selection) || hasFixedSearch || dependsOnZone(grid));
   if (!isSameView || grid.url !== config.url || ajax.data || ajax.headers) return undefined;
@@ -32,10 +42,13 @@ function renderedReply(grid, request) {
   const reply = JSON.parse(config.first.reply);
   if (reply.error) return reply;
   const start = (rendered.page - 1) * rendered.size;
-  const reachesEnd = !reply._datagrid_capped?.includes("recordsFiltered") && start + reply.data.length >= reply.recordsFiltered;
+  const reachesEnd =
+    !reply._datagrid_capped?.includes("recordsFiltered") && start + reply.data.length >= reply.recordsFiltered;
   const length = request.length < 0 ? Infinity : request.length;
   if (request.start !== start || (reply.data.length < length && !reachesEnd)) return undefined;
-  for (const { data, key } of config.first.hasViewersZone ? [] : config.columns.filter(({ kind }) => kind === "timestamp")) {
+  for (const { data, key } of config.first.hasViewersZone
+    ? []
+    : config.columns.filter(({ kind }) => kind === "timestamp")) {
     const [get, set] = [DataTable.util.get(data), DataTable.util.set(data)];
     for (const row of reply.data) if (get(row)) set(row, inBrowsersZone(get(row)));
     if (reply.totals?.[key]) reply.totals[key] = inBrowsersZone(reply.totals[key]);
@@ -44,7 +57,10 @@ function renderedReply(grid, request) {
   return { ...reply, data: reply.data.slice(0, length) };
 }
 
-/** Takes the view from a request, and tells the URL and the other scripts. @param {Grid} grid @param {Json} request */
+/**
+ * Takes the view from a request, and tells the URL and the other scripts.
+ * @param {Grid} grid @param {Json} request
+ */
 function noteRequest(grid, request) {
   const previous = grid.latest.selection;
   const selection = selectionOf(grid, request);
@@ -68,16 +84,25 @@ function markStale({ root, table }, isStale) {
   table.ariaBusy = isStale ? "true" : null;
 }
 
-/** Brings the first row into view, as a reader expects after turning the page. @param {Grid} grid */
+/**
+ * Brings the first row into view, as a reader expects after turning the page.
+ * @param {Grid} grid
+ */
 function showFirstRow({ root, table }) {
   table.parentElement?.scrollTo({ top: 0 });
   if ((table.parentElement?.getBoundingClientRect().top ?? 0) < 0) root.scrollIntoView();
 }
 
-/** Hands a reply to DataTables. @param {Grid} grid @param {(reply: Json) => void} draw @param {Json} reply */
+/**
+ * Hands a reply to DataTables.
+ * @param {Grid} grid @param {(reply: Json) => void} draw @param {Json} reply
+ */
 function drawReply(grid, draw, reply) {
   // Without the first key, ColumnControl empties its lists.
-  const lists = { columnControl: reply.columnControl ?? {}, ...(grid.config.searchBuilder && { searchBuilder: { options: grid.builderLists } }) };
+  const lists = {
+    columnControl: reply.columnControl ?? {},
+    ...(grid.config.searchBuilder && { searchBuilder: { options: grid.builderLists } }),
+  };
   markStale(grid, false);
   keepingFocus(grid, () => draw({ ...withNumbers(grid, reply), ...lists }));
   // The span stays in view however wide the table is.
@@ -128,11 +153,19 @@ function transport(grid) {
       showFailure(grid, error, () => api.draw("page"));
       // Keep the current rows. Drawing an empty table would remove the scrollbar and lose the
       // user's position.
-      if (config.scroller && drawn.selection === asked.selection) return void (markStale(grid, false), api.processing(false));
+      if (config.scroller && drawn.selection === asked.selection)
+        return void (markStale(grid, false), api.processing(false));
       drawn = { selection: "", window: "" };
       root.classList.add("datagrid-failed");
       forgetNumbers(grid, grid.numbers.filter);
-      const nothing = { draw: request.draw, recordsTotal: 0, recordsFiltered: 0, data: [], totals: {}, columnControl: {} };
+      const nothing = {
+        draw: request.draw,
+        recordsTotal: 0,
+        recordsFiltered: 0,
+        data: [],
+        totals: {},
+        columnControl: {},
+      };
       // Until the lists have been loaded, they contain only the selected values.
       if (needsLists) prepareLists(grid, request, nothing);
       return drawReply(grid, draw, nothing);

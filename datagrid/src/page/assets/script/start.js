@@ -41,7 +41,9 @@ function optionsFor(grid) {
     order: sort.map(([key, direction]) => [position(key), direction]),
     ...(view.search && { search: { search: view.search } }),
     ...(view.page > 1 && { displayStart: (view.page - 1) * view.size }),
-    ...(config.searchBuilder && { searchBuilder: { preDefined: remembered(grid).builder ?? theirs.searchBuilder?.preDefined ?? false } }),
+    ...(config.searchBuilder && {
+      searchBuilder: { preDefined: remembered(grid).builder ?? theirs.searchBuilder?.preDefined ?? false },
+    }),
   };
   const options = merge(merge(ours, theirs), linked);
   if (options.pageLength !== -1 || view.size !== config.defaultSize) options.pageLength = view.size;
@@ -67,7 +69,10 @@ function addHeaderAndFooter({ config, table, texts, totals }) {
   }
 }
 
-/** Names the controls that DataTables made, and keeps them out of a form around the table. @param {Grid} grid */
+/**
+ * Names the controls that DataTables made, and keeps them out of a form around the table.
+ * @param {Grid} grid
+ */
 function finishControls({ root, table }) {
   for (const control of root.querySelectorAll(".dt-search input, .dt-length select")) control.setAttribute("form", "");
   root.addEventListener("keydown", (event) => {
@@ -259,7 +264,10 @@ async function scrollToRow(id, row) {
   scrollTo(row - 1);
 }
 
-/** Resolves to a table's current view as a readable query, without the table's id. @param {string} id */
+/**
+ * Resolves to a table's current view as a readable query, without the table's id.
+ * @param {string} id
+ */
 async function query(id) {
   const grid = grids.get((await table(id)).table().node());
   return grid ? queryOf(grid) : "";

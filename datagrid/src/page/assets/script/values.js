@@ -5,7 +5,10 @@ const isNumber = ({ kind }) => ["integer", "float", "decimal"].includes(kind);
 /** @param {Column} column */
 const isTemporal = ({ kind }) => ["date", "time", "datetime", "timestamp"].includes(kind);
 
-/** The text that the server has for a value from JSON. A number never gets an exponent. @param {unknown} value */
+/**
+ * The text that the server has for a value from JSON. A number never gets an exponent.
+ * @param {unknown} value
+ */
 function exactText(value) {
   if (typeof value !== "number" || !String(value).includes("e")) return String(value ?? "");
   return value.toLocaleString("en-US", { useGrouping: false, maximumSignificantDigits: 21 });
@@ -53,7 +56,10 @@ function holdsMarkup(config, column) {
   return column.kind === "display" || config.markup.includes(column.key);
 }
 
-/** A value from a reply as HTML, without any formatting. @param {Config} config @param {Column} column @param {unknown} value */
+/**
+ * A value from a reply as HTML, without any formatting.
+ * @param {Config} config @param {Column} column @param {unknown} value
+ */
 function exactHtml(config, column, value) {
   if (value === null || value === undefined) return "";
   if (holdsMarkup(config, column)) return String(value);
@@ -61,7 +67,10 @@ function exactHtml(config, column, value) {
   return htmlOf(config, Array.isArray(value) ? value.join(", ") : exactText(value));
 }
 
-/** Writes text, as a link if its column is marked so, and clamped if it is long. @param {Values} values @param {Column} column @param {string} text */
+/**
+ * Writes text, as a link if its column is marked so, and clamped if it is long.
+ * @param {Values} values @param {Column} column @param {string} text
+ */
 function proseHtml({ columns, longText }, column, text) {
   const { link } = columns[column.key];
   const isWebAddress = link === "web" && /^(https?:\/\/|\/)/i.test(text);
@@ -87,7 +96,10 @@ function cellHtml(grid, column, value) {
   return element("data", { value: exact, title: exact }, shown).outerHTML;
 }
 
-/** Rewrites a timestamp in UTC as the server would write it for the browser's zone. @param {unknown} value */
+/**
+ * Rewrites a timestamp in UTC as the server would write it for the browser's zone.
+ * @param {unknown} value
+ */
 function inBrowsersZone(value) {
   const [, seconds, fraction] = String(value).match(/^(\d{4}-.{14})(.*)Z$/) ?? [];
   const instant = new Date(`${seconds}Z`);

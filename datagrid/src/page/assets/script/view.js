@@ -4,10 +4,18 @@
 const CONDITION_NAME = /^(filter|exclude|in|not)\.(.*)$/s;
 const OTHER_NAMES = ["q", "sort", "dir", "page", "size", "count"];
 
-/** Reads a readable query as the server does. @param {Config} config @param {Pair[]} pairs @returns {View} */
+/**
+ * Reads a readable query as the server does.
+ * @param {Config} config @param {Pair[]} pairs @returns {View}
+ */
 function readView(config, pairs) {
   const all = (/** @type {string} */ wanted) => pairs.filter(([name]) => name === wanted).map(([, value]) => value);
-  const count = (/** @type {string} */ name) => Number(all(name).at(-1)?.match(/^\s*(\d{1,12})\s*$/)?.[1]);
+  const count = (/** @type {string} */ name) =>
+    Number(
+      all(name)
+        .at(-1)
+        ?.match(/^\s*(\d{1,12})\s*$/)?.[1],
+    );
   const conditions = pairs.flatMap(([name, value]) => {
     const [, rule, key] = name.match(CONDITION_NAME) ?? [];
     const isBlankSearch = ["filter", "exclude"].includes(rule) && !value.trim();
@@ -31,7 +39,10 @@ function isOrderable(config, key) {
   return config.columns.some((column) => column.key === key && column.orderable);
 }
 
-/** The order of a view that names none: the page's `order` option, or else the grid's. @param {Grid} grid @returns {Sort[]} */
+/**
+ * The order of a view that names none: the page's `order` option, or else the grid's.
+ * @param {Grid} grid @returns {Sort[]}
+ */
 function defaultSort({ config }) {
   const { order } = config.options;
   if (order) {
@@ -48,7 +59,10 @@ function conditionPairs(conditions) {
   return conditions.map(({ rule, key, value }) => [`${rule}.${key}`, value]);
 }
 
-/** Writes a view as parameters, leaving out the defaults. @param {Config} config @param {View} view @returns {Pair[]} */
+/**
+ * Writes a view as parameters, leaving out the defaults.
+ * @param {Config} config @param {View} view @returns {Pair[]}
+ */
 function viewPairs(config, { search, conditions, sort, page, size }) {
   /** @type {(name: string, value: string | false) => Pair[]} */
   const ifSet = (name, value) => (value ? [[name, value]] : []);
@@ -71,7 +85,10 @@ function queryOf({ config, view }) {
   return encodePairs(viewPairs(config, view));
 }
 
-/** Splits a query string into this table's parameters, without its id, and the rest as it was written. @param {Grid} grid @param {string} search */
+/**
+ * Splits a query string into this table's parameters, without its id, and the rest as it was written.
+ * @param {Grid} grid @param {string} search
+ */
 function splitQuery({ table }, search) {
   /** @type {{own: Pair[], others: string[]}} */
   const parts = { own: [], others: [] };
@@ -84,7 +101,10 @@ function splitQuery({ table }, search) {
   return parts;
 }
 
-/** Takes the view from a request that DataTables is about to send. @param {Grid} grid @param {Json} request @returns {View} */
+/**
+ * Takes the view from a request that DataTables is about to send.
+ * @param {Grid} grid @param {Json} request @returns {View}
+ */
 function viewOf(grid, { search, order = [], start, length }) {
   const { api, config, view } = grid;
   /** @type {Sort[]} */
@@ -94,12 +114,18 @@ function viewOf(grid, { search, order = [], start, length }) {
   return { ...view, search: String(search?.value ?? ""), sort: isSame(sort, defaultSort(grid)) ? [] : sort, ...window };
 }
 
-/** What the browser's history holds for this table besides its URL. @param {Grid} grid @returns {{row?: number, builder?: Json}} */
+/**
+ * What the browser's history holds for this table besides its URL.
+ * @param {Grid} grid @returns {{row?: number, builder?: Json}}
+ */
 function remembered({ table }) {
   return history.state?.datagrid?.[table.id] ?? {};
 }
 
-/** Writes the view into the page's URL. Typing on in the same box adds no more steps to the history. @param {Grid} grid */
+/**
+ * Writes the view into the page's URL. Typing on in the same box adds no more steps to the history.
+ * @param {Grid} grid
+ */
 function recordView(grid) {
   const { config, table, view } = grid;
   const query = queryOf(grid);
@@ -124,7 +150,10 @@ function recordView(grid) {
   }
 }
 
-/** Records the top row of a scroller, whose page is the one with that row. @param {Grid} grid @param {number} row */
+/**
+ * Records the top row of a scroller, whose page is the one with that row.
+ * @param {Grid} grid @param {number} row
+ */
 function recordRow(grid, row) {
   if (!grid.root.isConnected) return;
   Object.assign(grid.history, { row, mode: "replace" });
@@ -142,13 +171,19 @@ function announce(grid, name) {
   grid.root.dispatchEvent(new CustomEvent(`datagrid:${name}`, { bubbles: true, detail }));
 }
 
-/** Filters by `conditions`, from the first page. @param {Grid} grid @param {Condition[]} conditions */
+/**
+ * Filters by `conditions`, from the first page.
+ * @param {Grid} grid @param {Condition[]} conditions
+ */
 function setConditions(grid, conditions) {
   grid.view.conditions = conditions;
   grid.api.draw();
 }
 
-/** Makes the table show `view`. @param {Grid} grid @param {View} view @param {{row?: number, builder?: Json}} more */
+/**
+ * Makes the table show `view`.
+ * @param {Grid} grid @param {View} view @param {{row?: number, builder?: Json}} more
+ */
 function showView(grid, view, { row = (view.page - 1) * view.size, builder }) {
   const { api, config } = grid;
   const sort = view.sort.length ? view.sort : defaultSort(grid);
@@ -188,7 +223,11 @@ function followLinks(grid) {
       event.preventDefault();
       showView(grid, preset(), {});
     };
-    const essence = (/** @type {View} */ { search, conditions, sort }) => [search, conditions, isSame(sort, defaultSort(grid)) ? [] : sort];
+    const essence = (/** @type {View} */ { search, conditions, sort }) => [
+      search,
+      conditions,
+      isSame(sort, defaultSort(grid)) ? [] : sort,
+    ];
     const mark = () => void (link.ariaCurrent = isSame(essence(preset()), essence(grid.view)) ? "true" : null);
     root.addEventListener("datagrid:draw", mark);
     mark();
