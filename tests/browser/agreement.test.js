@@ -5,7 +5,7 @@ import { test } from "node:test";
 
 import { exported, firstFields } from "./support/exports.js";
 import { harness } from "./support/harness.js";
-import { eventually, heading, live, panelOf, range, reads, shows, tick } from "./support/table.js";
+import { eventually, heading, live, panelOf, reads, shows, tick } from "./support/table.js";
 
 const open = harness();
 const openLive = async (...parameters) => live(await open(...parameters));

@@ -6,7 +6,7 @@ import { test } from "node:test";
 
 import { exported, firstFields } from "./support/exports.js";
 import { harness } from "./support/harness.js";
-import { heading, live, people, range, reads, shows, tick } from "./support/table.js";
+import { heading, live, range, reads, shows, tick } from "./support/table.js";
 
 const open = harness();
 const openLive = async (...parameters) => live(await open(...parameters));

@@ -34,13 +34,15 @@
  * @property {Json} [exact] The reply with the exact counts and the totals, once it has come.
  * @property {AbortController} [loading]
  *
+ * @typedef {{groupedFrom?: number, places?: number, before?: string, after?: string, link?: string}} Format
+ *
  * @typedef {object} Values Written by `values.rs`.
  * @property {string} decimal
  * @property {string} group
  * @property {string} date
  * @property {string[]} months
  * @property {number} longText
- * @property {Record<string, {groupedFrom?: number, places?: number, before?: string, after?: string, link?: string}>} columns
+ * @property {Record<string, Format>} columns
  *
  * @typedef {object} Config Written by `config.rs`.
  * @property {string} url
