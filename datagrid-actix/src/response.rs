@@ -261,7 +261,7 @@ impl ResponseError for GridError {
         let (media_type, body) = match self.audience {
             Audience::DataTables | Audience::Program => (JSON, self.error.to_json()),
             Audience::PlainJson => {
-                let body = serde_json::json!({"error": self.error.to_string()});
+                let body = serde_json::json!({"error": self.error.__translated()});
                 (JSON, body.to_string().into_bytes())
             }
             Audience::Person => (HTML, self.page().into_bytes()),

@@ -26,6 +26,7 @@ mod metadata;
 mod models;
 mod odd_columns;
 mod page_query;
+mod page_values;
 mod paging;
 mod pasted_text;
 #[cfg(feature = "postgres")]

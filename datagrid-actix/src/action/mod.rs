@@ -94,7 +94,14 @@ impl Actions {
 
     /// Describes the buttons of the viewer with `scope`, for the page's script.
     pub(crate) fn buttons(&self, scope: &AnyScope) -> Result<Vec<Value>, Error> {
-        let describe = |action: &Action| json!({"name": action.name, "label": action.label, "question": action.question});
+        let describe = |action: &Action| {
+            let Action {
+                name,
+                label,
+                question,
+            } = action;
+            json!({"name": name, "label": label, "question": question})
+        };
         Ok(self.allowed(scope)?.into_iter().map(describe).collect())
     }
 }
@@ -125,7 +132,8 @@ async fn run(
     let scope = mounted.scope(&http, &body).await?;
     let allowed = actions.allowed(&scope).map_err(GridError::from)?;
     if allowed.iter().all(|one| one.name != action.name) {
-        return Ok(forbidden("You are not allowed to do this."));
+        let refusal = Error::new(ErrorKind::Refused, "You are not allowed to do this.");
+        return Ok(forbidden(&request.fail(refusal).__translated()));
     }
     let selection = grid.selection(&request, scope).map_err(GridError::from)?;
 
@@ -139,17 +147,22 @@ async fn run(
     };
     let joined = rt::spawn(task.in_current_span()).await;
     let outcome = joined.map_err(|panic| GridError::from(Error::internal(panic)).into());
-    let message = outcome
-        .flatten()
-        .map_err(|error| reword(&error).map_or(error, Into::into))?;
+    let message = outcome.flatten().map_err(|error| reword(error, &request))?;
     Ok(private_response(StatusCode::OK, JSON).body(json!({"message": message}).to_string()))
 }
 
-/// Replaces the usual text for a server fault, which says that the table could not be read.
-fn reword(error: &actix_web::Error) -> Option<GridError> {
-    let is_fault = error.as_error::<GridError>()?.error.kind() == ErrorKind::Internal;
-    let reworded = Error::new(ErrorKind::Internal, "The action failed.");
-    is_fault.then(|| GridError::already_logged(reworded))
+/// Words one of our errors for the person who sent `request`, in their language. The usual text for
+/// a server fault would say that the table could not be read.
+fn reword(error: actix_web::Error, request: &GridRequest) -> actix_web::Error {
+    let Some(GridError { error: ours, .. }) = error.as_error() else {
+        return error;
+    };
+    let reworded = if ours.kind() == ErrorKind::Internal {
+        Error::new(ErrorKind::Internal, "The action failed.")
+    } else {
+        ours.clone()
+    };
+    GridError::already_logged(request.fail(reworded)).into()
 }
 
 fn forbidden(reason: &str) -> HttpResponse {

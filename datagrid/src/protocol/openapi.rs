@@ -173,6 +173,10 @@ fn filter_parameter(rule: Rule, column: &Column) -> Value {
     };
     let (description, schema) = match rule {
         Rule::Filter => (format!("must match {search}"), json!({"type": "string"})),
+        Rule::Exclude => (
+            format!("must not match {search}"),
+            json!({"type": "string"}),
+        ),
         Rule::In => ("must be one of these values".to_owned(), array(value)),
         Rule::Not => ("must be none of these values".to_owned(), array(value)),
     };

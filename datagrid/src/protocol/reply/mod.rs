@@ -183,6 +183,12 @@ fn start(out: &mut Vec<u8>, echo: Echo, total: u64, filtered: u64) {
 }
 
 impl Error {
+    /// Returns the message as plain text, in the language of the request that it answers.
+    #[doc(hidden)]
+    pub fn __translated(&self) -> String {
+        Echo::of(self).translation.message(&self.to_string())
+    }
+
     /// Returns a complete DataTables reply that has no rows and carries this error's message,
     /// HTML-escaped.
     ///
@@ -196,8 +202,8 @@ impl Error {
     /// );
     /// ```
     pub fn to_json(&self) -> Vec<u8> {
-        let message = Value::from(escape(&self.to_string()));
         let echo = Echo::of(self);
+        let message = Value::from(escape(&self.__translated()));
         let legacy = if echo.legacy {
             format!(",\"sError\":{message}")
         } else {
