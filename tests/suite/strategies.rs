@@ -247,6 +247,8 @@ fn takes_no_more_statements_than_it_needs(db: &Db) {
         explanation
             .lines()
             .filter_map(|line| Some(line.strip_prefix("== ")?.split_once(':')?.0.to_owned()))
+            // Only SQLite needs this check, for text in a column of numbers.
+            .filter(|purpose| db.engine != Engine::Sqlite || purpose != "odd numbers")
             .collect::<Vec<_>>()
     };
     assert_eq!(statements(&people_table()), ["total", "offset"]);

@@ -3,6 +3,7 @@
 use std::any::TypeId;
 
 use super::Kind;
+pub use crate::text::sort_key::Collation;
 
 #[doc(hidden)]
 pub struct StructSpec {
@@ -53,6 +54,8 @@ pub struct FieldSpec {
     pub mark: Mark,
     pub search: MatchPosition,
     pub nulls: NullOrder,
+    /// The field's own attribute, or else its struct's.
+    pub collation: Option<Collation>,
     pub total: Option<Total>,
     /// The type of the Diesel column that the field selects, if the derive can name it.
     pub source: Option<TypeId>,
@@ -82,6 +85,7 @@ impl FieldSpec {
         mark: Mark::None,
         search: MatchPosition::Contains,
         nulls: NullOrder::Lowest,
+        collation: None,
         total: None,
         source: None,
         has_expression: false,

@@ -14,7 +14,7 @@ use super::{
 };
 use crate::{
     Kind, Request,
-    column::{Sort, row::AnyRow},
+    column::{Sort, odd_row::OddRow, row::AnyRow},
     error::{Error, Result},
     grid::{AnyGrid, AnyScope, Rows, any_reader::ReadFuture, grid_view::GridView},
     protocol::request::Picks,
@@ -171,6 +171,7 @@ impl Batches {
             };
             let fetch = grid_view.fetch_for_query(query, Vec::new());
             let found = database.load(&fetch, &grid_view.run_options()).await?;
+            found.iter().try_for_each(|row| check_loaded(row.get()))?;
             // A database can equate keys that differ in Rust, so each row is checked here too.
             let mut wanted: HashSet<Key> = keys.into_iter().collect();
             let are_wanted = found
@@ -182,6 +183,17 @@ impl Batches {
                 Err(changed())
             }
         })
+    }
+}
+
+/// Fails if Diesel could not load `row`. Leaving it out would give the handler fewer rows than it
+/// was promised, and the value that failed may be its key.
+fn check_loaded(row: &dyn AnyRow) -> Result<()> {
+    match OddRow::of(row) {
+        Some(_) => Err(Error::refused(
+            "One of the selected rows has a value that cannot be read.",
+        )),
+        None => Ok(()),
     }
 }
 
@@ -215,6 +227,7 @@ impl Sink for KeyCollector<'_> {
     }
 
     fn push(&mut self, row: &dyn AnyRow) -> Result<()> {
+        check_loaded(row)?;
         let key = key_of(self.view, row);
         if self.last.as_ref() == Some(&key) {
             return Err(Error::internal(format!(
