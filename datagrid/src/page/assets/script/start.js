@@ -73,13 +73,15 @@ function addHeaderAndFooter({ config, table, texts, totals }) {
  * Names the controls that DataTables made, and keeps them out of a form around the table.
  * @param {Grid} grid
  */
-function finishControls({ root, table }) {
+function finishControls({ root, table, api }) {
   for (const control of root.querySelectorAll(".dt-search input, .dt-length select")) control.setAttribute("form", "");
   root.addEventListener("keydown", (event) => {
     const isOurs = event.target instanceof HTMLInputElement && !event.target.closest("tbody");
     if (event.key === "Enter" && isOurs) event.preventDefault();
   });
   Object.assign(table.parentElement ?? {}, { tabIndex: 0, role: "region", ariaLabel: table.ariaLabel });
+  const scrolled = table.closest(".dt-scroll");
+  if (scrolled) nameScrolledTable(scrolled, table, api);
 
   const box = root.querySelector(".dt-search input");
   if (!(box instanceof HTMLInputElement)) return;
@@ -89,6 +91,25 @@ function finishControls({ root, table }) {
   const searchNow = () => box.dispatchEvent(new MouseEvent("mouseup"));
   box.addEventListener("change", searchNow);
   box.addEventListener("keydown", ({ key }) => key === "Enter" && searchNow());
+}
+
+/**
+ * Mends the roles of a table that DataTables has split into a head, a scrolling body and a foot.
+ * The box around the parts stands for the table, so it takes the name.
+ * @param {Element} whole @param {HTMLTableElement} body @param {Api} api
+ */
+function nameScrolledTable(whole, body, api) {
+  whole.ariaLabel = body.ariaLabel;
+  for (const part of whole.querySelectorAll("table")) {
+    part.removeAttribute("aria-label");
+    part.removeAttribute("aria-describedby");
+  }
+  for (const row of whole.querySelectorAll(":is(.dt-scroll-head, .dt-scroll-foot) tr")) row.role = "row";
+  for (const heading of api.columns().header().toArray()) heading.role = "columnheader";
+  for (const total of api.columns().footer().toArray()) total?.setAttribute("role", "cell");
+  // The box that scrolls can have the focus, so it needs a role that a table allows.
+  body.parentElement?.setAttribute("role", "rowgroup");
+  body.tBodies[0].role = "none";
 }
 
 /**
