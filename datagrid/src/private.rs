@@ -11,20 +11,24 @@ pub use crate::{
     column::{
         foreign::dispatch::{ComputedField, EmbeddedField, PlainField},
         newtype::Wrapped,
+        odd_row::LoneField,
         row::Visitor,
         slot::{Probe, ProbeDefaults, Slot, VALUE, role},
-        spec::{FieldSpec, Mark, MatchPosition, NullOrder, SqlField, StructSpec, Total},
+        spec::{Collation, FieldSpec, Mark, MatchPosition, NullOrder, SqlField, StructSpec, Total},
         value::Label,
     },
     grid::{AnyGrid, AnyReader, AnyScope, Rows},
     query::typed::handles::HasHandle,
     sql::{
         connection::Database,
+        departure::Departure,
         model::{
             check,
             collector::Collector,
+            derived::AnySqlType,
             erase::{Extend, OwnsQuery, Selects, erase},
             key::primary_key,
+            lone::{LoadsAlone, LoadsApart, NoLoaders, RawRow},
             nested::{FilledBy, Placeholder},
             selection::{
                 BaseQuery, Derived, Describable, HasSqlFields, If, InfersTable, NotSelectable,

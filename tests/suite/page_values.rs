@@ -6,7 +6,9 @@ use datagrid::{PageOptions, Request};
 
 use crate::support::*;
 
-const TRANSLATED: [&str; 10] = ["ar", "de", "es", "fr", "hi", "it", "ja", "pt-BR", "ru", "zh"];
+const TRANSLATED: [&str; 10] = [
+    "ar", "de", "es", "fr", "hi", "it", "ja", "pt-BR", "ru", "zh",
+];
 
 #[derive(DataGrid)]
 struct Sale {
@@ -55,8 +57,15 @@ fn sales() -> Vec<Sale> {
 
 fn page(language: &str, parameters: &[(&str, &str)]) -> String {
     let query = serde_urlencoded::to_string(parameters).unwrap();
-    let (grid, rows, options) = (Grid::<Sale>::new(), sales(), PageOptions::new().lang(language));
-    grid.with_rows(&rows).table(&options, "/t", &query).unwrap().into_string()
+    let (grid, rows, options) = (
+        Grid::<Sale>::new(),
+        sales(),
+        PageOptions::new().lang(language),
+    );
+    grid.with_rows(&rows)
+        .table(&options, "/t", &query)
+        .unwrap()
+        .into_string()
 }
 
 /// The text of each cell in the table's body.
@@ -64,14 +73,20 @@ fn shown(page: &str) -> Vec<String> {
     let body = page.split_once("<tbody>").unwrap().1;
     let text = |cell: &str| {
         let cell = cell.split_once("</td>").unwrap().0;
-        cell.split('<').map(|part| part.split_once('>').unwrap().1).collect()
+        cell.split('<')
+            .map(|part| part.split_once('>').unwrap().1)
+            .collect()
     };
     body.split("<td").skip(1).map(text).collect()
 }
 
 #[test]
 fn values_are_written_for_people() {
-    let first_row = |language| shown(&page(language, &[]))[..14].join("|").replace('\u{a0}', " ");
+    let first_row = |language| {
+        shown(&page(language, &[]))[..14]
+            .join("|")
+            .replace('\u{a0}', " ")
+    };
     assert_eq!(
         first_row("en"),
         "12341|56781|1991|123,456|1,449,130,777.50|1,234.500|€2,500.50|-ZAR 7,000.00|12.5%|\
@@ -88,13 +103,23 @@ fn values_are_written_for_people() {
 #[test]
 fn what_is_shown_is_found() {
     let grid = Grid::<Sale>::new();
-    for language in TRANSLATED.into_iter().chain(["en", "en-GB", "de-CH", "nb", "pt", "he", "xx"]) {
+    for language in TRANSLATED
+        .into_iter()
+        .chain(["en", "en-GB", "de-CH", "nb", "pt", "he", "xx"])
+    {
         let all = shown(&page(language, &[]));
         for (at, text) in all.iter().enumerate() {
             let column = &grid.columns()[at % grid.columns().len()];
-            let row = all.chunks(grid.columns().len()).nth(at / grid.columns().len()).unwrap();
+            let row = all
+                .chunks(grid.columns().len())
+                .nth(at / grid.columns().len())
+                .unwrap();
             let own = format!("t.filter.{}", column.key());
-            assert_eq!(shown(&page(language, &[(&own, text)])), row, "{language}: {own}={text}");
+            assert_eq!(
+                shown(&page(language, &[(&own, text)])),
+                row,
+                "{language}: {own}={text}"
+            );
             if column.is_in_global_search() {
                 let found = shown(&page(language, &[("t.q", text)]));
                 assert!(found.contains(&row[0]), "{language}: {text}");
@@ -121,7 +146,10 @@ fn our_messages_follow_the_pages_language() {
     let message = |query: &str, language: &str| {
         let body = json!({"_datagrid_query": query, "_datagrid_lang": language}).to_string();
         let request = Request::parse("", body.as_bytes(), &limits).unwrap();
-        let error = Grid::<Sale>::new().with_rows(&sales()).reply(&request).unwrap_err();
+        let error = Grid::<Sale>::new()
+            .with_rows(&sales())
+            .reply(&request)
+            .unwrap_err();
         serde_json::from_slice::<Value>(&error.to_json()).unwrap()["error"].clone()
     };
     for query in &queries {
@@ -143,7 +171,9 @@ fn an_export_takes_the_pages_query() {
     let grid = GridService::<Sale>::new("/sales", sales()).page().export();
     let client = Client::new(Box::new(|config| _ = config.service(grid)));
     for route in ["export.csv", "export.csv/"] {
-        let file = client.get(&format!("/sales/{route}?sales.in.paid=false&sales.page=9")).text();
+        let file = client
+            .get(&format!("/sales/{route}?sales.in.paid=false&sales.page=9"))
+            .text();
         let ids: Vec<_> = file.lines().skip(1).map(|line| &line[..5]).collect();
         assert_eq!(ids, ["12342"]);
     }

@@ -84,6 +84,18 @@ pub(super) fn expand(grid: &Grid) -> TokenStream {
                 let __specs = <Self as __datagrid::DataGrid>::__SPEC.fields;
                 #(#visits)*
             }
+
+            fn __offer_loaders(__wanted: &mut dyn ::core::any::Any) {
+                let __probe = __private::Probe::<#ident>::NEW;
+                __probe.offer_sqlite(__wanted);
+                __probe.withdraw_sqlite(__wanted);
+                __probe.offer_postgres(__wanted);
+                __probe.withdraw_postgres(__wanted);
+                __probe.offer_mariadb(__wanted);
+                __probe.withdraw_mariadb(__wanted);
+                __probe.offer_mysql(__wanted);
+                __probe.withdraw_mysql(__wanted);
+            }
         }
     }
 }
@@ -231,6 +243,12 @@ fn field_spec(grid: &Grid, field: &Field) -> TokenStream {
         None if settings.email.is_some() => quote!(Email),
         None => quote!(None),
     };
+    let collation = settings.collation.as_ref().or(grid.collation.as_ref());
+    let collation = option(
+        collation
+            .map(variant)
+            .map(|collation| quote!(__private::Collation::#collation)),
+    );
     let scale = option(settings.scale.as_ref().map(|scale| scale.value));
     let source =
         option(bare_column(grid, field).map(|column| quote!(__private::type_of(&#column))));
@@ -250,6 +268,7 @@ fn field_spec(grid: &Grid, field: &Field) -> TokenStream {
             mark: __private::Mark::#mark,
             search: __private::MatchPosition::#search,
             nulls: __private::NullOrder::#nulls,
+            collation: #collation,
             total: #total,
             source: #source,
             has_expression: #has_expression,

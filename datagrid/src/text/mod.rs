@@ -5,6 +5,7 @@ mod folding;
 mod html;
 pub(crate) mod index_fold;
 pub(crate) mod insert;
+pub(crate) mod sort_key;
 mod translation;
 pub(crate) mod unfold;
 

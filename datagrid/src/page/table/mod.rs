@@ -96,7 +96,11 @@ pub(crate) fn table(
     let config = config(state, presentation, first, &table.values, limits);
     // A table that was given no language takes its direction from the page around it.
     let language = options.language.as_deref().map(|language| {
-        format!(" lang=\"{}\" dir=\"{}\"", Html::from(language), direction(language))
+        format!(
+            " lang=\"{}\" dir=\"{}\"",
+            Html::from(language),
+            direction(language)
+        )
     });
     Html::trusted(format!(
         "<div class=\"{class}\"{} data-datagrid=\"{}\">\n{contents}</div>\n",

@@ -6,6 +6,7 @@ mod mysql;
 mod postgres;
 pub(super) mod postgres_text;
 mod regex;
+pub(super) mod sort_key;
 #[cfg(feature = "sqlite")]
 mod sqlite;
 #[cfg(feature = "sqlite")]
@@ -300,7 +301,7 @@ where
 
 /// Wraps a condition that confirms what a looser one has already narrowed down. A planner expects
 /// nearly every row to pass this form, so it does not count the same narrowing twice.
-fn recheck(condition: Sql) -> Sql {
+pub(super) fn recheck(condition: Sql) -> Sql {
     sql!["CASE WHEN ", condition, " THEN 1 END IS NOT NULL"]
 }
 
