@@ -270,16 +270,16 @@ fn cell_schema(column: &Column) -> Value {
         Kind::Text | Kind::Enum => json!({"type": "string"}),
         Kind::List => array(json!({"type": "string"})),
         Kind::Binary => formatted("hex"),
-        // A schema without a type allows any JSON.
-        Kind::Json => json!({}),
+        // utoipa reads this as a schema without a type, which allows any JSON.
+        Kind::Json => json!({"type": null}),
     }
 }
 
 fn nullable(mut schema: Value) -> Value {
     match schema.get_mut("type") {
         Some(Value::Array(types)) => types.push("null".into()),
+        Some(Value::Null) | None => {}
         Some(only) => *only = json!([only.take(), "null"]),
-        None => {}
     }
     if let Some(Value::Array(labels)) = schema.get_mut("enum") {
         labels.push(Value::Null);
