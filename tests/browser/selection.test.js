@@ -51,7 +51,7 @@ test("all but two of a filtered set are selected across pages, and the right row
   await reads(result(page), "Finished <b>28</b>.");
   assert.deepEqual([await finished(page, "Kitchen"), await finished(page, "Garden")], [expected, garden]);
   await reads(picked(page), "");
-  await eventually(() => page.locator("#chores tbody").getByText("Yes").count(), 9);
+  await eventually(() => page.locator("#chores tbody").getByRole("img", { name: "Yes" }).count(), 9);
 });
 
 test("boxes select a row, a range or a page, until the filter changes", async (t) => {

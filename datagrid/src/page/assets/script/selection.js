@@ -99,7 +99,7 @@ function addSelection(grid) {
   if (!actions) return;
   /** @type {Picks} */
   const picks = { keys: new Set(), matching: null };
-  /** Whether the rows and the count on screen are still those of the previous filter. */
+  /** Whether the rows and the count on screen are from before the latest filter or action. */
   let isStale = false;
   let isBusy = false;
   /** The key of the box that was clicked last, from which a shift-click extends. */
@@ -125,6 +125,7 @@ function addSelection(grid) {
     if (error && !isRefused) return void (show(), showFailure(grid, error));
     result.textContent = message ?? /** @type {Error} */ (error).message;
     result.classList.toggle("datagrid-refused", Boolean(error));
+    isStale = true;
     reset(null);
     api.draw("page");
   };
