@@ -14,7 +14,8 @@ impl<R: DataGrid, B: 'static> GridService<R, B> {
     /// request, before any row is read, and returns a [`Scope`]. If it or one of its extractors
     /// fails, that error is the response and no rows are read. Use this to answer 401 or 403.
     ///
-    /// For a closure that captures values, use [`scope_capturing`](Self::scope_capturing).
+    /// If the compiler says that your closure is not a `Handler`, check that it is `async`. For a
+    /// closure that captures values, use [`scope_capturing`](Self::scope_capturing).
     ///
     /// # What it applies to
     ///
@@ -32,8 +33,8 @@ impl<R: DataGrid, B: 'static> GridService<R, B> {
     /// # What it does not reach
     ///
     /// - `{path}/assets/…`, which serves only scripts and styles.
-    /// - Other services and your own handlers, even if they use the same [`Grid`], and any clone of
-    ///   this service made before this call.
+    /// - Other services and your own handlers, even if they use the same [`Grid`](datagrid::Grid),
+    ///   and any clone of this service made before this call.
     /// - The rows that a column's own subquery reads.
     /// - The grid's closures, which can read withheld fields and send what they read.
     ///
