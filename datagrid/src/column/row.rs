@@ -123,7 +123,10 @@ impl<'row> Visitor<'row, '_> {
                 cells.push(value.map_or(Cell::Absent, |value| T::cell(value).finite()))
             }
             Walk::Salvage { fields, cells } => cells.push(fields.get(spec).cell(T::cell, |_| true)),
-            Walk::Prove(proofs) => proofs.push(true),
+            // A converted number may be capped, which only its extremes reveal.
+            Walk::Prove(proofs) => proofs.push(
+                !(spec.is_converted && <T::Value as GridValue>::Base::KIND == super::Kind::Integer),
+            ),
             Walk::Describe { columns, parents } => {
                 let kind = <T::Value as GridValue>::Base::KIND;
                 let column_type = ColumnType::known(spec, kind, T::NULLABLE, T::Value::__LABELS)
