@@ -14,10 +14,10 @@ pub use crate::{
         odd_row::LoneField,
         row::Visitor,
         slot::{Probe, ProbeDefaults, Slot, VALUE, role},
-        spec::{Collation, FieldSpec, MatchPosition, NullOrder, SqlField, StructSpec, Total},
+        spec::{Collation, FieldSpec, Mark, MatchPosition, NullOrder, SqlField, StructSpec, Total},
         value::Label,
     },
-    grid::{AnyGrid, AnyReader, AnyScope, Rows},
+    grid::{AnyGrid, AnyReader, AnyScope, AnySelection, Rows},
     query::typed::handles::HasHandle,
     sql::{
         connection::Database,

@@ -237,6 +237,13 @@ fn field_spec(grid: &Grid, field: &Field) -> TokenStream {
             .map(variant)
             .map(|total| quote!(__private::Total::#total)),
     );
+    let mark = match &settings.money {
+        Some(Setting { value: code, .. }) => quote!(Money(#code)),
+        None if settings.percent.is_some() => quote!(Percent),
+        None if settings.link.is_some() => quote!(Link),
+        None if settings.email.is_some() => quote!(Email),
+        None => quote!(None),
+    };
     let collation = settings.collation.as_ref().or(grid.collation.as_ref());
     let collation = option(
         collation
@@ -260,6 +267,7 @@ fn field_spec(grid: &Grid, field: &Field) -> TokenStream {
             html: #html,
             facet: #facet,
             scale: #scale,
+            mark: __private::Mark::#mark,
             search: __private::MatchPosition::#search,
             nulls: __private::NullOrder::#nulls,
             collation: #collation,

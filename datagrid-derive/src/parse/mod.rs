@@ -24,7 +24,7 @@ const ON_STRUCT: [&str; 6] = [
     "crate",
 ];
 const COLLATIONS: [&str; 3] = ["alphabetical", "natural", "database"];
-const ON_FIELD: [&str; 18] = [
+const ON_FIELD: [&str; 22] = [
     "skip",
     "column",
     "rename",
@@ -39,6 +39,10 @@ const ON_FIELD: [&str; 18] = [
     "collation",
     "scale",
     "html",
+    "money",
+    "percent",
+    "link",
+    "email",
     "search",
     "facet",
     "total",
@@ -175,6 +179,10 @@ fn settings(attributes: &[syn::Attribute], errors: &mut Errors) -> Settings {
             }
             "hidden" => item.flag().map(|token| all.hidden = Some(token)),
             "html" => item.flag().map(|token| all.html = Some(token)),
+            "money" => item.currency().map(|setting| all.money = Some(setting)),
+            "percent" => item.flag().map(|token| all.percent = Some(token)),
+            "link" => item.flag().map(|token| all.link = Some(token)),
+            "email" => item.flag().map(|token| all.email = Some(token)),
             "facet" => item.flag().map(|token| all.facet = Some(token)),
             "rename" => item.text().map(|text| all.rename = Some(text)),
             "title" => item.text().map(|text| all.title = Some(text)),

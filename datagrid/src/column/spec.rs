@@ -51,6 +51,7 @@ pub struct FieldSpec {
     pub html: bool,
     pub facet: bool,
     pub scale: Option<u8>,
+    pub mark: Mark,
     pub search: MatchPosition,
     pub nulls: NullOrder,
     /// The field's own attribute, or else its struct's.
@@ -83,6 +84,7 @@ impl FieldSpec {
         html: false,
         facet: false,
         scale: None,
+        mark: Mark::None,
         search: MatchPosition::Contains,
         nulls: NullOrder::Lowest,
         collation: None,
@@ -136,6 +138,18 @@ impl MatchPosition {
             Self::Exact => text == needle,
         }
     }
+}
+
+/// What a field's values stand for, which decides how the page shows them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[doc(hidden)]
+pub enum Mark {
+    None,
+    /// An amount of the currency with this ISO 4217 code.
+    Money(&'static str),
+    Percent,
+    Link,
+    Email,
 }
 
 /// Where NULL sorts.

@@ -7,13 +7,13 @@ use std::{io::Write, pin::Pin, time::Instant};
 
 use tracing::{Instrument, field::Empty};
 
-use super::{AnyGrid, AnyScope, grid_view::GridView};
+use super::{AnyGrid, AnyScope, grid_view::GridView, selection::Confirming};
 use crate::{
     DataGrid, Explanation, Format, Html, PageOptions, Reply, Request,
     column::{odd_row::OddRow, row::AnyRow},
     error::{Error, ErrorKind, Result},
-    memory, page,
-    protocol::reply,
+    page,
+    protocol::{reply, request::ReplyShape},
     query::{
         Node,
         fetch::{Fetch, Fetched},
@@ -24,7 +24,7 @@ use crate::{
 
 /// The future of a reader's operation. It is boxed so that the engine is compiled in this crate and
 /// not in each application.
-type ReadFuture<'f, T> = Pin<Box<dyn Future<Output = Result<T>> + Send + 'f>>;
+pub(super) type ReadFuture<'f, T> = Pin<Box<dyn Future<Output = Result<T>> + Send + 'f>>;
 
 /// Where a reader gets its rows.
 #[doc(hidden)]
@@ -37,6 +37,13 @@ pub enum Rows<'a> {
 impl<'a> Rows<'a> {
     pub fn memory<R: DataGrid>(rows: impl IntoIterator<Item = &'a R>) -> Self {
         Self::Memory(rows.into_iter().map(|row| row as _).collect())
+    }
+
+    /// Applies the scope's restrictions that are closures, by dropping rows in memory.
+    pub(super) fn restrict(&mut self, scope: &AnyScope) {
+        if let Self::Memory(rows) = self {
+            rows.retain(|row| scope.on_rows.iter().all(|allows| allows(*row)));
+        }
     }
 }
 
@@ -62,7 +69,7 @@ impl AnyGrid {
 
     /// Runs `work` in a tracing span and logs how long it took. The span holds no search text and
     /// no values, because those may be private.
-    fn traced<'f, T>(
+    pub(super) fn traced<'f, T>(
         &self,
         operation: &'static str,
         work: impl Future<Output = Result<T>> + Send + 'f,
@@ -103,9 +110,7 @@ impl<'a> AnyReader<'a> {
     /// Adds `scope` to the scopes given before. Restrictions that are closures are applied here, by
     /// dropping rows. The others become part of the query.
     pub fn scope(mut self, scope: AnyScope) -> Self {
-        if let Rows::Memory(rows) = &mut self.rows {
-            rows.retain(|row| scope.on_rows.iter().all(|allows| allows(*row)));
-        }
+        self.rows.restrict(&scope);
         self.scope.narrow(scope);
         self
     }
@@ -115,6 +120,21 @@ impl<'a> AnyReader<'a> {
             self.build_reply(request, None)
                 .await
                 .map_err(|error| request.fail(error))
+        })
+    }
+
+    pub fn json_rows(self, request: &'a Request) -> ReadFuture<'a, Reply> {
+        let Self {
+            grid,
+            scope,
+            mut rows,
+        } = self;
+        grid.traced("json_rows", async move {
+            let grid_view = GridView::new(grid, &scope, &rows, request)?;
+            let (mut fetch, _) = grid_view.fetch_for_request(&mut rows, request).await?;
+            fetch.only_totals = Some(request.readable.total_columns(&grid_view.view)?);
+            let fetched = grid_view.read(&mut rows, &fetch, None).await?;
+            reply::plain::write(&fetch, &fetched, &scope.extra)
         })
     }
 
@@ -197,14 +217,11 @@ impl<'a> AnyReader<'a> {
             let (fetch, _) = grid_view.fetch_for_request(&mut rows, request).await?;
             let layout = request.export_layout(&grid_view.view)?;
             let mut file = format.start(&grid_view.view, &layout, out)?;
-            match &mut rows {
-                Rows::Database(database) => {
-                    database
-                        .scan(&fetch, &grid_view.run_options(), &mut *file)
-                        .await?
-                }
-                Rows::Memory(rows) => memory::scan(rows, &fetch, &mut *file)?,
-            }
+            let mut sink = Confirming {
+                file: &mut *file,
+                confirmed: request.picks(&grid.limits)?.map(|picks| picks.count),
+            };
+            grid_view.scan(&mut rows, &fetch, &mut sink).await?;
             file.finish()
         })
     }
@@ -225,18 +242,39 @@ impl<'a> AnyReader<'a> {
             let request = state.request(&grid.limits);
             let grid_view = GridView::new(grid, &scope, &rows, &request)?;
             let presentation = grid.presentation(&grid_view.view, &scope)?;
-            let fetched = match grid_view.fetch_for_request(&mut rows, &request).await {
-                Ok((fetch, _)) => grid_view.read(&mut rows, &fetch, None).await,
-                Err(error) => Err(error),
-            };
-            // A server fault fails the whole page. Any other error is shown inside the table, next
-            // to the form in which the user can correct the request.
-            if let Err(error) = &fetched
-                && matches!(error.kind(), ErrorKind::Internal | ErrorKind::Unavailable)
-            {
-                return Err(error.clone());
+            let mut has_numbers = false;
+            let fetched = async {
+                let (mut fetch, _) = grid_view.fetch_for_request(&mut rows, &request).await?;
+                fetch.query.limit = Some(state.rows_to_read(&grid.limits));
+                let fetched;
+                (fetched, has_numbers) = grid_view
+                    .read_for_page(&mut rows, fetch.only(state.part()))
+                    .await?;
+                Ok::<_, Error>(fetched)
             }
-            Ok(page::table(&state, &presentation, &fetched, &grid.limits))
+            .await;
+            let reply = match &fetched {
+                Ok(fetched) => {
+                    let shape = ReplyShape::default();
+                    reply::write(request.echo, fetched, &shape, &presentation, &scope.extra)?
+                        .into_bytes()
+                }
+                // A server fault fails the whole page. Any other error is shown inside the table,
+                // next to the form in which the user can correct the request.
+                Err(error)
+                    if matches!(error.kind(), ErrorKind::Internal | ErrorKind::Unavailable) =>
+                {
+                    return Err(error.clone());
+                }
+                Err(error) => request.fail(error.clone()).to_json(),
+            };
+            let first = page::FirstView {
+                fetched,
+                reply,
+                has_numbers,
+                has_viewers_zone: scope.time_zone.is_some(),
+            };
+            Ok(page::table(&state, &presentation, &first, &grid.limits))
         })
     }
 

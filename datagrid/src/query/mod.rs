@@ -8,6 +8,7 @@ mod clock;
 mod compare;
 pub(crate) mod fetch;
 mod filter;
+pub(crate) mod key;
 mod matching;
 #[cfg(feature = "regex")]
 pub(crate) mod pattern;
@@ -23,7 +24,7 @@ pub(crate) use filter::{Node, Test};
 pub(crate) use matching::{empty, matching, matching_input};
 pub(crate) use search::Searcher;
 pub use typed::{Columns, Field, Filter, Operand, Order, Query};
-pub(crate) use value::Language;
+pub(crate) use value::{Language, Notation};
 pub(crate) use view::View;
 
 use crate::column::Sort;

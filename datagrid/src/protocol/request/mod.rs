@@ -15,23 +15,28 @@ mod resolve;
 mod resolver;
 mod search_builder;
 mod search_panes;
+mod selection;
 
 use std::sync::Arc;
 
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-pub(crate) use self::resolve::{ReplyShape, Resolved, resolve};
 use self::{
     decode::Params,
     param::Param,
     readable::{DEFAULT_SIZE, ReadableQuery, Strictness},
+};
+pub(crate) use self::{
+    resolve::{ReplyShape, Resolved, resolve},
+    selection::Picks,
 };
 use super::echo::Echo;
 use crate::{
     error::{Error, ErrorKind, Result},
     limits::Limits,
     query::Language,
+    text::Translation,
 };
 
 /// The top-level parameters that belong to the protocol. All others are the application's.
@@ -58,6 +63,7 @@ const PROTOCOL_PARAMS: &[&str] = &[
     QUERY,
     LIST,
     LIST_SEARCH,
+    SELECTION,
 ];
 
 /// The parameter that asks for one part of a reply. Its prefix keeps it apart from the names that
@@ -75,6 +81,9 @@ const LIST: &str = "_datagrid_list";
 
 /// The parameter that limits those options to the ones that contain its text.
 const LIST_SEARCH: &str = "_datagrid_list_search";
+
+/// The parameter that says which of the matching rows are selected.
+const SELECTION: &str = "_datagrid_selection";
 
 /// The protocol's parameters that can hold a filter.
 const FILTERS: [&str; 4] = ["search", "columns", "searchBuilder", "searchPanes"];
@@ -175,11 +184,32 @@ impl Request {
         })
     }
 
-    pub(crate) fn from_params(params: Value) -> Self {
+    /// Creates the request for a page's own first rows.
+    pub(crate) fn from_readable(query: ReadableQuery, language: &str) -> Self {
         Self {
-            params: Arc::new(params),
+            echo: Echo {
+                translation: Translation::of(language),
+                ..Echo::default()
+            },
+            params: Arc::new(serde_json::json!({"_datagrid_lang": language})),
+            readable: Arc::new(query),
             ..Self::default()
         }
+    }
+
+    /// Adds the search, the conditions and the order of `more` to the request's own.
+    pub(crate) fn with_readable(mut self, more: ReadableQuery) -> Self {
+        let own = Arc::make_mut(&mut self.readable);
+        // The request may have been read from the same parameters.
+        if own.pairs("") != more.pairs("") {
+            own.search = [own.search.as_str(), &more.search]
+                .join(" ")
+                .trim()
+                .to_owned();
+            own.conditions.extend(more.conditions);
+            own.sort.extend(more.sort);
+        }
+        self
     }
 
     /// Creates a request that has only the application's own parameters.
@@ -238,9 +268,15 @@ impl Request {
             Some(readable) => readable,
             None => ReadableQuery::lenient(&in_parameter, "").0,
         };
+        let language = params.get("_datagrid_lang").and_then(Value::as_str);
+        let translation = language.map(Translation::of).unwrap_or_default();
         let draw = Param::root(&params).get("draw").whole_number()?;
         Ok(Self {
-            echo: Echo { draw, legacy },
+            echo: Echo {
+                draw,
+                legacy,
+                translation,
+            },
             params: Arc::new(params),
             set_aside: Arc::new(set_aside),
             readable: Arc::new(readable),
@@ -354,6 +390,7 @@ fn overlay(params: &mut Params, upper: Params, set_aside: &mut Params, twice: &s
         let is_structured = replaced.is_object() || replaced.get(0).is_some_and(Value::is_object);
         if (FILTERS.contains(&name.as_str()) && is_structured)
             || name == QUERY
+            || name == SELECTION
             || legacy::is_search(&name)
         {
             return Err(Error::bad_request(&name, format_args!("is given {twice}")));
