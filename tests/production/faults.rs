@@ -70,9 +70,11 @@ fn a_fault_in_the_applications_code_fails_one_request(engine: Engine, kind: Pool
         "WARN",
         r#"key="7""#,
         r#"column="note""#,
-        "a detail for the log alone",
+        "refused the stored value",
     ];
     let log = app.log();
+    // The field's conversion might be a mask, and its own error might quote what it masks.
+    assert!(!log.iter().any(|line| line.contains("a detail")));
     assert!(
         log.iter()
             .any(|line| parts.iter().all(|part| line.contains(part))),

@@ -46,7 +46,7 @@ impl TryFrom<String> for Note {
 
     fn try_from(text: String) -> Result<Self, Self::Error> {
         match text.as_str() {
-            "unreadable" => Err(std::io::Error::other("a detail for the log alone")),
+            "unreadable" => Err(std::io::Error::other("a detail of the stored value")),
             "panic" => panic!("the application's conversion panics"),
             _ => Ok(Self(text)),
         }
