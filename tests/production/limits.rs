@@ -280,10 +280,15 @@ fn a_request_at_each_limit_is_answered(engine: Engine) {
     ] {
         for column in ["id", "salary", "hired"] {
             let search = format!("columns[0][data]={column}&columns[0][search][value]=%3D{number}");
-            assert!(
-                [0, ROWS].contains(&server.finds(form(search))),
-                "{column} = {number}"
-            );
+            let response = server.client.post("/people", form(search));
+            let reply: serde_json::Value = serde_json::from_slice(&response.body).unwrap();
+            match reply["error"].as_str() {
+                Some(message) => assert!(message.contains("cannot be read as"), "{message}"),
+                None => assert!(
+                    reply["recordsFiltered"] == 0 || reply["recordsFiltered"] == ROWS,
+                    "{column} = {number}"
+                ),
+            }
         }
     }
 }

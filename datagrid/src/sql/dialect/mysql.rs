@@ -63,12 +63,14 @@ const CAPABILITIES: Capabilities = Capabilities {
 /// truncate a result or a list.
 ///
 /// A sort compares only the start of each text, and how much depends on the plan. We raise
-/// `max_sort_length` enough to cover the whole of any column that can be indexed.
+/// `max_sort_length` enough to cover the whole of any column that can be indexed. The sort buffer
+/// grows by the same factor over its default, or a sort by many texts would no longer fit in it.
 fn settings(timeout: Duration) -> String {
     let seconds = super::milliseconds(timeout).div_ceil(1000);
     format!(
         "lock_wait_timeout = {seconds}, sql_select_limit = 18446744073709551615, \
-         group_concat_max_len = 1073741824, max_sort_length = GREATEST(@@max_sort_length, 4096)"
+         group_concat_max_len = 1073741824, max_sort_length = GREATEST(@@max_sort_length, 4096), \
+         sort_buffer_size = GREATEST(@@sort_buffer_size, 8388608)"
     )
 }
 
@@ -112,14 +114,15 @@ impl Dialect for MysqlLike {
         let apply = format!(
             "SET @datagrid = 1 /*!50708 , @datagrid_time = @@max_execution_time, @datagrid_wait = \
              @@lock_wait_timeout, @datagrid_rows = @@sql_select_limit, @datagrid_list = \
-             @@group_concat_max_len, @datagrid_sort = @@max_sort_length, max_execution_time = {}, \
-             {} */",
+             @@group_concat_max_len, @datagrid_sort = @@max_sort_length, @datagrid_buffer = \
+             @@sort_buffer_size, max_execution_time = {}, {} */",
             super::milliseconds(timeout),
             settings(timeout)
         );
         let reset = "SET @datagrid = NULL /*!50708 , max_execution_time = @datagrid_time, \
             lock_wait_timeout = @datagrid_wait, sql_select_limit = @datagrid_rows, \
-            group_concat_max_len = @datagrid_list, max_sort_length = @datagrid_sort */";
+            group_concat_max_len = @datagrid_list, max_sort_length = @datagrid_sort, \
+            sort_buffer_size = @datagrid_buffer */";
         Transaction {
             begin: format!("{apply}; {begin}"),
             nested: Some(apply),
