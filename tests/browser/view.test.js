@@ -47,6 +47,8 @@ async function openWatched(t, address, options) {
 test("the view goes into the URL, and comes back on reload, from a link and without JavaScript", async (t) => {
   const page = await openLive(t, "/orders/view?team=7");
   await page.getByRole("searchbox").fill("paid");
+  // New rows change the columns' widths, which would move the filter's button during the click.
+  await eventually(() => cells(page, "orders", 4), Array(10).fill("Paid"));
   await setFilter(page, "Amount", "Between", "100", "900");
   await tick(page, "City", "Oslo");
   await tick(page, "City", "Riga");

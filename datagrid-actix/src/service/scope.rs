@@ -106,10 +106,10 @@ impl<R: DataGrid, B: 'static> GridService<R, B> {
     /// # #[derive(DataGrid)]
     /// # struct Planet { #[datagrid(key)] name: &'static str, moons: u32 }
     /// # actix_web::rt::System::new().block_on(async {
-    /// let unlisted = String::from("Earth");
+    /// let least_moons = std::sync::Arc::new(2_u32);
     /// let planets = vec![Planet { name: "Earth", moons: 1 }, Planet { name: "Mars", moons: 2 }];
     /// let service = GridService::<Planet>::new("/planets", planets).scope_capturing(async move |_: HttpRequest| {
-    ///     Ok(Scope::new().restrict(Planet::fields().name.ne(unlisted.as_str())))
+    ///     Ok(Scope::new().restrict(Planet::fields().moons.ge(*least_moons)))
     /// });
     /// let app = test::init_service(App::new().service(service)).await;
     ///
