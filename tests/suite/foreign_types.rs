@@ -218,6 +218,59 @@ fn an_enum_is_searched_sorted_and_offered_by_its_labels(db: &Db) {
     assert_eq!(options, [json!(["done", 1]), json!(["in-review", 3])]);
 }
 
+fn an_enums_new_value_is_found_at_once_despite_the_cache(db: &Db) {
+    #[derive(HasQuery, DataGrid)]
+    struct Thing {
+        id: i32,
+        number: Rank,
+        word: Stage,
+    }
+    create(db, &[(1, "q")]);
+    let cache = datagrid::Cache::new(std::time::Duration::from_secs(3_600));
+    let client = serve!(db, Thing, |service| service.grid(Grid::new().cache(cache)));
+    let (in_review, high) = (things().search("review"), things().column("number", "high"));
+    assert_eq!([client.find(&in_review), client.find(&high)], [[0; 0]; 2]);
+    db.execute("INSERT INTO things VALUES (2, 7, 'z', NULL)");
+    assert_eq!([client.find(&in_review), client.find(&high)], [[2]; 2]);
+    assert!(client.explain(&high).contains("listed by a scan"));
+
+    let advice = with_source!(db, |pool| GridService::<Thing>::new("/", pool)
+        .index_advice());
+    db.execute(&advice.up);
+    // MariaDB's index holds `z` and `Z` equal, though they load as different labels.
+    db.execute("INSERT INTO things VALUES (3, 8, 'Z1', NULL), (4, 2, 'Z', NULL)");
+    assert_eq!([client.find(&in_review), client.find(&high)], [[2, 3]; 2]);
+    assert_eq!(client.find(&things().column("word", "done")), [1, 4]);
+    assert!(!client.explain(&high).contains("listed by a scan"));
+    assert_eq!(
+        client
+            .explain(&in_review)
+            .contains("`word` are listed by a scan"),
+        db.spelt(false, false, true)
+    );
+}
+
+fn an_enums_value_from_outside_the_scope_is_not_offered(db: &Db) {
+    #[derive(HasQuery, DataGrid)]
+    #[diesel(base_query = things::table.filter(things::id.gt(1_i32)))]
+    #[diesel(table_name = things)]
+    struct Thing {
+        id: i32,
+        #[datagrid(facet)]
+        number: Rank,
+        word: String,
+    }
+    create(db, &[(1, "a"), (7, "b")]);
+    let advice = with_source!(db, |pool| GridService::<Thing>::new("/", pool)
+        .index_advice());
+    db.execute(&advice.up);
+    let reply = serve!(db, Thing).ask(&things().set("facets", "searchPanes"));
+    let options = reply["searchPanes"]["options"]["number"]
+        .as_array()
+        .unwrap();
+    assert_eq!((options.len(), &options[0]["value"]), (1, &json!("High")));
+}
+
 #[derive(FromSqlRow, Serialize)]
 struct Version(#[serde(serialize_with = "as_text")] semver::Version);
 loads!(Version, Text, |text: String| Version(text.parse()?));
@@ -350,6 +403,99 @@ fn a_conversion_that_masks_is_only_shown(db: &Db) {
     assert_eq!(client.find(&things().search("104")), [0; 0]);
 }
 
+/// Hides teenagers' ages as it loads them, which its derived `Serialize` cannot show.
+#[derive(FromSqlRow, Serialize)]
+struct Years(i32);
+loads!(Years, Integer, |years: i32| Years(match years {
+    13..=17 => 13,
+    _ => years,
+}));
+
+/// Each test needs a struct of its own, because a verdict lasts as long as the process.
+macro_rules! thing_with_years {
+    () => {
+        #[derive(HasQuery, DataGrid)]
+        #[diesel(table_name = things)]
+        struct Thing {
+            id: i32,
+            number: Years,
+            word: String,
+        }
+    };
+}
+
+fn ordinary_years() -> Vec<(i32, &'static str)> {
+    let years = [5, 30, 40, 60].into_iter().cycle().take(6_000);
+    years.map(|years| (years, "ann")).collect()
+}
+
+#[test]
+fn one_masked_value_in_mid_range_is_noticed_before_any_count() {
+    thing_with_years!();
+    let db = Db::blocking(Engine::Sqlite);
+    let mut rows = ordinary_years();
+    rows.insert(5_500, (16, "bob"));
+    create(&db, &rows);
+    let count_only = things().search("bob 16").window(1, 10);
+    assert_eq!(serve!(db, Thing).ask(&count_only)["recordsFiltered"], 0);
+}
+
+/// `$ask` is sent after the column has passed its check, and a masked value has then been written.
+macro_rules! masked_after_the_check {
+    ($($name:ident: $mode:ident $engine:ident, |$client:ident| $check:expr;)*) => {$(
+        #[test]
+        fn $name() {
+            thing_with_years!();
+            let db = Db::$mode(Engine::$engine);
+            create(&db, &ordinary_years());
+            let $client = serve!(db, Thing);
+            let sorted = things().column("number", ">10").order("number", "asc").window(0, 1);
+            assert_eq!(ids(&$client.ask(&sorted)), [2]);
+            assert_eq!(flags(&$client, "number"), (true, true));
+            db.execute("INSERT INTO things VALUES (9000, 16, 'bob', NULL)");
+            $check;
+            assert_eq!(flags(&$client, "number"), (false, false));
+        }
+    )*};
+}
+
+masked_after_the_check! {
+    a_search_does_not_return_a_row_that_it_found_by_a_masked_value: blocking Sqlite,
+        |client| assert_eq!(client.find(&things().search("bob 16")), [0; 0]);
+    a_sort_does_not_return_a_row_that_it_placed_by_a_masked_value: asynchronous Sqlite,
+        |client| assert!(!client.post("/grid", things().order("number", "asc").window(1_500, 1).form()).text().contains("bob"));
+    an_export_does_not_hold_a_row_that_it_found_by_a_masked_value: blocking Sqlite,
+        |client| assert!(!client.post("/grid/export.csv", things().search("bob 16").form()).text().contains("bob"));
+}
+
+#[cfg(feature = "postgres")]
+masked_after_the_check! {
+    postgres_does_not_return_a_row_that_it_found_by_a_masked_value: blocking Postgres,
+        |client| assert_eq!(client.find(&things().search("bob 16")), [0; 0]);
+}
+
+#[cfg(feature = "mariadb")]
+masked_after_the_check! {
+    mariadb_does_not_return_a_row_that_it_found_by_a_masked_value: blocking Mariadb,
+        |client| assert_eq!(client.find(&things().search("bob 16")), [0; 0]);
+}
+
+#[test]
+fn a_word_in_a_column_of_numbers_is_no_mask() {
+    #[derive(HasQuery, DataGrid)]
+    struct Thing {
+        id: i32,
+        number: Number,
+        word: String,
+    }
+    let db = Db::blocking(Engine::Sqlite);
+    create(&db, &ordinary_years());
+    db.execute("UPDATE things SET number = 'n/a' WHERE id = 700");
+    let client = serve!(db, Thing);
+    client.ask(&things().order("number", "desc").window(0, 10));
+    assert_eq!(flags(&client, "number"), (true, true));
+}
+
 /// The verdict is shared by all viewers, so the first one's harmless rows must not decide it.
 #[test]
 fn one_tenants_rows_cannot_vouch_for_a_masking_type() {
@@ -379,6 +525,8 @@ on_every_database!(
     a_masked_value_cannot_be_found_or_sorted_by,
     displayed_text_is_only_shown_until_an_attribute_says_more,
     an_enum_is_searched_sorted_and_offered_by_its_labels,
+    an_enums_new_value_is_found_at_once_despite_the_cache,
+    an_enums_value_from_outside_the_scope_is_not_offered,
     a_librarys_type_needs_no_derive,
     grid_value_takes_phantom_parameters_and_any_integer_width,
 );

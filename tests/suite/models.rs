@@ -52,6 +52,47 @@ fn the_table_is_inferred_or_named_with_queryable_alone(db: &Db) {
     );
 }
 
+#[test]
+fn queryable_alone_reads_the_table_that_is_named_after_the_struct() {
+    #[derive(Queryable, DataGrid)]
+    struct Note {
+        body: String,
+        #[diesel(column_name = sender)]
+        from: i32,
+    }
+    let db = Db::blocking(Engine::Sqlite);
+    create(&db);
+    let reply = serve!(db, Note).ask(&table(&["body", "from"]).search("bye"));
+    assert_eq!(cells(&reply, "from"), [2]);
+}
+
+/// The derive puts the fields of a struct this wide into groups.
+#[test]
+fn a_wide_struct_keeps_its_fields_in_order() {
+    macro_rules! wide {
+        ($($column:ident)*) => {
+            diesel::table! { wides { id -> Integer, $($column -> Integer,)* day -> Date } }
+            #[derive(Queryable, Selectable, DataGrid)]
+            struct Wide { id: i32, $($column: i32,)* day: chrono::NaiveDate }
+            const NUMBERS: &[&str] = &[$(stringify!($column)),*];
+        };
+    }
+    wide!(n0 n1 n2 n3 n4 n5 n6 n7 n8 n9 n10 n11 n12 n13 n14 n15 n16 n17 n18);
+    let db = Db::blocking(Engine::Sqlite);
+    let numbers = NUMBERS.iter().enumerate();
+    let numbers: String = numbers
+        .map(|(at, name)| format!("{at} + id AS {name}, "))
+        .collect();
+    db.execute(&format!(
+        "CREATE TABLE wides AS SELECT id, {numbers} day
+         FROM (SELECT 100 AS id, '2020-01-02' AS day UNION SELECT 200, 'never')"
+    ));
+    let ask = table(&["id", "n15", "n18", "day"]);
+    let reply = serve!(db, Wide).ask(&ask.column("n15", ">114").order("n18", "desc"));
+    assert_eq!(cells(&reply, "n18"), [218, 118]);
+    assert_eq!(cells(&reply, "day"), ["(unreadable)", "2020-01-02"]);
+}
+
 fn a_nested_struct_is_filled_by_an_expression_or_an_alias(db: &Db) {
     type ToId = AliasedField<To, folks::id>;
     type ToName = AliasedField<To, folks::name>;

@@ -132,9 +132,11 @@ fn serve(db: &Db) -> Client {
             (2, 'SWE', '{{}}', '{{}}', '{{}}', '10.0.0.9', '{{"theme": "light"}}', '[2,3)', 8, '2 min', 'down', '{{}}', 'two@y.org')"#
     ));
     match &db.source {
-        Source::Blocking(datagrid_tests::pool::AnyPool::Postgres(pool)) => {
-            Client::of(GridService::<Thing>::new("/grid", pool.clone()).export())
-        }
+        Source::Blocking(datagrid_tests::pool::AnyPool::Postgres(pool)) => Client::of(
+            GridService::<Thing>::new("/grid", pool.clone())
+                .export()
+                .explain(),
+        ),
         _ => unreachable!("the tests use a blocking Postgres pool"),
     }
 }
@@ -201,4 +203,18 @@ fn custom_types_sort_and_make_facets() {
     for picked in ["NO", "NO "] {
         assert_eq!(client.find(&things().pane("country", json!([picked]))), [1]);
     }
+}
+
+#[test]
+fn a_native_enums_values_are_listed_through_its_index() {
+    let db = Db::blocking(Engine::Postgres);
+    let client = serve(&db);
+    let glum = things().column("mood", "glum");
+    assert!(client.explain(&glum).contains("listed by a scan"));
+    db.execute(&Grid::<Thing>::new().index_advice::<Pg>().up);
+    assert!(!client.explain(&glum).contains("listed by a scan"));
+    assert_eq!(client.find(&glum), [2]);
+    db.execute("ALTER TYPE mood ADD VALUE 'low'");
+    db.execute("UPDATE things SET mood = 'low' WHERE id = 1");
+    assert_eq!(client.find(&glum), [1, 2]);
 }

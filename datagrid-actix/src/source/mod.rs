@@ -59,7 +59,8 @@ use crate::{
     note = "a source is an r2d2 pool, a deadpool or bb8 pool of diesel-async connections, or the rows in a `Vec` or an `Arc`",
     note = "for any other pool, or a `MultiConnection`, implement `datagrid_actix::Connect` and mount it with `GridService::connect`",
     note = "a pool needs datagrid-actix's feature for its database (`sqlite`, `postgres`, `mysql` or `mariadb`), and for `deadpool` or `bb8`",
-    note = "for a pool, `{R}` must derive `Queryable` or `HasQuery`; to see which field Diesel cannot load, add `#[diesel(check_for_backend(...))]` with the pool's backend",
+    note = "for a pool, `{R}` must derive `HasQuery`, or `Queryable` with `Selectable` or `#[diesel(table_name = ...)]`",
+    note = "to see which field Diesel cannot load, add `#[diesel(check_for_backend(...))]` with the pool's backend",
     note = "an enum field that derives `GridValue` needs Diesel's `ToSql`; one without it can derive `Serialize` instead",
     note = "a field from `chrono`, `time` or `uuid` needs Diesel's feature of that name"
 )]

@@ -4,10 +4,10 @@
 //! that is not, the impls' bounds simply never hold.
 
 use proc_macro2::TokenStream;
-use quote::{format_ident, quote};
+use quote::{ToTokens, format_ident, quote};
 use syn::Ident;
 
-use super::slots::slot;
+use super::{select_list, slots::slot};
 use crate::model::{Field, Grid};
 
 /// A type parameter and a variable for each field's expression.
@@ -31,7 +31,8 @@ pub(super) fn expand(grid: &Grid) -> TokenStream {
         .is_none()
         .then(|| owns_query(grid, &expressions));
     let parts = [
-        select_list(grid),
+        select_list::expand(grid),
+        shapes(grid),
         selects(grid, &expressions),
         filled_by(grid, &expressions),
         loads_apart(grid, &expressions).unwrap_or_default(),
@@ -39,87 +40,94 @@ pub(super) fn expand(grid: &Grid) -> TokenStream {
     quote!(#(#parts)* #owns_query)
 }
 
-/// Defines `__SelectList`. A struct that derives only `Queryable` selects its fields by their names.
-fn select_list(grid: &Grid) -> TokenStream {
-    let ident = &grid.ident;
-    let is_plain = grid.base_query.is_none() && grid.fields.iter().all(Field::is_plain_column);
-    let Some(table) = grid.table.as_ref().filter(|_| is_plain) else {
-        return quote!(type __SelectList = __private::Derived<#ident>;);
-    };
-    let columns: Vec<_> = grid
-        .fields
-        .iter()
-        .map(Field::column_name)
-        .map(|column| quote!(#table::#column))
+/// Writes `items` as a tuple, or as `Groups` of tuples if there are more than the library has impls
+/// for. `wrap` puts `Groups` around a type or a value.
+fn grouped(items: &[impl ToTokens], wrap: fn(TokenStream) -> TokenStream) -> TokenStream {
+    const WIDEST: usize = 16;
+    let mut groups: Vec<_> = items
+        .chunks(WIDEST)
+        .map(|group| quote!((#(#group,)*)))
         .collect();
+    while groups.len() > 1 {
+        let outer = groups.chunks(WIDEST);
+        groups = outer.map(|group| wrap(quote!((#(#group,)*)))).collect();
+    }
+    groups.pop().unwrap_or(quote!(()))
+}
+
+fn grouped_types(types: &[impl ToTokens]) -> TokenStream {
+    grouped(types, |groups| quote!(__private::Groups<#groups>))
+}
+
+fn grouped_values(values: &[Ident]) -> TokenStream {
+    grouped(values, |groups| quote!(__private::Groups(#groups)))
+}
+
+/// Defines `__Shapes`, and `__FilledShapes` for when an outer `select_expression` fills the struct.
+fn shapes(grid: &Grid) -> TokenStream {
+    let all = |is_filled| {
+        let shapes = grid.fields.iter().map(|field| shape(field, is_filled));
+        grouped_types(&shapes.collect::<Vec<_>>())
+    };
+    let has_embed = grid.fields.iter().any(|field| field.embed().is_some());
+    let own = all(false);
+    let filled = if has_embed {
+        all(true)
+    } else {
+        quote!(__Shapes)
+    };
     quote! {
-        enum __ByName {}
-
-        #[automatically_derived]
-        impl<__DB> __private::SelectList<__DB> for __ByName {
-            type Expressions = (#(#columns,)*);
-
-            fn expressions() -> Self::Expressions {
-                (#(#columns,)*)
-            }
-        }
-
-        type __SelectList = __private::If<{ __private::Probe::<#ident>::IS_SELECTABLE }, __private::Derived<#ident>, __ByName>;
+        type __Shapes = #own;
+        type __FilledShapes = #filled;
     }
 }
 
 fn selects(grid: &Grid, Expressions { types, values }: &Expressions) -> TokenStream {
-    let ident = &grid.ident;
-    let shapes: Vec<_> = grid
-        .fields
-        .iter()
-        .map(|field| shape(field, false))
-        .collect();
+    let (ident, groups, grouped_values) =
+        (&grid.ident, grouped_types(types), grouped_values(values));
     let has_list = quote!(__SelectList: __private::SelectList<__DB, Expressions = (#(#types,)*)>);
     quote! {
         #[automatically_derived]
-        impl<__DB: __datagrid::Backend, #(#types),*> __private::Selects<__DB> for #ident
+        impl<__DB, #(#types),*> __private::Selects<__DB> for #ident
         where
             #has_list,
-            #(#shapes: __private::Shape<__DB, #types>,)*
+            __Shapes: __private::Shapes<__DB, #groups>,
         {
             type Expressions = (#(#types,)*);
-            const WIDTH: ::core::primitive::usize = 0 #(+ <#shapes as __private::Shape<__DB, #types>>::WIDTH)*;
+            const WIDTH: ::core::primitive::usize = <__Shapes as __private::Shapes<__DB, #groups>>::WIDTH;
 
             fn collect(__out: &mut __private::Collector) {
                 let (#(#values,)*) = <__SelectList as __private::SelectList<__DB>>::expressions();
-                #(<#shapes as __private::Shape<__DB, #types>>::collect(#values, __out);)*
+                <__Shapes as __private::Shapes<__DB, #groups>>::collect(#grouped_values, __out);
             }
         }
 
         #[automatically_derived]
-        impl<__DB, #(#types: __private::Describable),*> __private::HasSqlFields<__DB> for #ident
+        impl<__DB, #(#types),*> __private::HasSqlFields<__DB> for #ident
         where
             #has_list,
         {
-            fn sql_fields() -> ::std::vec::Vec<__private::SqlField> {
-                ::std::vec![#(#types::describe()),*]
-            }
+            type Expressions = #groups;
         }
     }
 }
 
 /// Lets another struct embed this one and fill it with a `select_expression`.
 fn filled_by(grid: &Grid, Expressions { types, values }: &Expressions) -> TokenStream {
-    let ident = &grid.ident;
-    let shapes: Vec<_> = grid.fields.iter().map(|field| shape(field, true)).collect();
+    let (ident, groups, grouped_values) =
+        (&grid.ident, grouped_types(types), grouped_values(values));
     let by_placeholders = quote!(__private::FilledBy<__DB, (#(__private::Placeholder<#types>,)*)>);
     quote! {
         #[automatically_derived]
         #[diagnostic::do_not_recommend]
         impl<__DB, #(#types),*> __private::FilledBy<__DB, (#(#types,)*)> for #ident
         where
-            #(#shapes: __private::Shape<__DB, #types>,)*
+            __FilledShapes: __private::Shapes<__DB, #groups>,
         {
-            const WIDTH: ::core::primitive::usize = 0 #(+ <#shapes as __private::Shape<__DB, #types>>::WIDTH)*;
+            const WIDTH: ::core::primitive::usize = <__FilledShapes as __private::Shapes<__DB, #groups>>::WIDTH;
 
             fn collect((#(#values,)*): (#(#types,)*), __out: &mut __private::Collector) {
-                #(<#shapes as __private::Shape<__DB, #types>>::collect(#values, __out);)*
+                <__FilledShapes as __private::Shapes<__DB, #groups>>::collect(#grouped_values, __out);
             }
         }
 
@@ -143,55 +151,25 @@ fn filled_by(grid: &Grid, Expressions { types, values }: &Expressions) -> TokenS
 /// A derived one accepts any SQL type that a field loads from, so the bound tries a made-up one on
 /// a field of a built-in type. A struct without such a field gets no impl.
 fn loads_apart(grid: &Grid, Expressions { types, .. }: &Expressions) -> Option<TokenStream> {
-    let ident = &grid.ident;
+    let (ident, groups) = (&grid.ident, grouped_types(types));
     let is_built_in =
         |field: &&Field| field.has_primitive_type() && field.diesel.deserialize_as.is_none();
     let tried = grid.fields.iter().find(is_built_in)?;
-    let sql_types = grid.fields.iter().zip(types).map(|(field, expression)| {
-        if field.position == tried.position {
-            quote!(__private::AnySqlType)
-        } else {
-            quote!(#expression::SqlType)
-        }
-    });
-    let shapes: Vec<_> = grid
-        .fields
-        .iter()
-        .map(|field| shape(field, false))
+    let sql_types: Vec<_> = (0..types.len())
+        .map(|at| format_ident!("__S{at}"))
         .collect();
-    let (loaders, traits): (Vec<_>, Vec<_>) = grid
-        .fields
-        .iter()
-        .zip(types)
-        .map(|(field, expression)| {
-            let loader = if field.skip().is_some() {
-                quote!(__private::Skipped)
-            } else if field.embed().is_some() {
-                shape(field, false)
-            } else {
-                slot(field)
-            };
-            let stored = field.diesel.deserialize_as.as_ref().unwrap_or(&field.ty);
-            (
-                loader,
-                quote!(__private::LoadsAlone<__DB, #expression, #stored>),
-            )
-        })
-        .unzip();
+    let mut made_up: Vec<_> = sql_types.iter().map(ToTokens::to_token_stream).collect();
+    made_up[tried.position] = quote!(__private::AnySqlType);
     Some(quote! {
         #[automatically_derived]
-        impl<__DB: __datagrid::Backend, #(#types: __private::diesel::Expression),*> __private::LoadsApart<__DB> for #ident
+        impl<__DB: __datagrid::Backend, #(#types,)* #(#sql_types),*> __private::LoadsApart<__DB> for #ident
         where
             __SelectList: __private::SelectList<__DB, Expressions = (#(#types,)*)>,
-            Self: __private::diesel::Queryable<(#(#sql_types,)*), __DB>,
-            #(#shapes: __private::Shape<__DB, #types>,)*
-            #(#loaders: #traits,)*
+            (#(#types,)*): __private::diesel::Expression<SqlType = (#(#sql_types,)*)>,
+            Self: __private::diesel::Queryable<(#(#made_up,)*), __DB>,
+            __Shapes: __private::LoadAll<__DB, #groups>,
         {
-            fn load_apart(__row: &mut __private::RawRow<'_, __DB>) -> ::std::vec::Vec<__private::LoneField> {
-                ::std::vec![#(
-                    __row.field(<#shapes as __private::Shape<__DB, #types>>::WIDTH, <#loaders as #traits>::load_alone)
-                ),*]
-            }
+            const LOAD: __private::Loader<__DB> = <__Shapes as __private::LoadAll<__DB, #groups>>::load_all;
         }
     })
 }
@@ -216,7 +194,9 @@ fn shape(field: &Field, is_filled: bool) -> TokenStream {
         };
     }
     match &field.diesel.deserialize_as {
-        Some(_) if field.is_opaque() => quote!(__private::Opaque),
+        Some(stored) if field.is_opaque() => {
+            quote!(__private::Converted<(__private::Opaque, #slot), #stored>)
+        }
         Some(stored) => quote!(__private::Converted<#slot, #stored>),
         None if has_expression => quote!(__private::Computed<#slot>),
         None => slot,

@@ -66,8 +66,8 @@ pub(super) fn expand(grid: &Grid) -> TokenStream {
         }
 
         fn __sql_fields() -> &'static [__private::SqlField] {
-            static FIELDS: ::std::sync::OnceLock<::std::vec::Vec<__private::SqlField>> = ::std::sync::OnceLock::new();
-            FIELDS.get_or_init(|| __private::Probe::<#ident>::NEW.sql_fields())
+            static FIELDS: __private::SqlFields = __private::SqlFields::new(|| __private::Probe::<#ident>::NEW.sql_fields());
+            FIELDS.get()
         }
 
         #[automatically_derived]
@@ -196,6 +196,7 @@ fn default_order(grid: &Grid) -> Vec<(usize, bool)> {
         .collect()
 }
 
+/// Only what differs from the default is written, since there is one of these for every field.
 fn field_spec(grid: &Grid, field: &Field) -> TokenStream {
     let (settings, position) = (&field.settings, field.position);
     let key = settings.key.is_some();
@@ -207,79 +208,71 @@ fn field_spec(grid: &Grid, field: &Field) -> TokenStream {
         .title
         .as_ref()
         .map_or_else(|| default_title(field), |title| title.value());
-    let switch =
-        |setting: &Option<Setting<bool>>| option(setting.as_ref().map(|setting| setting.value));
-    let (searchable, orderable) = (switch(&settings.searchable), switch(&settings.orderable));
-    let global_search = settings
-        .global_search
-        .as_ref()
-        .is_none_or(|setting| setting.value);
-    let (hidden, html, facet) = (
-        settings.hidden.is_some(),
-        settings.html.is_some(),
-        settings.facet.is_some(),
-    );
-    let variant = |setting: &Setting<Ident>| {
-        format_ident!("{}", setting.value.to_string().to_upper_camel_case())
-    };
-    let search = settings
-        .search
-        .as_ref()
-        .map_or(format_ident!("Contains"), variant);
-    let nulls = settings
-        .nulls
-        .as_ref()
-        .map_or(format_ident!("Lowest"), variant);
-    let total = option(
-        settings
-            .total
+
+    let flags = [
+        ("key", key),
+        ("hidden", settings.hidden.is_some()),
+        ("html", settings.html.is_some()),
+        ("facet", settings.facet.is_some()),
+        ("has_expression", field.diesel.select_expression.is_some()),
+        ("is_converted", field.diesel.deserialize_as.is_some()),
+        ("is_opaque", field.is_opaque()),
+    ];
+    let flags = flags.map(|(flag, is_set)| (flag, is_set.then(|| quote!(true))));
+    let switch = |setting: &Option<Setting<bool>>| {
+        setting
             .as_ref()
-            .map(variant)
-            .map(|total| quote!(__private::Total::#total)),
-    );
+            .map(|setting| setting.value.to_token_stream())
+    };
+    let variant = |kind: &str, setting: Option<&Setting<Ident>>| {
+        let kind = format_ident!("{kind}");
+        let variant = format_ident!("{}", setting?.value.to_string().to_upper_camel_case());
+        Some(quote!(__private::#kind::#variant))
+    };
+    let some = |value: Option<TokenStream>| value.map(|value| option(Some(value)));
+    let collation = settings.collation.as_ref().or(grid.collation.as_ref());
+    let scale = settings.scale.as_ref().map(|scale| scale.value);
+    let values = [
+        ("searchable", some(switch(&settings.searchable))),
+        ("orderable", some(switch(&settings.orderable))),
+        ("global_search", switch(&settings.global_search)),
+        ("scale", some(scale.map(ToTokens::into_token_stream))),
+        ("mark", mark(field)),
+        ("search", variant("MatchPosition", settings.search.as_ref())),
+        ("nulls", variant("NullOrder", settings.nulls.as_ref())),
+        ("collation", some(variant("Collation", collation))),
+        ("total", some(variant("Total", settings.total.as_ref()))),
+        ("source", some(bare_column(grid, field))),
+    ];
+    let given = flags
+        .into_iter()
+        .chain(values)
+        .filter_map(|(member, value)| {
+            let (member, value) = (format_ident!("{member}"), value?);
+            Some(quote!(#member: #value,))
+        });
+    quote! {
+        __private::FieldSpec {
+            name: #name,
+            title: #title,
+            sql_fields: __sql_fields,
+            position: #position,
+            #(#given)*
+            ..__private::FieldSpec::DEFAULT
+        }
+    }
+}
+
+fn mark(field: &Field) -> Option<TokenStream> {
+    let settings = &field.settings;
     let mark = match &settings.money {
         Some(Setting { value: code, .. }) => quote!(Money(#code)),
         None if settings.percent.is_some() => quote!(Percent),
         None if settings.link.is_some() => quote!(Link),
         None if settings.email.is_some() => quote!(Email),
-        None => quote!(None),
+        None => return None,
     };
-    let collation = settings.collation.as_ref().or(grid.collation.as_ref());
-    let collation = option(
-        collation
-            .map(variant)
-            .map(|collation| quote!(__private::Collation::#collation)),
-    );
-    let scale = option(settings.scale.as_ref().map(|scale| scale.value));
-    let source =
-        option(bare_column(grid, field).map(|column| quote!(__private::type_of(&#column))));
-    let is_converted = field.diesel.deserialize_as.is_some();
-    let (has_expression, is_opaque) = (field.diesel.select_expression.is_some(), field.is_opaque());
-    quote! {
-        __private::FieldSpec {
-            name: #name,
-            title: #title,
-            key: #key,
-            searchable: #searchable,
-            orderable: #orderable,
-            global_search: #global_search,
-            hidden: #hidden,
-            html: #html,
-            facet: #facet,
-            scale: #scale,
-            mark: __private::Mark::#mark,
-            search: __private::MatchPosition::#search,
-            nulls: __private::NullOrder::#nulls,
-            collation: #collation,
-            total: #total,
-            source: #source,
-            has_expression: #has_expression,
-            is_converted: #is_converted,
-            is_opaque: #is_opaque,
-            sql_fields: __sql_fields,
-            position: #position,
-        }
-    }
+    Some(quote!(__private::Mark::#mark))
 }
 
 /// Writes the field's name as a sentence, so that `team_id` gives "Team ID".
@@ -303,17 +296,17 @@ fn default_title(field: &Field) -> String {
         .join(" ")
 }
 
-/// The Diesel column that the field selects, by which it can be recognised as a part of the primary key.
+/// The type of the Diesel column that the field selects, by which it can be recognised as a part of the primary key.
 fn bare_column(grid: &Grid, field: &Field) -> Option<TokenStream> {
     if field.embed().is_some() {
         return None;
     }
     match &field.diesel.select_expression {
-        Some(Expr::Path(column)) => Some(column.to_token_stream()),
+        Some(Expr::Path(column)) => Some(quote!(__private::type_of(&#column))),
         Some(_) => None,
         None => {
             let (table, column) = (grid.table.as_ref()?, field.column_name());
-            Some(quote!(#table::#column))
+            Some(quote!(::core::any::TypeId::of::<#table::#column>()))
         }
     }
 }

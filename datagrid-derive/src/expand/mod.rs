@@ -3,6 +3,7 @@
 mod checks;
 mod diesel;
 mod metadata;
+mod select_list;
 mod slots;
 
 use proc_macro2::TokenStream;

@@ -4,7 +4,8 @@
 use heck::{ToLowerCamelCase, ToUpperCamelCase};
 use proc_macro2::TokenTree;
 use syn::{
-    Attribute, Expr, Ident, LitStr, Meta, Path, Token, Type, ext::IdentExt, meta::ParseNestedMeta,
+    Attribute, Expr, ExprLit, Ident, Lit, LitStr, Meta, Path, Token, Type, ext::IdentExt,
+    meta::ParseNestedMeta,
 };
 
 use super::attribute::{Item, split};
@@ -132,10 +133,32 @@ pub(super) fn diesel_struct(attributes: &[Attribute]) -> (Option<Path>, Option<E
         }
         Ok(true)
     });
-    (
-        table.or_else(|| first_table(base_query.as_ref()?)),
-        base_query,
-    )
+    let table = table
+        .or_else(|| old_style(attributes, "table_name")?.parse().ok())
+        .or_else(|| first_table(base_query.as_ref()?));
+    (table, base_query)
+}
+
+/// Reads an attribute in the form of Diesel 1, such as `#[table_name = "users"]`, which Diesel still
+/// accepts.
+fn old_style(attributes: &[Attribute], name: &str) -> Option<LitStr> {
+    let mut named = attributes
+        .iter()
+        .filter(|found| found.path().is_ident(name));
+    match &named.next()?.meta.require_name_value().ok()?.value {
+        Expr::Lit(ExprLit {
+            lit: Lit::Str(text),
+            ..
+        }) => Some(text.clone()),
+        _ => None,
+    }
+}
+
+/// Reads a column's name from a string. It may be a keyword, such as `type`.
+fn column_ident(quoted: &LitStr) -> syn::Result<Ident> {
+    quoted
+        .parse()
+        .or_else(|_| syn::parse_str(&format!("r#{}", quoted.value())))
 }
 
 /// Finds the table that a query starts from, such as `orders` in `orders::table.inner_join(...)`.
@@ -162,7 +185,10 @@ fn first_table(query: &Expr) -> Option<Path> {
 }
 
 pub(super) fn diesel_field(attributes: &[Attribute]) -> DieselField {
-    let mut field = DieselField::default();
+    let mut field = DieselField {
+        column_name: old_style(attributes, "column_name").and_then(|name| column_ident(&name).ok()),
+        ..DieselField::default()
+    };
     each_diesel_item(attributes, |name, meta| {
         match name {
             "embed" => field.embed = meta.path.get_ident().cloned(),
@@ -171,9 +197,7 @@ pub(super) fn diesel_field(attributes: &[Attribute]) -> DieselField {
             "column_name" => {
                 let value = meta.value()?;
                 field.column_name = Some(match value.parse::<Option<LitStr>>()? {
-                    Some(quoted) => quoted
-                        .parse()
-                        .or_else(|_| syn::parse_str(&format!("r#{}", quoted.value())))?,
+                    Some(quoted) => column_ident(&quoted)?,
                     None => value.parse()?,
                 });
             }

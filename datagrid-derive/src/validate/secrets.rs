@@ -6,11 +6,12 @@ use syn::{Ident, Type, ext::IdentExt};
 use crate::model::{Field, Grid};
 
 /// A name with one of these words in it probably belongs to a secret.
-const SECRET_WORDS: [&str; 16] = [
+const SECRET_WORDS: [&str; 17] = [
     "apikey",
     "credential",
     "credentials",
     "cvv",
+    "jwt",
     "otp",
     "pass",
     "passphrase",
@@ -25,12 +26,13 @@ const SECRET_WORDS: [&str; 16] = [
     "totp",
 ];
 /// These make a secret of a following `key`, `code` or `hash`, as in `api_key`.
-const SECRET_QUALIFIERS: [&str; 14] = [
+const SECRET_QUALIFIERS: [&str; 15] = [
     "access",
     "api",
     "auth",
     "backup",
     "encryption",
+    "hmac",
     "key",
     "master",
     "pin",
@@ -63,12 +65,12 @@ pub(crate) fn warnings(grid: &Grid) -> impl Iterator<Item = (&Ident, String)> {
     let undecided = grid
         .columns()
         .filter(|field| field.settings.column.is_none() && field.embed().is_none());
-    undecided.filter_map(|field| {
+    undecided.filter_map(move |field| {
         let reason = match &field.serde_serializer {
             Some(attribute) => {
                 format!("has `#[serde({attribute})]`, which the grid does not apply")
             }
-            None if is_named_like_a_secret(field) => "is named like a secret".to_owned(),
+            None if is_named_like_a_secret(grid, field) => "is named like a secret".to_owned(),
             None => return None,
         };
         let warning = format!(
@@ -80,10 +82,15 @@ pub(crate) fn warnings(grid: &Grid) -> impl Iterator<Item = (&Ident, String)> {
     })
 }
 
-fn is_named_like_a_secret(field: &Field) -> bool {
+fn is_named_like_a_secret(grid: &Grid, field: &Field) -> bool {
     let is_flag = matches!(&field.ty, Type::Path(ty) if ty.path.is_ident("bool"));
     let mut names = [&field.ident].into_iter().chain(&field.diesel.column_name);
-    !is_flag && names.any(|name| is_secret(&name.unraw().to_string()))
+    // The `value` of an `ApiToken` is named by its struct.
+    let is_vague = ["value", "key", "code"]
+        .iter()
+        .any(|name| field.ident == name);
+    let is_struct_secret = is_vague && is_secret(&grid.ident.unraw().to_string());
+    !is_flag && (is_struct_secret || names.any(|name| is_secret(&name.unraw().to_string())))
 }
 
 fn is_secret(name: &str) -> bool {
@@ -115,6 +122,8 @@ mod tests {
             "refreshToken",
             "totp_secret",
             "pw_hash",
+            "hmac_key",
+            "jwt",
         ] {
             assert!(is_secret(name), "{name}");
         }

@@ -217,7 +217,24 @@ impl Column {
             .map_or(Verdict::ShowsStored, SharedVerdict::get)
     }
 
+    /// Whether real rows could still show that the column masks its stored value.
+    pub(crate) fn is_on_trial(&self) -> bool {
+        self.verdict.is_some() && self.verdict() != Verdict::Masks
+    }
+
+    /// Whether its rows have ever passed the check, even if that is now due again.
+    pub(crate) fn has_shown_stored_value(&self) -> bool {
+        self.verdict.as_ref().is_none_or(SharedVerdict::has_agreed)
+    }
+
     pub(crate) fn record(&self, verdict: Verdict) {
+        if verdict == Verdict::Masks && self.is_on_trial() {
+            tracing::warn!(
+                column = self.key,
+                "the field's type may hide part of its stored value, so only the attributes \
+                 `searchable` and `orderable` let clients compare it"
+            );
+        }
         if let Some(shared) = &self.verdict {
             shared.record(verdict);
         }

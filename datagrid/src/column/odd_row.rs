@@ -6,8 +6,8 @@
 use std::any::Any;
 
 use super::{
-    Cell, Column, DataGrid, Schema, Style,
-    row::{self, AnyRow},
+    Cell, Column, Schema, Style,
+    row::{AnyRow, RowType},
     spec::FieldSpec,
 };
 
@@ -80,15 +80,15 @@ pub(crate) struct OddRow {
 }
 
 impl OddRow {
-    /// `fields` has an entry for each field of `R`, or is `None` if they cannot be loaded apart.
+    /// `fields` has an entry for each field of the struct, or is `None` if they cannot be loaded apart.
     /// `culprit` is the database's name for the value that failed, if Diesel gave one.
-    pub(crate) fn new<R: DataGrid>(fields: Option<Vec<LoneField>>, culprit: Option<&str>) -> Self {
-        let fields = fields.map_or(LoneField::Unknown, LoneField::Embedded);
-        let cells = row::lone_cells(&fields, |visitor| R::__visit(None, visitor));
-        Self::from_cells(cells, &Schema::of::<R>(), culprit)
-    }
-
-    fn from_cells(cells: Vec<LoneCell>, schema: &Schema, culprit: Option<&str>) -> Self {
+    pub(crate) fn new(
+        row_type: &RowType,
+        fields: Option<Vec<LoneField>>,
+        culprit: Option<&str>,
+    ) -> Self {
+        let cells = row_type.lone_cells(&fields.map_or(LoneField::Unknown, LoneField::Embedded));
+        let schema = Schema::new(row_type);
         let part = |index: &usize| match &cells[*index].cell {
             Some(cell) => Style::default().show(cell, None).into_owned(),
             None => MARK.to_owned(),
@@ -122,6 +122,11 @@ impl OddRow {
 /// Whether `row` has a real value in this column, and not the mark of an unreadable one.
 pub(crate) fn is_readable(row: &dyn AnyRow, column: usize) -> bool {
     OddRow::of(row).is_none_or(|odd| odd.cells[column].cell.is_some())
+}
+
+/// Whether the field's own type refused the value that `row` has in this column.
+pub(crate) fn is_refused(row: &dyn AnyRow, column: usize) -> bool {
+    OddRow::of(row).is_some_and(|odd| odd.cells[column].refusal.is_some())
 }
 
 impl AnyRow for OddRow {

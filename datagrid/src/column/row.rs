@@ -185,25 +185,41 @@ impl<'row> Visitor<'row, '_> {
     }
 }
 
-pub(crate) fn columns_of(visit: impl FnOnce(&mut Visitor<'_, '_>)) -> Vec<Column> {
-    let mut columns = Vec::new();
-    visit(&mut Visitor(Walk::Describe {
-        columns: &mut columns,
-        parents: Vec::new(),
-    }));
-    columns
+/// A grid's struct without its type, so that the code that works with it is compiled only once.
+pub(crate) struct RowType {
+    pub(super) id: TypeId,
+    pub(super) spec: &'static StructSpec,
+    visit_fields: fn(&mut Visitor<'_, '_>),
+    pub(crate) offer_loaders: fn(&mut dyn Any),
 }
 
-pub(super) fn lone_cells(
-    fields: &LoneField,
-    visit: impl FnOnce(&mut Visitor<'_, '_>),
-) -> Vec<LoneCell> {
-    let mut cells = Vec::new();
-    visit(&mut Visitor(Walk::Salvage {
-        fields,
-        cells: &mut cells,
-    }));
-    cells
+impl RowType {
+    pub(crate) const fn of<R: DataGrid>() -> Self {
+        Self {
+            id: const { TypeId::of::<R>() },
+            spec: R::__SPEC,
+            visit_fields: |visitor| R::__visit(None, visitor),
+            offer_loaders: R::__offer_loaders,
+        }
+    }
+
+    pub(super) fn columns(&self) -> Vec<Column> {
+        let mut columns = Vec::new();
+        (self.visit_fields)(&mut Visitor(Walk::Describe {
+            columns: &mut columns,
+            parents: Vec::new(),
+        }));
+        columns
+    }
+
+    pub(super) fn lone_cells(&self, fields: &LoneField) -> Vec<LoneCell> {
+        let mut cells = Vec::new();
+        (self.visit_fields)(&mut Visitor(Walk::Salvage {
+            fields,
+            cells: &mut cells,
+        }));
+        cells
+    }
 }
 
 /// A row of any grid. The engine sees only this trait, so it is compiled once and not for each grid.

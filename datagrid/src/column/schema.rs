@@ -4,7 +4,7 @@ use std::any::TypeId;
 
 use super::{
     Column, DataGrid,
-    row::{FieldSpec, StructSpec, columns_of},
+    row::{FieldSpec, RowType},
     trust::{SharedVerdict, Trust},
 };
 
@@ -24,12 +24,12 @@ pub(crate) struct Sort {
 
 impl Schema {
     pub(crate) fn of<R: DataGrid>() -> Self {
-        let mut columns = columns_of(|visitor| R::__visit(None, visitor));
-        share_verdicts(TypeId::of::<R>(), &mut columns);
-        Self::new(R::__SPEC, columns)
+        Self::new(&const { RowType::of::<R>() })
     }
 
-    fn new(spec: &'static StructSpec, columns: Vec<Column>) -> Self {
+    pub(super) fn new(row_type: &RowType) -> Self {
+        let (spec, mut columns) = (row_type.spec, row_type.columns());
+        share_verdicts(row_type.id, &mut columns);
         let column_of = |field: &FieldSpec| {
             columns
                 .iter()

@@ -1,6 +1,6 @@
 //! What the derive tells the library about a struct and its attributes.
 
-use std::any::TypeId;
+use std::{any::TypeId, sync::LazyLock};
 
 use super::Kind;
 pub use crate::text::sort_key::Collation;
@@ -34,6 +34,21 @@ pub struct SqlField {
     pub(crate) expression: TypeId,
     /// The kind of value that its SQL type holds, or `None` for a type that we do not know.
     pub(crate) kind: Option<Kind>,
+}
+
+/// What each of a struct's fields selects, which is worked out on first use.
+#[doc(hidden)]
+pub struct SqlFields(LazyLock<Vec<SqlField>>);
+
+#[doc(hidden)]
+impl SqlFields {
+    pub const fn new(describe: fn() -> Vec<SqlField>) -> Self {
+        Self(LazyLock::new(describe))
+    }
+
+    pub fn get(&self) -> &[SqlField] {
+        &self.0
+    }
 }
 
 #[derive(Debug)]

@@ -68,6 +68,10 @@ impl SharedVerdict {
         self.at(now())
     }
 
+    pub(super) fn has_agreed(&self) -> bool {
+        self.0.verdict.load(SeqCst) == Verdict::ShowsStored as u8
+    }
+
     fn at(&self, time: u64) -> Verdict {
         let in_order = [
             Verdict::Unchecked,

@@ -131,9 +131,17 @@ impl<'a> AnyReader<'a> {
         } = self;
         grid.traced("json_rows", async move {
             let grid_view = GridView::new(grid, &scope, &rows, request)?;
-            let (mut fetch, _) = grid_view.fetch_for_request(&mut rows, request).await?;
-            fetch.only_totals = Some(request.readable.total_columns(&grid_view.view)?);
-            let fetched = grid_view.read(&mut rows, &fetch, None).await?;
+            let only_totals = Some(request.readable.total_columns(&grid_view.view)?);
+            let answer = grid_view.answer(
+                &mut rows,
+                request,
+                |mut fetch| {
+                    fetch.only_totals.clone_from(&only_totals);
+                    fetch
+                },
+                None,
+            );
+            let (fetch, _, fetched) = answer.await?;
             reply::plain::write(&fetch, &fetched, &scope.extra)
         })
     }
@@ -160,8 +168,8 @@ impl<'a> AnyReader<'a> {
         } = self;
         let grid_view = GridView::new(grid, &scope, &rows, request)?;
         let presentation = grid.presentation(&grid_view.view, &scope)?;
-        let (fetch, shape) = grid_view.fetch_for_request(&mut rows, request).await?;
-        let fetched = grid_view.read(&mut rows, &fetch, explanation).await?;
+        let answer = grid_view.answer(&mut rows, request, |fetch| fetch, explanation);
+        let (_, shape, fetched) = answer.await?;
         reply::write(request.echo, &fetched, &shape, &presentation, &scope.extra)
     }
 
@@ -244,12 +252,19 @@ impl<'a> AnyReader<'a> {
             let presentation = grid.presentation(&grid_view.view, &scope)?;
             let mut has_numbers = false;
             let fetched = async {
-                let (mut fetch, _) = grid_view.fetch_for_request(&mut rows, &request).await?;
-                fetch.query.limit = Some(state.rows_to_read(&grid.limits));
-                let fetched;
-                (fetched, has_numbers) = grid_view
-                    .read_for_page(&mut rows, fetch.only(state.part()))
-                    .await?;
+                let answer = grid_view.answer(
+                    &mut rows,
+                    &request,
+                    |mut fetch| {
+                        fetch.query.limit = Some(state.rows_to_read(&grid.limits));
+                        fetch.only(state.part())
+                    },
+                    None,
+                );
+                let (fetch, _, mut fetched) = answer.await?;
+                has_numbers = grid_view
+                    .complete_numbers(&mut rows, fetch, &mut fetched)
+                    .await;
                 Ok::<_, Error>(fetched)
             }
             .await;

@@ -84,22 +84,42 @@ impl<'c> GridView<'c> {
         rows: &mut Rows<'_>,
         request: &Request,
     ) -> Result<(Fetch<'_>, ReplyShape)> {
-        let masking = || {
-            self.view
-                .columns()
-                .filter(|(_, column)| column.verdict() == Verdict::Masks)
-                .count()
-        };
         loop {
-            let masking_before = masking();
+            let masking_before = self.masking_columns();
             let (fetch, shape) = self.read_request(request)?;
             if let Rows::Database(database) = rows {
                 database.verify(&fetch, &self.run_options()).await?;
             }
-            if masking() == masking_before {
+            if self.masking_columns() == masking_before {
                 return Ok((fetch, shape));
             }
         }
+    }
+
+    /// Reads what `request` asks for, after `adjust` has changed the fetch. If the rows show that a
+    /// column masks its stored value, they are dropped and the request is read again.
+    pub(super) async fn answer<'r>(
+        &self,
+        rows: &mut Rows<'r>,
+        request: &Request,
+        adjust: impl Fn(Fetch<'_>) -> Fetch<'_>,
+        mut explanation: Option<&mut Explanation>,
+    ) -> Result<(Fetch<'_>, ReplyShape, Fetched<'r>)> {
+        loop {
+            let masking_before = self.masking_columns();
+            let (fetch, shape) = self.fetch_for_request(rows, request).await?;
+            let fetch = adjust(fetch);
+            let fetched = self.read(rows, &fetch, explanation.as_deref_mut()).await;
+            if self.masking_columns() == masking_before {
+                return Ok((fetch, shape, fetched?));
+            }
+        }
+    }
+
+    fn masking_columns(&self) -> usize {
+        let columns = self.view.columns();
+        let masking = columns.filter(|(_, column)| column.verdict() == Verdict::Masks);
+        masking.count()
     }
 
     fn read_request(&self, request: &Request) -> Result<(Fetch<'_>, ReplyShape)> {
@@ -116,6 +136,7 @@ impl<'c> GridView<'c> {
             shape,
         } = resolve(request, &searcher, self.resolve(&self.scope.filters))?;
         let mut fetch = self.fetch_for_query(query, facets).only(part);
+        fetch.is_from_client = true;
         fetch.scope = Node::all([fetch.scope, options_among]);
         fetch.query.filter = Node::all([fetch.query.filter, self.selected(request)?]);
         Ok((fetch, shape))
@@ -150,6 +171,7 @@ impl<'c> GridView<'c> {
             only_totals: None,
             timeout: limits.timeout,
             part: Part::Whole,
+            is_from_client: false,
         }
     }
 
@@ -182,30 +204,30 @@ impl<'c> GridView<'c> {
         }
     }
 
-    /// Reads a page's first rows, and says whether their numbers are complete.
+    /// Completes the numbers of a page's first rows if that is cheap, and says whether they are complete.
     ///
     /// A reader without JavaScript gets no second reply. So if the table has proved to be small, its
     /// totals are read too, which costs about as much as the count that proved it.
-    pub(super) async fn read_for_page<'r>(
+    pub(super) async fn complete_numbers<'r>(
         &self,
         rows: &mut Rows<'r>,
         fetch: Fetch<'_>,
-    ) -> Result<(Fetched<'r>, bool)> {
-        let mut fetched = self.read(rows, &fetch, None).await?;
+        fetched: &mut Fetched<'r>,
+    ) -> bool {
         let is_exact = !fetched.is_total_capped && !fetched.is_filtered_capped;
         let is_whole = fetch.part == Part::Whole;
         let summary = fetch.only(Part::Summary);
         if is_whole || summary.totalled().next().is_none() {
-            return Ok((fetched, is_exact));
+            return is_exact;
         }
         if is_exact
             && fetched.total <= COUNT_CAP
             && let Ok(numbers) = self.read(rows, &summary, None).await
         {
             fetched.totals = numbers.totals;
-            return Ok((fetched, true));
+            return true;
         }
-        Ok((fetched, false))
+        false
     }
 
     /// Runs `fetch` on the database or in memory, and records the row counts in the span.

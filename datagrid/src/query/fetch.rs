@@ -30,6 +30,8 @@ pub(crate) struct Fetch<'a> {
     pub(crate) timeout: std::time::Duration,
     /// Set it with [`only`](Self::only).
     pub(crate) part: Part,
+    /// Whether a client chose the filter and the order. The application may compare any stored value.
+    pub(crate) is_from_client: bool,
 }
 
 /// The part of a reply to read. A client that asks for the two parts apart can show its rows
@@ -176,6 +178,18 @@ impl Fetch<'_> {
             filter.each_test(&mut |column, _| columns.push(column));
         }
         columns.into_iter()
+    }
+
+    /// The columns by which a client finds or sorts these rows, and whose type may yet prove to mask
+    /// its stored value.
+    pub(crate) fn watched_columns(&self) -> Vec<usize> {
+        let mut columns: Vec<usize> = self.query.order.iter().map(|sort| sort.column).collect();
+        let filter = &self.query.filter;
+        filter.each_test(&mut |column, _| columns.push(column));
+        columns.retain(|index| self.is_from_client && self.view.column(*index).is_on_trial());
+        columns.sort_unstable();
+        columns.dedup();
+        columns
     }
 
     /// The scope, the query's filter, and each facet's filter.

@@ -7,7 +7,7 @@ DO $datagrid$ DECLARE old regclass; BEGIN FOR old IN
   WHERE relnamespace = (SELECT relnamespace FROM pg_class WHERE oid = '"people"'::regclass) AND (NOT indisvalid OR indrelid <> '"people"'::regclass)
   AND relname IN ('datagrid_people_by_v2_name', 'datagrid_people_long_v2_name', 'datagrid_people_by_v2_email', 'datagrid_people_long_v2_email', 'datagrid_people_by_v2_city', 'datagrid_people_long_v2_city', 'datagrid_people_by_salary', 'datagrid_people_by_hired', 'datagrid_people_by_active', 'datagrid_people_search_v2_name', 'datagrid_people_search_v2_email', 'datagrid_people_search_v2_city', 'datagrid_people_digits_v2_20aa1e2d')
 LOOP EXECUTE format('DROP INDEX %s', old); END LOOP; END $datagrid$;
--- One index for each sortable column and foreign key. Leave out those that you have or do not need.
+-- One index for each sortable column, enum and foreign key. Leave out those that you have or do not need.
 -- Those on text come in pairs, and leave out values of more than 2000 bytes, which Postgres could not
 -- otherwise store. While a column holds such a value, a sort by it reads the table.
 DO $datagrid$ BEGIN CREATE INDEX IF NOT EXISTS datagrid_people_by_v2_name ON "people" ("name", "id") WHERE CASE WHEN coalesce(octet_length(CAST("name" AS text)), 0) > 2000 THEN 1 ELSE 0 END <> 1; EXCEPTION WHEN wrong_object_type OR invalid_object_definition OR undefined_object OR undefined_function THEN RAISE WARNING 'datagrid_people_by_v2_name: %', SQLERRM; END $datagrid$;

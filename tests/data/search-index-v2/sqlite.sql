@@ -1,6 +1,6 @@
 -- SQLite blocks other writers while this runs. It cannot index a view, and refuses to DROP a COLUMN that
 -- an index or a trigger names: run down.sql first, and apply the new advice afterwards.
--- One index for each sortable column and foreign key. Leave out those that you have or do not need.
+-- One index for each sortable column, enum and foreign key. Leave out those that you have or do not need.
 DROP INDEX IF EXISTS datagrid_people_by_name; CREATE INDEX datagrid_people_by_name ON `people` (`name`, `id`);
 DROP INDEX IF EXISTS datagrid_people_by_email; CREATE INDEX datagrid_people_by_email ON `people` (`email`, `id`);
 DROP INDEX IF EXISTS datagrid_people_by_city; CREATE INDEX datagrid_people_by_city ON `people` (`city`, `id`);

@@ -15,6 +15,13 @@ pub struct User {
     has_token: bool,
 }
 
+#[derive(DataGrid)]
+pub struct ApiToken {
+    #[datagrid(key)]
+    id: i32,
+    pub value: String,
+}
+
 fn mask<S: serde::Serializer>(_: &str, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.serialize_str("***")
 }

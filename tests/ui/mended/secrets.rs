@@ -18,6 +18,14 @@ pub struct User {
     has_token: bool,
 }
 
+#[derive(DataGrid)]
+pub struct ApiToken {
+    #[datagrid(key)]
+    id: i32,
+    #[datagrid(skip)]
+    pub value: String,
+}
+
 fn mask<S: serde::Serializer>(_: &str, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.serialize_str("***")
 }

@@ -20,7 +20,7 @@ const WRAPPERS: [&str; 4] = [
 ];
 
 /// Modules and crates whose types write their whole value.
-const WELL_KNOWN: [&str; 16] = [
+const WELL_KNOWN: [&str; 15] = [
     "alloc::string::",
     "core::net::",
     "core::num::",
@@ -28,7 +28,6 @@ const WELL_KNOWN: [&str; 16] = [
     "bigdecimal::",
     "chrono::",
     "compact_str::",
-    "diesel_ltree::",
     "ipnet::",
     "ipnetwork::",
     "jiff::",

@@ -100,38 +100,6 @@ impl Builder<'_> {
         let by_text = case(self.dialect.exact(expression.clone()), others, unknown);
         sql!["(", case(expression, variants, by_text), ")"]
     }
-
-    /// A condition that the enum holds a value that its own `ToSql` does not write.
-    fn is_no_variant(&self, column: usize) -> Sql {
-        let variants = Sql::join(
-            self.model
-                .column(column)
-                .variants
-                .iter()
-                .map(|variant| sql![variant]),
-            ", ",
-        );
-        if variants.is_empty() {
-            return sql![self.column(column), " IS NOT NULL"];
-        }
-        sql![self.column(column), " NOT IN (", variants, ")"]
-    }
-
-    /// Selects, as text, up to `limit` of the stored values that are none of the enum's variants.
-    pub(in crate::sql) fn other_stored_values(&self, column: usize, limit: usize) -> Sql {
-        let list = sql!["DISTINCT ", self.dialect.exact(self.column(column))];
-        sql![
-            self.select(list, &self.is_no_variant(column)),
-            " LIMIT ",
-            limit
-        ]
-    }
-
-    /// Selects one row in which the column holds the text `stored`.
-    pub(in crate::sql) fn row_with_stored_value(&self, column: usize, stored: &str) -> Sql {
-        let condition = self.dialect.is_one_of(&self.column(column), &[stored]);
-        sql![self.select(self.loaded_fields(), &condition), " LIMIT 1"]
-    }
 }
 
 /// Gives the rank that goes with the value of `subject`, and `otherwise` for any other value.

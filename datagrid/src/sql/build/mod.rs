@@ -3,6 +3,7 @@
 //! Two kinds of number identify a value here. `index` is a column's position in the grid's schema,
 //! and `at` is an expression's position in the model's select list.
 
+mod enum_values;
 mod filter;
 mod joined;
 mod labels;
@@ -11,6 +12,7 @@ mod order;
 mod page;
 mod summary;
 
+pub(super) use enum_values::OwnColumn;
 pub(super) use filter::Guard;
 pub(super) use joined::joined_keys;
 pub(super) use labels::LoadedLabel;
@@ -47,6 +49,8 @@ pub(super) struct Builder<'a> {
     odd_numbers: Vec<usize>,
     /// The first sort column, if its collation has its index on SQLite.
     indexed_collation: Option<usize>,
+    /// The columns whose stored value is selected as text after each row's fields.
+    watched: Vec<usize>,
 }
 
 impl<'a> Builder<'a> {
@@ -78,6 +82,7 @@ impl<'a> Builder<'a> {
             counts_odd_as_null: false,
             odd_numbers: Vec::new(),
             indexed_collation: None,
+            watched: Vec::new(),
         })
     }
 
@@ -95,6 +100,11 @@ impl<'a> Builder<'a> {
     /// Takes the column for which SQLite has an index in the order of its collation.
     pub(super) fn set_indexed_collation(&mut self, column: Option<usize>) {
         self.indexed_collation = column;
+    }
+
+    /// Takes the columns whose stored value is to be loaded with each row.
+    pub(super) fn set_watched(&mut self, columns: Vec<usize>) {
+        self.watched = columns;
     }
 
     /// Selects `list` from the rows in the scope that pass `condition`.
@@ -186,7 +196,12 @@ impl<'a> Builder<'a> {
 
     /// The expression for the grid's column `index`.
     pub(super) fn column(&self, index: usize) -> Sql {
-        let expression = self.expression(self.model.columns[index]);
+        self.column_with(index, |at| self.loaded(at))
+    }
+
+    /// Like [`column`](Self::column), given how to refer to each selected expression.
+    fn column_with(&self, index: usize, selected: impl Fn(usize) -> Sql) -> Sql {
+        let expression = self.guarded(self.model.columns[index], selected);
         if self.model.column(index).storage != Storage::Array {
             return expression;
         }

@@ -33,33 +33,34 @@ impl Window {
 }
 
 impl Builder<'_> {
-    /// The select list from which Diesel loads the model's struct.
-    fn fields(&self, expression: impl Fn(usize) -> Sql) -> Sql {
-        Sql::join((0..self.model.width).map(expression), ", ")
+    /// The select list from which Diesel loads the model's struct, and then the stored value of each
+    /// watched column as text.
+    pub(super) fn fields(&self, selected: impl Fn(usize) -> Sql) -> Sql {
+        let stored = self.watched.iter().map(|index| {
+            let storage = match self.model.column(*index).storage {
+                // `column_with` joins an array's items.
+                Storage::Array => Storage::Text,
+                storage => storage,
+            };
+            self.dialect
+                .as_text(self.column_with(*index, &selected), storage)
+        });
+        Sql::join((0..self.model.width).map(&selected).chain(stored), ", ")
     }
 
     pub(super) fn loaded_fields(&self) -> Sql {
         self.fields(|at| self.loaded(at))
     }
 
-    /// Selects up to `limit` rows in which `column` is not NULL. Each ends with its stored value as text.
-    pub(in crate::sql) fn rows_with_stored_value(
+    /// Selects up to `limit` rows in which `column` is not NULL.
+    pub(in crate::sql) fn rows_with_value(
         &self,
         column: usize,
         ordering: Option<&Ordering>,
         limit: usize,
     ) -> Sql {
-        let storage = match self.model.column(column).storage {
-            // `column` has already joined an array's items.
-            Storage::Array => Storage::Text,
-            storage => storage,
-        };
-        let list = sql![
-            self.loaded_fields(),
-            ", ",
-            self.dialect.as_text(self.column(column), storage)
-        ];
-        let rows = self.select(list, &sql![self.column(column), " IS NOT NULL"]);
+        let has_value = sql![self.column(column), " IS NOT NULL"];
+        let rows = self.select(self.loaded_fields(), &has_value);
         sql![
             rows,
             ordering.map_or(sql![], |ordering| self.order_by(ordering)),

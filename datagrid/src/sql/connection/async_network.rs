@@ -1,6 +1,14 @@
 //! Implements [`AnyConnection`] for diesel-async's Postgres, MySQL and MariaDB connections.
 
-use diesel::{QueryResult, deserialize::FromSqlRow, result::Error, sql_types::Untyped};
+use std::marker::PhantomData;
+
+use diesel::{
+    QueryResult,
+    deserialize::{self, FromSqlRow, QueryableByName},
+    result::Error,
+    row::NamedRow,
+    sql_types::Untyped,
+};
 use diesel_async::{
     AnsiTransactionManager, AsyncConnection, AsyncConnectionCore, TransactionManager,
 };
@@ -9,7 +17,7 @@ use futures_lite::StreamExt;
 use super::{
     AnyConnection, Begun, Database, LoadedRow, QueryFuture, TextRows, Timer,
     asynchronous::AsyncGridConnection,
-    decode::{Loadable, RowOf, Values},
+    decode::{Loadable, Values, decode},
 };
 use crate::sql::{
     Backend,
@@ -199,3 +207,12 @@ network!(
     diesel_async::AsyncMariadbConnection,
     diesel::mariadb::Mariadb
 );
+
+/// A row that starts with the fields of `R`.
+struct RowOf<R>(LoadedRow, PhantomData<fn() -> R>);
+
+impl<DB: Backend, R: Loadable<DB>> QueryableByName<DB> for RowOf<R> {
+    fn build<'a>(row: &impl NamedRow<'a, DB>) -> deserialize::Result<Self> {
+        decode::<DB, R, _>(row).map(|loaded| Self(loaded, PhantomData))
+    }
+}

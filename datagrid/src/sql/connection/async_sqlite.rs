@@ -38,7 +38,7 @@ impl<R: Loadable<Sqlite>> AsyncGridConnection<R> for SyncConnectionWrapper<Sqlit
     fn __open(&mut self) -> Database<'_> {
         let erased = Wrapped {
             connection: self,
-            load: blocking::load::<R, _>,
+            load: blocking::Load::of::<R>(),
             timer: None,
             is_open: Arc::default(),
         };

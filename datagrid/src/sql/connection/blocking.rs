@@ -4,7 +4,8 @@ use std::future::ready;
 
 use diesel::{
     QueryResult, RunQueryDsl,
-    connection::{AnsiTransactionManager, DefaultLoadingMode, LoadConnection, TransactionManager},
+    connection::{AnsiTransactionManager, LoadConnection, TransactionManager},
+    deserialize,
     expression::QueryMetadata,
     result::Error,
     sql_types::Untyped,
@@ -12,7 +13,7 @@ use diesel::{
 
 use super::{
     AnyConnection, Begun, Database, LoadedRow, QueryFuture, RowConsumer, TextRows, Timer,
-    decode::{Loadable, RowOf, Values},
+    decode::{Loadable, Values, decode},
 };
 use crate::sql::{Backend, model::Model, statement::Statement};
 
@@ -21,7 +22,7 @@ use crate::sql::{Backend, model::Model, statement::Statement};
 #[diagnostic::on_unimplemented(
     message = "the grid `{R}` cannot be read from a `{Self}`",
     note = "turn on datagrid's feature for this database: `sqlite`, `postgres`, `mysql` or `mariadb`",
-    note = "`{R}` must derive `DataGrid`, and `Queryable` or `HasQuery`",
+    note = "`{R}` must derive `DataGrid`, and either `HasQuery`, or `Queryable` with `Selectable` or `#[diesel(table_name = ...)]`",
     note = "to see which field Diesel cannot load, add `#[diesel(check_for_backend(...))]` with your backend"
 )]
 pub trait GridConnection<R> {
@@ -33,7 +34,21 @@ pub trait GridConnection<R> {
 }
 
 #[diagnostic::do_not_recommend]
-impl<R, C, DB> GridConnection<R> for C
+impl<R, C: Opens<R> + diesel::Connection<Backend: Backend>> GridConnection<R> for C {
+    type Backend = C::Backend;
+
+    fn __open(&mut self) -> Database<'_> {
+        self.open()
+    }
+}
+
+/// Holds the bounds of [`GridConnection`]. If they were on its impl, its `Backend` would fail along
+/// with them, and the compiler would print our error twice.
+pub trait Opens<R> {
+    fn open(&mut self) -> Database<'_>;
+}
+
+impl<R, C, DB> Opens<R> for C
 where
     C: diesel::Connection<
             Backend = DB,
@@ -42,12 +57,10 @@ where
     DB: Backend + QueryMetadata<Untyped> + Hooks<<C::TransactionManager as Unpool<C>>::Inner>,
     R: Loadable<DB>,
 {
-    type Backend = DB;
-
-    fn __open(&mut self) -> Database<'_> {
+    fn open(&mut self) -> Database<'_> {
         let erased = Blocking {
             connection: C::TransactionManager::inner(self),
-            load: load::<R, _>,
+            load: Load::of::<R>(),
             timer: None,
         };
         Database {
@@ -161,25 +174,25 @@ pub(super) trait Usable:
 
 impl<C: DirectConnection<Backend: Backend + QueryMetadata<Untyped> + Hooks<C>>> Usable for C {}
 
-/// A function that runs a statement and loads a grid's rows. It is the only part of this module
-/// that is compiled for each grid.
-pub(super) type Load<C> = fn(&mut C, Statement, &mut RowConsumer<'_>) -> QueryResult<()>;
+/// A function that reads one of a grid's rows. It is the only part of this module that is compiled
+/// for each grid.
+pub(super) struct Load<C: Usable>(
+    for<'c, 'q> fn(&C::Row<'c, 'q>) -> deserialize::Result<LoadedRow>,
+);
 
-pub(super) fn load<R: Loadable<C::Backend>, C: Usable>(
-    connection: &mut C,
-    statement: Statement,
-    consume: &mut RowConsumer<'_>,
-) -> QueryResult<()> {
-    for row in statement
-        .assemble()
-        .load_iter::<RowOf<R>, DefaultLoadingMode>(connection)?
-    {
-        if !consume(row?.0) {
-            break;
-        }
+impl<C: Usable> Load<C> {
+    pub(super) fn of<R: Loadable<C::Backend>>() -> Self {
+        Self(|row| decode::<C::Backend, R, _>(row))
     }
-    Ok(())
 }
+
+impl<C: Usable> Clone for Load<C> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<C: Usable> Copy for Load<C> {}
 
 /// Opens the request's transaction, or a savepoint if a transaction is already open.
 pub(super) fn begin<C: Usable>(connection: &mut C, timer: &Timer) -> QueryResult<Begun> {
@@ -251,7 +264,12 @@ pub(super) fn stream<C: Usable>(
     consume: &mut RowConsumer<'_>,
 ) -> QueryResult<()> {
     with_recovery(connection, statement, |connection, statement| {
-        load(connection, statement, consume)
+        for row in connection.load(statement.assemble())? {
+            if !consume(load.0(&row?).map_err(Error::DeserializationError)?) {
+                break;
+            }
+        }
+        Ok(())
     })
 }
 

@@ -1,7 +1,5 @@
 //! Reads the rows of an untyped statement.
 
-use std::marker::PhantomData;
-
 use diesel::{
     Expression,
     deserialize::{self, FromSqlRow, QueryableByName},
@@ -11,7 +9,10 @@ use diesel::{
 
 use super::LoadedRow;
 use crate::{
-    column::{DataGrid, odd_row::OddRow, row::AnyRow},
+    column::{
+        odd_row::OddRow,
+        row::{AnyRow, RowType},
+    },
     sql::{
         Backend,
         model::{
@@ -25,7 +26,7 @@ use crate::{
 /// [`DataGrid`](crate::DataGrid) that Diesel can load from that backend.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be read from a `{DB}` database as a grid",
-    note = "it must derive `DataGrid`, and `Queryable` or `HasQuery`",
+    note = "it must derive `DataGrid`, and either `HasQuery`, or `Queryable` with `Selectable` or `#[diesel(table_name = ...)]`",
     note = "to see which field Diesel cannot load, add `#[diesel(check_for_backend({DB}))]`"
 )]
 pub trait Loadable<DB: Backend>: OwnsQuery<DB> {
@@ -46,34 +47,50 @@ where
 /// A row whose values are all read as text.
 pub(super) struct Values(pub(super) Vec<Option<String>>);
 
-/// A row that starts with the fields of `R`. Any further values are read as text.
-pub(super) struct RowOf<R>(pub(super) LoadedRow, PhantomData<fn() -> R>);
-
 impl<DB: Backend> QueryableByName<DB> for Values {
     fn build<'a>(row: &impl NamedRow<'a, DB>) -> deserialize::Result<Self> {
         texts(row, 0).map(Self)
     }
 }
 
-impl<DB: Backend, R: Loadable<DB>> QueryableByName<DB> for RowOf<R> {
-    fn build<'a>(row: &impl NamedRow<'a, DB>) -> deserialize::Result<Self> {
-        let extra = texts(row, R::WIDTH)?;
-        let row: Box<dyn AnyRow> = match R::__load(row) {
-            Ok(loaded) => Box::new(loaded),
-            Err(error) => Box::new(salvage::<DB, R>(row, lone::culprit(&*error))),
-        };
-        Ok(Self(LoadedRow { row, extra }, PhantomData))
-    }
+/// Reads a row that starts with the fields of `R`. Any further values are read as text.
+///
+/// This is compiled for each grid, so it leaves all that it can to [`finish`].
+pub(super) fn decode<'a, DB: Backend, R: Loadable<DB>, T: Row<'a, DB>>(
+    row: &T,
+) -> deserialize::Result<LoadedRow> {
+    let whole: deserialize::Result<Box<dyn AnyRow>> = match R::__load(row) {
+        Ok(loaded) => Ok(Box::new(loaded)),
+        Err(error) => Err(error),
+    };
+    finish(row, whole, R::WIDTH, &const { RowType::of::<R>() })
+}
+
+fn finish<'a, DB: Backend>(
+    row: &impl Row<'a, DB>,
+    whole: deserialize::Result<Box<dyn AnyRow>>,
+    width: usize,
+    row_type: &RowType,
+) -> deserialize::Result<LoadedRow> {
+    let extra = texts(row, width)?;
+    let row =
+        whole.unwrap_or_else(|error| Box::new(salvage(row, row_type, lone::culprit(&*error))));
+    Ok(LoadedRow { row, extra })
 }
 
 /// Reads what it can of a row that does not load as a whole.
 #[cold]
-fn salvage<'a, DB: Backend, R: DataGrid>(row: &impl Row<'a, DB>, culprit: Option<&str>) -> OddRow {
+fn salvage<'a, DB: Backend>(
+    row: &impl Row<'a, DB>,
+    row_type: &RowType,
+    culprit: Option<&str>,
+) -> OddRow {
     let fields: Vec<_> = (0..row.field_count())
         .filter_map(|at| row.get(at))
         .collect();
     let value = |at: usize| fields.get(at)?.value();
-    OddRow::new::<R>(RawRow::<DB>::new(&value).fields_of::<R>(), culprit)
+    let fields = RawRow::<DB>::new(&value).fields_of(row_type);
+    OddRow::new(row_type, fields, culprit)
 }
 
 /// Reads the values of `row` as text, starting at position `first`.

@@ -70,7 +70,7 @@ impl IndexAdvice {
     }
 }
 
-const SORT_NOTE: &str = "One index for each sortable column and foreign key. Leave out those that you have or do not need.";
+const SORT_NOTE: &str = "One index for each sortable column, enum and foreign key. Leave out those that you have or do not need.";
 
 /// Writes the index advice for a grid on the model's database.
 pub(crate) fn advise(model: &Model, schema: &Schema) -> IndexAdvice {

@@ -32,7 +32,8 @@ const IS_LONG: &str = " = 1";
 /// Whether the column's values can be of any length.
 fn is_unbounded(column: &TableColumn<'_>) -> bool {
     match column.storage {
-        Storage::Text | Storage::Other => true,
+        Storage::Text => true,
+        Storage::Other => !column.is_native_enum,
         Storage::Bool
         | Storage::Integer
         | Storage::Float4

@@ -17,6 +17,8 @@ pub(in crate::sql) struct TableColumn<'m> {
     /// The column as the model's query names it.
     pub(super) source: &'m ColumnName,
     pub(super) storage: Storage,
+    /// Whether it has a custom SQL type that loads as an enum, and so holds only short values.
+    pub(super) is_native_enum: bool,
 }
 
 /// One of the tables that a grid reads, with the columns to index. The grid's own table is the one
@@ -25,8 +27,8 @@ pub(in crate::sql) struct IndexedTable<'m> {
     pub(super) name: &'m TableName,
     /// The grid's key. It is empty for a joined table.
     pub(super) key: Vec<TableColumn<'m>>,
-    /// The sortable columns and the foreign keys, except for the key's first column, which has an
-    /// index already.
+    /// The sortable columns, the enums and the foreign keys, except for the key's first column, which
+    /// has an index already.
     pub(super) sorted: Vec<TableColumn<'m>>,
     /// The sortable columns that have a collation of ours, each with its index in the grid.
     pub(super) collated: Vec<(usize, Collated<'m>)>,
@@ -87,8 +89,17 @@ impl<'m> IndexedTable<'m> {
         let sortable = columns()
             .filter(|(_, column)| column.may_order && sorts_by_stored_value(column.kind))
             .filter_map(|(index, _)| plain(index));
+        // An enum does not sort by its index, but its stored values are listed through it.
+        let enums = columns()
+            .filter(|(_, column)| column.kind == Kind::Enum)
+            .filter(|(_, column)| column.may_search || column.may_order)
+            .filter_map(|(index, _)| plain(index))
+            .map(|column| TableColumn {
+                is_native_enum: column.storage == Storage::Other,
+                ..column
+            });
         let mut sorted: Vec<TableColumn<'m>> = Vec::new();
-        for column in sortable.chain(foreign_keys(model, table)) {
+        for column in sortable.chain(enums).chain(foreign_keys(model, table)) {
             let mut indexed = key.first().into_iter().chain(&sorted);
             if indexed.all(|known| known.name != column.name) {
                 sorted.push(column);
@@ -173,7 +184,7 @@ impl<'m> IndexedTable<'m> {
     pub(in crate::sql) fn has_sort_index(&self, model: &Model, index: usize) -> bool {
         let column = plain_column(model, self.name, model.columns[index]);
         let mut indexed = self.key.first().into_iter().chain(&self.sorted);
-        indexed.any(|known| Some(*known) == column)
+        column.is_some_and(|column| indexed.any(|known| known.name == column.name))
     }
 
     pub(in crate::sql) fn has_digits(&self, index: usize) -> bool {
@@ -236,6 +247,7 @@ fn plain_column<'m>(model: &'m Model, table: &TableName, at: usize) -> Option<Ta
         name: &column.name,
         source: column,
         storage: model.selected[at].storage,
+        is_native_enum: false,
     })
 }
 
@@ -251,6 +263,7 @@ fn foreign_keys<'m>(model: &'m Model, table: &TableName) -> impl Iterator<Item =
             name: &column.name,
             source: column,
             storage: selected.map_or(Storage::Other, |at| model.selected[at].storage),
+            is_native_enum: false,
         }
     })
 }

@@ -1,9 +1,6 @@
 //! Gathers a struct's Diesel expressions into a flat list, and erases their types.
 
-use std::{
-    any::{TypeId, type_name},
-    ops::Range,
-};
+use std::ops::Range;
 
 use diesel::{
     Expression,
@@ -11,10 +8,13 @@ use diesel::{
     sql_types::IntoNotNullable,
 };
 
-use super::Selected;
+use super::{
+    Selected,
+    selection::{Describable, ExpressionTypes},
+};
 use crate::sql::{
     Backend,
-    statement::{ErasedSql, Sql, sql},
+    statement::{Boxed, ErasedSql, Sql, sql},
     storage::Storage,
 };
 
@@ -30,16 +30,22 @@ pub trait Erasable<DB: Backend>:
     + Sync
     + 'static
 {
+    const INFO: TypeInfo;
 }
 
-impl<DB: Backend, E> Erasable<DB> for E where
+impl<DB: Backend, E> Erasable<DB> for E
+where
     E: Expression<SqlType: IntoNotNullable<NotNullable: 'static> + 'static>
         + QueryFragment<DB>
         + QueryId
         + Send
         + Sync
-        + 'static
+        + 'static,
 {
+    const INFO: TypeInfo = TypeInfo {
+        types: E::TYPES,
+        is_window: E::IS_WINDOW_FUNCTION,
+    };
 }
 
 #[derive(Default)]
@@ -72,53 +78,27 @@ pub(super) struct OptionalEmbed {
 }
 
 /// What an expression's Rust type says about it.
-struct TypeInfo {
-    id: TypeId,
-    name: &'static str,
-    sql_type: TypeId,
-    not_null_sql_type: TypeId,
-    not_null_name: &'static str,
+#[derive(Clone, Copy)]
+pub struct TypeInfo {
+    types: ExpressionTypes,
     is_window: bool,
-}
-
-impl TypeInfo {
-    fn of<DB: Backend, E: Erasable<DB>>() -> Self {
-        Self {
-            id: const { TypeId::of::<E>() },
-            name: type_name::<E>(),
-            sql_type: const { TypeId::of::<E::SqlType>() },
-            not_null_sql_type: const { TypeId::of::<NotNull<E>>() },
-            not_null_name: type_name::<NotNull<E>>(),
-            is_window: E::IS_WINDOW_FUNCTION,
-        }
-    }
 }
 
 impl Collector {
     /// Adds one field's expression. `variants` holds the stored values of an enum.
-    pub(super) fn push<DB: Backend, E: Erasable<DB>>(
+    pub(super) fn push<DB: Backend>(
         &mut self,
-        expression: E,
+        expression: Boxed<DB>,
+        info: TypeInfo,
         is_column: bool,
         variants: Vec<ErasedSql>,
     ) {
-        self.record(
-            &ErasedSql::new::<DB>(Box::new(expression)),
-            &TypeInfo::of::<DB, E>(),
-            is_column,
-            variants,
-        );
+        self.record(&ErasedSql::new(expression), info, is_column, variants);
     }
 
-    /// Adds a field whose expression selects `width` values. If the field is a column, it
-    /// refers to the first of them.
-    pub(super) fn push_wide<DB: Backend, E: Erasable<DB>>(
-        &mut self,
-        expression: E,
-        is_column: bool,
-        width: usize,
-    ) {
-        self.push(expression, is_column, Vec::new());
+    /// Makes the last expression stand for `width` values. If its field is a column, that refers to
+    /// the first of them.
+    pub(super) fn widen(&mut self, width: usize) {
         let rest = (1..width).map(|_| Selected {
             expression: sql![],
             storage: Storage::Other,
@@ -132,14 +112,14 @@ impl Collector {
     fn record(
         &mut self,
         expression: &ErasedSql,
-        info: &TypeInfo,
+        TypeInfo { types, is_window }: TypeInfo,
         is_column: bool,
         variants: Vec<ErasedSql>,
     ) {
         let at = self.selected.len();
-        let has_nullable_type = info.sql_type != info.not_null_sql_type;
+        let has_nullable_type = types.sql_type != types.not_null;
         self.start_field();
-        self.note(info);
+        self.has_window |= is_window;
         self.columns.extend(is_column.then_some(at));
         if let Some(innermost) = self.open_embeds.last().filter(|_| !has_nullable_type) {
             self.optional_embeds[*innermost].required.push(at);
@@ -150,18 +130,18 @@ impl Collector {
                 Some(packed) => std::mem::replace(packed, sql![]),
                 None => sql![expression],
             },
-            storage: Storage::of(info.not_null_sql_type, info.not_null_name),
+            storage: Storage::of(types.not_null, (types.not_null_name)()),
             nullable: is_optional || has_nullable_type,
-            type_id: (!is_optional).then_some(info.id),
+            type_id: (!is_optional).then_some(types.expression),
             variants,
         });
     }
 
-    fn note(&mut self, info: &TypeInfo) {
-        self.has_window |= info.is_window;
+    /// Takes the name of the Rust type of the expressions that are about to be pushed.
+    pub(super) fn note_type(&mut self, name: &str) {
         for open in &self.open_embeds {
             // It leaves no trace in the SQL, and Diesel does not export a trait to detect it by.
-            self.optional_embeds[*open].assumes_not_null |= info.name.contains("AssumeNotNull");
+            self.optional_embeds[*open].assumes_not_null |= name.contains("AssumeNotNull");
         }
     }
 
@@ -197,7 +177,8 @@ impl Collector {
         expression: E,
         collect: fn(&mut Self),
     ) {
-        self.note(&TypeInfo::of::<DB, E>());
+        self.has_window |= E::IS_WINDOW_FUNCTION;
+        self.note_type(std::any::type_name::<E>());
         self.packed = Some(sql![&ErasedSql::new::<DB>(Box::new(expression))]);
         collect(self);
         self.packed = None;

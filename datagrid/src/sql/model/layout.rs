@@ -22,8 +22,9 @@ pub(in crate::sql) struct Layout {
     /// Diesel loads an optional embedded struct as `None` if any of its required fields is NULL.
     /// Its other fields can still have values in SQL, and no search or sort may see those.
     pub(in crate::sql) guards: Vec<Vec<usize>>,
-    /// The labels that stored enum values were seen to load as, by column and stored text.
-    pub(in crate::sql) labels: Mutex<BTreeMap<(usize, String), String>>,
+    /// The labels that stored enum values were seen to load as, by column and stored text. A value
+    /// that the type refuses has none.
+    pub(in crate::sql) labels: Mutex<BTreeMap<(usize, String), Option<String>>>,
 }
 
 impl Layout {

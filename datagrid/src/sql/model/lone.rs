@@ -11,12 +11,11 @@ use diesel::{
     result::{DeserializeFieldError, UnexpectedNullError},
 };
 
-use super::shape::{Embedded, Skipped};
+use super::shape::{Computed, Converted, Embedded, Opaque, Shape, Skipped, SkippedWide};
 use crate::{
     column::{
-        DataGrid,
         odd_row::LoneField,
-        row::Embeddable,
+        row::{Embeddable, RowType},
         slot::{FOREIGN, GRID, Probe, Slot, VALUE},
     },
     sql::Backend,
@@ -40,19 +39,22 @@ impl<'r, DB: Backend> RawRow<'r, DB> {
         }
     }
 
-    /// Loads the next field, which takes `width` values.
-    pub fn field(&mut self, width: usize, load: fn(&mut Self) -> LoneField) -> LoneField {
-        let start = self.at;
-        let field = load(self);
-        self.at = start + width;
-        field
+    /// Loads the next fields, each of which comes with the number of values that it takes.
+    pub(super) fn load_each(&mut self, fields: &[(usize, LoadOne<DB>)], out: &mut Vec<LoneField>) {
+        for (width, load) in fields {
+            let start = self.at;
+            out.push(load(self));
+            self.at = start + width;
+        }
     }
 
-    /// Loads the fields of `R`, or returns `None` if they cannot be loaded apart.
-    pub(in crate::sql) fn fields_of<R: DataGrid>(&mut self) -> Option<Vec<LoneField>> {
+    /// Loads the fields of a struct, or returns `None` if they cannot be loaded apart.
+    pub(in crate::sql) fn fields_of(&mut self, row_type: &RowType) -> Option<Vec<LoneField>> {
         let mut loader: Option<Loader<DB>> = None;
-        R::__offer_loaders(&mut loader);
-        loader.map(|load| load(self))
+        (row_type.offer_loaders)(&mut loader);
+        let mut fields = Vec::new();
+        loader?(self, &mut fields);
+        Some(fields)
     }
 
     fn outcome<T: 'static>(&mut self, loaded: deserialize::Result<T>) -> LoneField {
@@ -76,57 +78,93 @@ pub(in crate::sql) fn culprit<'e>(
         .as_deref()
 }
 
-type Loader<DB> = for<'r> fn(&mut RawRow<'r, DB>) -> Vec<LoneField>;
+#[doc(hidden)]
+pub type Loader<DB> = for<'r> fn(&mut RawRow<'r, DB>, &mut Vec<LoneField>);
+type LoadOne<DB> = for<'r> fn(&mut RawRow<'r, DB>) -> LoneField;
 
 /// A struct whose `Queryable` is derived, and whose fields load one by one from `DB`.
 #[doc(hidden)]
 pub trait LoadsApart<DB: Backend> {
-    fn load_apart(row: &mut RawRow<'_, DB>) -> Vec<LoneField>;
+    const LOAD: Loader<DB>;
 }
 
-/// How one field loads from its expression `E`. `Stored` is the type that Diesel first loads.
-#[doc(hidden)]
-pub trait LoadsAlone<DB: Backend, E, Stored> {
-    fn load_alone(_row: &mut RawRow<'_, DB>) -> LoneField {
-        LoneField::Unknown
+/// How a field of this shape loads from its expression `E`.
+pub trait LoadsAlone<DB: Backend, E>: Shape<DB, E> {
+    /// This is a constant, so that fields with the same types share one function.
+    const LOAD: LoadOne<DB> = unknown;
+}
+
+fn unknown<DB: Backend>(_: &mut RawRow<'_, DB>) -> LoneField {
+    LoneField::Unknown
+}
+
+/// A type that Diesel loads from one value of the SQL type `S`, and then converts into a `T`.
+pub trait LoadsInto<DB: Backend, S, T> {
+    fn load(row: &mut RawRow<'_, DB>) -> LoneField;
+}
+
+impl<DB: Backend, S, T: 'static, Stored> LoadsInto<DB, S, T> for Stored
+where
+    Stored: Queryable<S, DB, Row: FromSql<S, DB>>,
+    Stored: TryInto<T, Error: Into<Box<dyn Error + Send + Sync>>>,
+{
+    fn load(row: &mut RawRow<'_, DB>) -> LoneField {
+        let stored = FromSql::from_nullable_sql((row.value)(row.at)).and_then(Stored::build);
+        row.outcome::<T>(stored.and_then(|stored| stored.try_into().map_err(Into::into)))
     }
 }
 
 macro_rules! loads_one_value {
     ($($role:ident)*) => {$(
-        impl<DB: Backend, E: Expression, Stored, T: 'static> LoadsAlone<DB, E, Stored> for Slot<T, $role>
-        where
-            Stored: Queryable<E::SqlType, DB, Row: FromSql<E::SqlType, DB>>,
-            Stored: TryInto<T, Error: Into<Box<dyn Error + Send + Sync>>>,
-        {
-            fn load_alone(row: &mut RawRow<'_, DB>) -> LoneField {
-                let stored = FromSql::from_nullable_sql((row.value)(row.at)).and_then(Stored::build);
-                row.outcome::<T>(stored.and_then(|stored| stored.try_into().map_err(Into::into)))
-            }
-        }
+        loads_one_value!(@ [] Slot<T, $role>, T);
+        loads_one_value!(@ [] Computed<Slot<T, $role>>, T);
+        loads_one_value!(@ [Stored] Converted<Slot<T, $role>, Stored>, Stored);
+        loads_one_value!(@ [Stored] Converted<(Opaque, Slot<T, $role>), Stored>, Stored);
     )*};
+    (@ [$($parameter:ident)?] $shape:ty, $stored:ident) => {
+        impl<DB: Backend, E: Expression, T $(, $parameter)?> LoadsAlone<DB, E> for $shape
+        where
+            Self: Shape<DB, E>,
+            $stored: LoadsInto<DB, E::SqlType, T>,
+        {
+            const LOAD: LoadOne<DB> = $stored::load;
+        }
+    };
 }
 
 loads_one_value!(VALUE FOREIGN);
 
-impl<DB: Backend, E, Stored> LoadsAlone<DB, E, Stored> for Skipped {}
+macro_rules! cannot_load {
+    ($([$($parameter:ident)?] $shape:ty),*) => {$(
+        impl<DB: Backend, E $(, $parameter)?> LoadsAlone<DB, E> for $shape where Self: Shape<DB, E> {}
+    )*};
+}
 
-/// A struct that an expression fills may be loaded with other SQL types than its own.
-impl<DB: Backend, E, Stored, T> LoadsAlone<DB, E, Stored> for Slot<T, GRID> {}
+// A struct that an expression fills may be loaded with other SQL types than its own.
+cannot_load!(
+    [] Skipped,
+    [T] SkippedWide<T>,
+    [T] Slot<T, GRID>,
+    [T] Computed<Slot<T, GRID>>,
+    [T] Embedded<Slot<T, FOREIGN>>
+);
 
-impl<DB: Backend, E, Stored, T> LoadsAlone<DB, E, Stored> for Embedded<Slot<T, FOREIGN>> {}
+impl<DB: Backend, E, T: Embeddable> LoadsAlone<DB, E> for Embedded<Slot<T, GRID>>
+where
+    Self: Shape<DB, E>,
+{
+    const LOAD: LoadOne<DB> = load_embedded::<DB, T>;
+}
 
-impl<DB: Backend, E, Stored, T: Embeddable> LoadsAlone<DB, E, Stored> for Embedded<Slot<T, GRID>> {
-    fn load_alone(row: &mut RawRow<'_, DB>) -> LoneField {
-        let outer = std::mem::take(&mut row.has_unexpected_null);
-        let fields = row.fields_of::<T::Row>();
-        let is_absent = T::OPTIONAL && std::mem::take(&mut row.has_unexpected_null);
-        row.has_unexpected_null |= outer;
-        match fields {
-            _ if is_absent => LoneField::Absent,
-            Some(fields) => LoneField::Embedded(fields),
-            None => LoneField::Unknown,
-        }
+fn load_embedded<DB: Backend, T: Embeddable>(row: &mut RawRow<'_, DB>) -> LoneField {
+    let outer = std::mem::take(&mut row.has_unexpected_null);
+    let fields = row.fields_of(&RowType::of::<T::Row>());
+    let is_absent = T::OPTIONAL && std::mem::take(&mut row.has_unexpected_null);
+    row.has_unexpected_null |= outer;
+    match fields {
+        _ if is_absent => LoneField::Absent,
+        Some(fields) => LoneField::Embedded(fields),
+        None => LoneField::Unknown,
     }
 }
 
@@ -148,7 +186,7 @@ macro_rules! offers {
             impl<R: LoadsApart<$backend>> Probe<R> {
                 pub fn $offer(&self, wanted: &mut dyn Any) {
                     if let Some(loader) = wanted.downcast_mut::<Option<Loader<$backend>>>() {
-                        *loader = Some(R::load_apart);
+                        *loader = Some(R::LOAD);
                     }
                 }
             }

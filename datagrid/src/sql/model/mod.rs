@@ -5,6 +5,7 @@ pub mod check;
 pub(crate) mod collector;
 pub(crate) mod derived;
 pub(crate) mod erase;
+pub(crate) mod group;
 pub(crate) mod key;
 mod layout;
 pub(crate) mod list;

@@ -106,25 +106,48 @@ pub trait InfersTable<DB> {
     type Table: Default;
 }
 
-/// A struct whose select list has these types.
+/// A struct whose select list has the types `Expressions`, in groups.
 #[doc(hidden)]
 pub trait HasSqlFields<DB> {
-    fn sql_fields() -> Vec<SqlField>;
+    type Expressions;
 }
 
 /// An expression whose types can be described.
-#[doc(hidden)]
 pub trait Describable {
-    fn describe() -> SqlField;
+    const TYPES: ExpressionTypes;
 }
 
-impl<E: Expression<SqlType: IntoNotNullable<NotNullable: 'static>> + 'static> Describable for E {
-    fn describe() -> SqlField {
-        SqlField {
-            expression: TypeId::of::<E>(),
-            kind: kind_of(TypeId::of::<NotNull<E>>(), type_name::<NotNull<E>>()),
-        }
-    }
+/// This is a constant, so that no function is compiled for each of an application's columns.
+#[derive(Clone, Copy)]
+pub struct ExpressionTypes {
+    pub(super) expression: TypeId,
+    pub(super) sql_type: TypeId,
+    pub(super) not_null: TypeId,
+    pub(super) not_null_name: fn() -> &'static str,
+}
+
+impl<E> Describable for E
+where
+    E: Expression<SqlType: IntoNotNullable<NotNullable: 'static> + 'static> + 'static,
+{
+    const TYPES: ExpressionTypes = ExpressionTypes {
+        expression: TypeId::of::<E>(),
+        sql_type: TypeId::of::<E::SqlType>(),
+        not_null: TypeId::of::<NotNull<E>>(),
+        not_null_name: type_name::<NotNull<E>>,
+    };
+}
+
+/// A group of expressions that can each be described.
+pub trait DescribesAll {
+    fn describe_all(out: &mut Vec<SqlField>);
+}
+
+pub(super) fn describe_each(expressions: &[ExpressionTypes], out: &mut Vec<SqlField>) {
+    out.extend(expressions.iter().map(|types| SqlField {
+        expression: types.expression,
+        kind: kind_of(types.not_null, (types.not_null_name)()),
+    }));
 }
 
 impl<T: Table> Probe<T> {
@@ -156,9 +179,11 @@ mod with_some_backend {
         pub const HAS_QUERY: bool = true;
     }
 
-    impl<R: HasSqlFields<SomeBackend>> Probe<R> {
+    impl<R: HasSqlFields<SomeBackend, Expressions: DescribesAll>> Probe<R> {
         pub fn sql_fields(&self) -> Vec<SqlField> {
-            R::sql_fields()
+            let mut fields = Vec::new();
+            R::Expressions::describe_all(&mut fields);
+            fields
         }
     }
 
@@ -191,8 +216,8 @@ pub struct NoTable;
 
 /// No type implements this. It exists for its message.
 #[diagnostic::on_unimplemented(
-    message = "the grid `{Self}` has no unique key",
-    label = "mark the field or fields that identify a row with `#[datagrid(key)]`",
-    note = "for a Diesel model, derive `Selectable` or name its table with `#[diesel(table_name = ...)]` instead"
+    message = "the grid `{Self}` names neither a table nor a key",
+    label = "name the table that Diesel loads it from, with `#[diesel(table_name = ...)]`",
+    note = "for rows in memory, mark the field or fields that identify a row with `#[datagrid(key)]` instead"
 )]
 pub trait HasKey {}

@@ -38,13 +38,13 @@ where
     ClassOf<T>: Variants<T::Value, T::Value, NotNull<E>, DB>,
 {
     fn collect(expression: E, out: &mut Collector) {
-        out.push(expression, true, ClassOf::<T>::stored());
+        out.push::<DB>(Box::new(expression), E::INFO, true, ClassOf::<T>::stored());
     }
 }
 
 impl<DB: Backend, E: Erasable<DB>, T> Shape<DB, E> for Slot<T, FOREIGN> {
     fn collect(expression: E, out: &mut Collector) {
-        out.push(expression, true, Vec::new());
+        out.push::<DB>(Box::new(expression), E::INFO, true, Vec::new());
     }
 }
 
@@ -87,7 +87,8 @@ impl<DB: Backend, E: Erasable<DB>, T: StaticallySizedRow<E::SqlType, DB>> Shape<
     const WIDTH: usize = T::FIELD_COUNT;
 
     fn collect(expression: E, out: &mut Collector) {
-        out.push_wide(expression, true, T::FIELD_COUNT);
+        out.push::<DB>(Box::new(expression), E::INFO, true, Vec::new());
+        out.widen(T::FIELD_COUNT);
     }
 }
 
@@ -101,23 +102,23 @@ where
     ClassOf<T>: Variants<T::Value, Stored, NotNull<E>, DB>,
 {
     fn collect(expression: E, out: &mut Collector) {
-        out.push(expression, true, ClassOf::<T>::stored());
+        out.push::<DB>(Box::new(expression), E::INFO, true, ClassOf::<T>::stored());
     }
 }
 
 impl<DB: Backend, E: Erasable<DB>, T, Stored> Shape<DB, E> for Converted<Slot<T, FOREIGN>, Stored> {
     fn collect(expression: E, out: &mut Collector) {
-        out.push(expression, true, Vec::new());
+        out.push::<DB>(Box::new(expression), E::INFO, true, Vec::new());
     }
 }
 
-/// A converted field that is shown and sorted, but never compared with a value.
+/// Marks a converted field that is shown and sorted, but never compared with a value.
 #[doc(hidden)]
 pub struct Opaque;
 
-impl<DB: Backend, E: Erasable<DB>> Shape<DB, E> for Opaque {
+impl<DB: Backend, E: Erasable<DB>, S, Stored> Shape<DB, E> for Converted<(Opaque, S), Stored> {
     fn collect(expression: E, out: &mut Collector) {
-        out.push(expression, true, Vec::new());
+        out.push::<DB>(Box::new(expression), E::INFO, true, Vec::new());
     }
 }
 
@@ -127,7 +128,7 @@ pub struct Skipped;
 
 impl<DB: Backend, E: Erasable<DB>> Shape<DB, E> for Skipped {
     fn collect(expression: E, out: &mut Collector) {
-        out.push(expression, false, Vec::new());
+        out.push::<DB>(Box::new(expression), E::INFO, false, Vec::new());
     }
 }
 
@@ -141,7 +142,8 @@ impl<DB: Backend, E: Erasable<DB>, T: StaticallySizedRow<E::SqlType, DB>> Shape<
     const WIDTH: usize = T::FIELD_COUNT;
 
     fn collect(expression: E, out: &mut Collector) {
-        out.push_wide(expression, false, T::FIELD_COUNT);
+        out.push::<DB>(Box::new(expression), E::INFO, false, Vec::new());
+        out.widen(T::FIELD_COUNT);
     }
 }
 

@@ -5,10 +5,10 @@ use crate::{
     column::{Sort, spec::Collation},
     error::Result,
     sql::{
-        build::Builder,
+        build::{Builder, OwnColumn},
         dialect::Family,
         index::{IndexedTable, collated, postgres},
-        rendered::{ColumnName, Join},
+        rendered::{ColumnName, Join, TableName},
         statement::{Bind, Sql, sql},
     },
 };
@@ -44,7 +44,7 @@ pub(super) async fn indexed_collation(
     Ok(None)
 }
 
-/// Whether an index of all rows starts with `column`. The answer only ever affects speed.
+/// Whether an index of all rows starts with `column`, in the column's own order. The answer only ever affects speed.
 pub(super) async fn leads_an_index(
     executor: &mut Executor<'_>,
     builder: &Builder<'_>,
@@ -57,11 +57,12 @@ pub(super) async fn leads_an_index(
     let name = Bind::text(&column.name.plain);
     let statement = match executor.dialect.capabilities().family {
         Family::Postgres => sql![
-            "SELECT 'y' FROM pg_index WHERE indisvalid AND indpred IS NULL AND indrelid = \
-             to_regclass(",
+            "SELECT 'y' FROM pg_index WHERE indisvalid AND indpred IS NULL AND \
+             pg_index_column_has_property(indexrelid, 1, 'orderable') AND (SELECT opcdefault FROM \
+             pg_opclass WHERE oid = indclass[0]) AND indrelid = to_regclass(",
             Bind::Text(table.qualified()),
-            ") AND indkey[0] = (SELECT attnum FROM pg_attribute WHERE attrelid = indrelid AND \
-             attname = CAST(",
+            ") AND (SELECT attnum = indkey[0] AND attcollation = indcollation[0] FROM pg_attribute \
+             WHERE attrelid = indrelid AND attname = CAST(",
             name,
             " AS name))"
         ],
@@ -82,6 +83,28 @@ pub(super) async fn leads_an_index(
         // No plan for these databases depends on the answer.
         Family::Mysql => return Ok(false),
     };
+    Ok(!executor.probe(statement).await?.is_empty())
+}
+
+/// Whether Postgres or SQLite holds two values of `source` equal only if their texts are, and can
+/// step from one to the next in an index. Row-level security can prevent the second.
+pub(super) async fn compares_exactly(
+    executor: &mut Executor<'_>,
+    source: OwnColumn<'_>,
+) -> Result<bool> {
+    if executor.dialect.capabilities().family == Family::Sqlite {
+        return has_default_collations(executor, source.table).await;
+    }
+    let statement = sql![
+        "SELECT 'y' FROM pg_attribute WHERE attrelid = to_regclass(",
+        Bind::Text(source.table.qualified()),
+        ") AND attname = CAST(",
+        Bind::text(&source.column.name.plain),
+        " AS name) AND NOT row_security_active(attrelid) AND (atttypid = \
+         ANY('{bool,int2,int4,int8,text,varchar}'::regtype[]) OR (SELECT typtype FROM pg_type WHERE \
+         oid = atttypid) = 'e') AND (SELECT collisdeterministic FROM pg_collation WHERE oid = \
+         attcollation) IS NOT FALSE"
+    ];
     Ok(!executor.probe(statement).await?.is_empty())
 }
 
@@ -114,10 +137,12 @@ pub(super) async fn sqlite_compares_alike(
     executor: &mut Executor<'_>,
     join: &Join,
 ) -> Result<bool> {
-    if !join.is_key_first {
-        return Ok(true);
-    }
-    let definition = super::inspect::sqlite::definition(executor, &join.table).await?;
+    Ok(!join.is_key_first || has_default_collations(executor, &join.table).await?)
+}
+
+/// Whether this is an ordinary table on SQLite in which no column has a collation.
+async fn has_default_collations(executor: &mut Executor<'_>, table: &TableName) -> Result<bool> {
+    let definition = super::inspect::sqlite::definition(executor, table).await?;
     Ok(definition.is_some_and(|sql| {
         sql.starts_with("CREATE TABLE") && !sql.to_ascii_lowercase().contains("collate")
     }))
@@ -137,7 +162,7 @@ pub(super) async fn postgres_is_among(
     let Some(joins) = builder.model.joins() else {
         return Ok(None);
     };
-    let type_of = |table: &crate::sql::rendered::TableName, column: &ColumnName| {
+    let type_of = |table: &TableName, column: &ColumnName| {
         sql![
             "(SELECT CAST(CAST(atttypid AS regtype) AS text) FROM pg_attribute WHERE attrelid = \
              to_regclass(",

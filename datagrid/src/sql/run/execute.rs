@@ -8,7 +8,7 @@ use std::{
 
 use diesel::result::{DatabaseErrorKind, Error as DieselError};
 
-use super::{Explanation, RunOptions};
+use super::{Explanation, RunOptions, watch::Watch};
 use crate::{
     column::odd_row::OddRow,
     error::{Error, Result},
@@ -36,6 +36,8 @@ pub(super) struct Executor<'a> {
     pub(super) is_in_callers_transaction: bool,
     /// Whether the statements may contain a regular expression that the client sent.
     pub(super) has_pattern: bool,
+    /// Checks each row that is loaded.
+    pub(super) watch: Watch,
     /// The results of this request's [probes](Self::probe), by their SQL and values.
     probed: Vec<(Rendered, Arc<TextRows>)>,
 }
@@ -66,6 +68,7 @@ impl<'a> Executor<'a> {
             is_in_callers_transaction: begun == Begun::Savepoint,
             probed: Vec::new(),
             has_pattern: false,
+            watch: Watch::default(),
         };
         match executor.apply_settings(&options.scope.settings).await {
             Ok(()) => Ok(executor),
@@ -246,11 +249,7 @@ impl<'a> Executor<'a> {
         if self.strategies.last() != Some(&strategy) {
             self.strategies.push(strategy);
         }
-        let rows = self
-            .run(strategy, statement, |connection, statement| {
-                connection.rows(statement)
-            })
-            .await?;
+        let rows = self.sample(strategy, statement).await?;
         self.rows_read += rows.len();
         for loaded in &rows {
             log_if_odd(loaded, &mut self.odd_rows);
@@ -258,17 +257,21 @@ impl<'a> Executor<'a> {
         Ok(rows)
     }
 
-    /// Loads a few of the model's rows in order to learn about its types. They are not part of the
-    /// reply.
+    /// Loads some of the model's rows, without counting them as part of the reply.
     pub(super) async fn sample(
         &mut self,
         purpose: &'static str,
         statement: Sql,
     ) -> Result<Vec<LoadedRow>> {
-        self.run(purpose, statement, |connection, statement| {
-            connection.rows(statement)
-        })
-        .await
+        let mut rows = self
+            .run(purpose, statement, |connection, statement| {
+                connection.rows(statement)
+            })
+            .await?;
+        for loaded in &mut rows {
+            self.watch.check(loaded)?;
+        }
+        Ok(rows)
     }
 
     /// Passes rows to `sink` as they are read. On SQLite the time limit applies to the wait for
@@ -276,10 +279,11 @@ impl<'a> Executor<'a> {
     pub(super) async fn stream(&mut self, statement: Sql, sink: &mut dyn Sink) -> Result<()> {
         let (statement, started) = (self.start(statement)?, Instant::now());
         let (mut pushed, mut rows) = (Ok(()), 0);
-        let mut consume = |loaded: LoadedRow| {
+        let mut consume = |mut loaded: LoadedRow| {
             rows += 1;
             log_if_odd(&loaded, &mut self.odd_rows);
-            pushed = sink.push(&*loaded.row);
+            let checked = self.watch.check(&mut loaded);
+            pushed = checked.and_then(|()| sink.push(&*loaded.row));
             self.timer.restart();
             pushed.is_ok()
         };

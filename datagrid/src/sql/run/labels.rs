@@ -7,17 +7,24 @@
 
 use std::{collections::BTreeSet, sync::PoisonError};
 
-use super::execute::Executor;
+use super::{
+    enum_values::{self, MAX_VALUES},
+    execute::Executor,
+};
 use crate::{
-    column::{Cell, Kind, odd_row::is_readable},
-    error::{Error, Result, quoted},
+    column::{
+        Cell, Kind,
+        odd_row::{is_readable, is_refused},
+        row::AnyRow,
+    },
+    error::Result,
     query::{Node, Test, fetch::Fetch},
-    sql::build::{Builder, LoadedLabel},
+    sql::build::{Builder, LoadedLabel, OwnColumn},
     text::Folding,
 };
 
-/// More stored values than this do not make an enum, and would not fit in a statement.
-const MAX_VALUES: usize = 1_000;
+/// The number of rows that are tried for one label. A row can fail to load for another column's sake.
+const ROWS_TRIED: usize = 20;
 
 /// Finds the labels for every enum column that `fetch` compares.
 pub(super) async fn load(
@@ -31,27 +38,12 @@ pub(super) async fn load(
         .collect();
     let mut labels = Vec::new();
     for column in enums {
-        let values = executor
-            .cached(
-                "enum values",
-                builder.other_stored_values(column, MAX_VALUES + 1),
-            )
-            .await?;
-        if values.len() > MAX_VALUES {
-            let title = quoted(fetch.view.column(column).title());
-            return Err(Error::refused(format!(
-                "{title} has more than {MAX_VALUES} values, so it cannot be searched or sorted."
-            )));
-        }
-        let values: BTreeSet<&String> = values
-            .iter()
-            .filter_map(|row| row.first()?.as_ref())
-            .collect();
-        for stored in values {
-            let label = label_of(executor, builder, column, stored).await?;
+        let listed = enum_values::list(executor, builder, column).await?;
+        for stored in listed.values {
+            let label = label_of(executor, builder, (column, listed.source), &stored).await?;
             labels.extend(label.map(|label| LoadedLabel {
                 column,
-                stored: stored.clone(),
+                stored,
                 label,
             }));
         }
@@ -59,45 +51,41 @@ pub(super) async fn load(
     Ok(labels)
 }
 
-/// The label that `stored` loads as, or `None` if it does not load. A label that was found once is
-/// kept for the life of the process, since it depends only on the field's type.
+/// The label that `stored` loads as, or `None` if it does not load. The type's answer is kept for
+/// the life of the process.
 async fn label_of(
     executor: &mut Executor<'_>,
     builder: &Builder<'_>,
-    column: usize,
+    (column, source): (usize, Option<OwnColumn<'_>>),
     stored: &str,
 ) -> Result<Option<String>> {
     let known = || {
-        builder
-            .model
-            .layout
-            .labels
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
+        let labels = &builder.model.layout.labels;
+        labels.lock().unwrap_or_else(PoisonError::into_inner)
     };
     let key = (column, stored.to_owned());
     if let Some(label) = known().get(&key).cloned() {
-        return Ok(Some(label));
+        return Ok(label);
     }
-    let rows = executor
-        .sample("enum label", builder.row_with_stored_value(column, stored))
-        .await?;
-    let mut cells = Vec::new();
-    let Some(loaded) = rows
-        .first()
-        .filter(|loaded| is_readable(&*loaded.row, column))
-    else {
+    let statement = builder.rows_holding(column, source, stored, ROWS_TRIED);
+    let rows = executor.sample("enum label", statement).await?;
+    let is_decisive = |row: &&dyn AnyRow| is_readable(*row, column) || is_refused(*row, column);
+    let Some(row) = rows.iter().map(|loaded| &*loaded.row).find(is_decisive) else {
         return Ok(None);
     };
-    loaded.row.read(&mut cells);
-    let Cell::Text(label) = &cells[column] else {
-        return Ok(None);
+    let mut cells = Vec::new();
+    row.read(&mut cells);
+    let label = match &cells[column] {
+        Cell::Text(label) if is_readable(row, column) => Some(label.to_string()),
+        // An optional struct around the field is missing, which says nothing about the value.
+        Cell::Absent => return Ok(None),
+        _ => None,
     };
     let mut known = known();
     if known.len() < 16 * MAX_VALUES {
-        known.insert(key, label.to_string());
+        known.insert(key, label.clone());
     }
-    Ok(Some(label.to_string()))
+    Ok(label)
 }
 
 /// Turns each search in an enum column into a choice among the labels that it matches.

@@ -50,9 +50,11 @@
 //! | [`page`] | Carries out that strategy, and checks for repeated keys. |
 //! | [`scan`] | Reads all rows for an export. |
 //! | [`counts`], [`facets`] | Read the counts and totals, and the options of facets. |
+//! | [`enum_values`] | Lists the stored values of an enum. |
 //! | [`labels`] | Learns which label each stored value of an enum loads as. |
 //! | [`odd_numbers`] | Finds the number columns that hold text, on SQLite. |
 //! | [`verify`] | Checks that a column shows its stored value, before that value is compared. |
+//! | [`watch`] | Makes that check on each row that is loaded. |
 //! | [`indexes`] | Finds which advised indexes are usable, and writes conditions that use them. |
 //! | [`partners`] | Searches the joined tables by themselves. |
 //! | [`shortlist`] | Narrows a search down on SQLite, MariaDB and MySQL. |
@@ -70,6 +72,7 @@ pub(crate) mod cache;
 mod cached;
 mod catalog;
 mod counts;
+mod enum_values;
 mod execute;
 mod explain;
 mod facets;
@@ -85,11 +88,12 @@ mod plan;
 mod scan;
 mod shortlist;
 mod verify;
+mod watch;
 
 use std::{borrow::Cow, collections::BTreeSet, time::Duration};
 
 pub use self::explain::Explanation;
-use self::{execute::Executor, plan::Count};
+use self::{execute::Executor, plan::Count, watch::Watch};
 use super::{
     build::{Builder, Window},
     connection::Database,
@@ -211,29 +215,10 @@ impl Database<'_> {
             )
         };
         let undecided: BTreeSet<usize> = used.filter(is_undecided).collect();
-        if undecided.is_empty() {
-            return Ok(());
+        for column in undecided {
+            verify::verify(self, fetch.view, options, column).await?;
         }
-        // A verdict holds for everyone, so no client and no tenant may choose the rows that decide
-        // it. They are never shown.
-        let every_row = SqlScope {
-            conditions: Vec::new(),
-            ..options.scope.clone()
-        };
-        let builder = Builder::new(&self.model, fetch.view, &every_row)?;
-        let mut executor =
-            Executor::begin(&mut *self.connection, self.model.dialect, options, None).await?;
-        let work = async {
-            for column in undecided {
-                fetch
-                    .view
-                    .column(column)
-                    .record(verify::verdict(&mut executor, &builder, column).await?);
-            }
-            Ok(())
-        };
-        let verified = work.await;
-        executor.end(verified).await
+        Ok(())
     }
 
     /// Builds the seek anchors that earlier requests found missing, each in its own transaction.
@@ -257,7 +242,7 @@ impl Database<'_> {
 }
 
 /// Completes `builder` with the enums' labels, the scope's filters, and what it must know about odd
-/// numbers and collations. It returns `fetch` with each search among those labels resolved.
+/// numbers, collations and masks. It returns `fetch` with each search among those labels resolved.
 async fn prepare<'f, 'v>(
     executor: &mut Executor<'_>,
     builder: &mut Builder<'_>,
@@ -280,6 +265,7 @@ async fn prepare<'f, 'v>(
         catalog::indexed_collation(executor, builder, &fetch.query.order).await?,
     );
     executor.has_pattern = fetch.has_pattern();
+    executor.watch = Watch::start(builder, fetch.watched_columns());
     Ok(fetch)
 }
 

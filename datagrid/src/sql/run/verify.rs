@@ -1,120 +1,147 @@
 //! Checks that a column shows its stored value, before a request searches or sorts by that value.
 //!
 //! This is for field types that only implement `Serialize` or `Display`, for conversions with
-//! `deserialize_as`, and for text whose SQL type is not text. We load some rows together with the
-//! stored value, and compare. A column that fails is only shown until the process ends.
+//! `deserialize_as`, and for text whose SQL type is not text. We choose rows to load, and a
+//! [`Watch`] compares each with its stored value. A column that fails is only shown until the
+//! process ends.
 
-use super::execute::Executor;
+use std::time::{Duration, Instant};
+
+use super::{RunOptions, execute::Executor, watch::Watch};
 use crate::{
-    column::{Cell, Kind, List, Sort, Verdict, odd_row::is_readable},
-    error::{ErrorKind, Result},
-    sql::{build::Builder, connection::LoadedRow, storage::Storage},
-    text::fold,
+    column::{Cell, Kind, Sort, Verdict, odd_row::is_readable},
+    error::{Error, ErrorKind, Result},
+    query::View,
+    sql::{
+        build::{Builder, Window},
+        connection::{Database, LoadedRow},
+        scope::SqlScope,
+        statement::sql,
+    },
 };
 
-/// The number of rows that are compared.
+/// The number of rows that are compared each time.
 const SAMPLE: usize = 50;
 
-pub(super) async fn verdict(
+/// Before a column is first trusted, the table is read to its end, or until one of these is reached.
+const FIRST_PASS_ROWS: u64 = 100_000;
+const FIRST_PASS_TIME: Duration = Duration::from_secs(1);
+
+/// Records a verdict on the column `index`.
+pub(super) async fn verify(
+    database: &mut Database<'_>,
+    view: &View<'_>,
+    options: &RunOptions<'_>,
+    index: usize,
+) -> Result<()> {
+    // A verdict holds for everyone, so no client and no tenant may choose the rows that decide it.
+    // They are never shown.
+    let every_row = SqlScope {
+        conditions: Vec::new(),
+        ..options.scope.clone()
+    };
+    let mut builder = Builder::new(&database.model, view, &every_row)?;
+    let mut executor = Executor::begin(
+        &mut *database.connection,
+        database.model.dialect,
+        options,
+        None,
+    )
+    .await?;
+    executor.watch = Watch::start(&mut builder, vec![index]);
+    let found = verdict(&mut executor, &builder, index).await;
+    let column = view.column(index);
+    match executor.end(found).await {
+        Ok(verdict) => column.record(verdict),
+        // The watch has stopped the check, having recorded its verdict.
+        Err(_) if column.verdict() == Verdict::Masks => {}
+        Err(error) => return Err(error),
+    }
+    Ok(())
+}
+
+async fn verdict(
     executor: &mut Executor<'_>,
     builder: &Builder<'_>,
-    column: usize,
+    index: usize,
 ) -> Result<Verdict> {
-    let mut rows = executor
-        .sample(
-            "verify",
-            builder.rows_with_stored_value(column, None, SAMPLE),
-        )
-        .await?;
-    let is_full_sample = rows.len() == SAMPLE;
-    rows.retain(|loaded| is_readable(&*loaded.row, column));
+    let statement = builder.rows_with_value(index, None, SAMPLE);
+    let mut rows = executor.sample("verify", statement).await?;
+    let has_more_rows = rows.len() == SAMPLE;
+    rows.retain(|loaded| is_readable(&*loaded.row, index));
     let Some(first) = rows.first() else {
         return Ok(Verdict::Inconclusive);
     };
-    if !rows
-        .iter()
-        .all(|row| shows_stored_value(builder, column, row))
-    {
-        return Ok(Verdict::Masks);
-    }
-    if rows.iter().all(|loaded| loaded.row.proofs()[column]) {
-        return Ok(Verdict::ShowsStored);
-    }
+    let is_proven = rows.iter().all(|loaded| loaded.row.proofs()[index]);
+    let is_text = is_free_text(builder, index, first);
     // A type may redact only some texts, and no sample can rule that out.
-    if is_free_text(builder, column, first) {
+    if is_text && !is_proven {
         return Ok(Verdict::Masks);
     }
-    if !is_full_sample {
+    if !has_more_rows {
         return Ok(Verdict::Inconclusive);
     }
-    // A type that caps its values, as in "90 or older", shows that only at the ends. If they
-    // take too long to find, we cannot tell, and treat the column as masking.
+    let read_all = async {
+        if !is_text {
+            read_extremes(executor, builder, index).await?;
+        }
+        if !builder.view.column(index).has_shown_stored_value() {
+            read_from_start(executor, builder, index).await?;
+        }
+        Ok::<_, Error>(())
+    };
+    match read_all.await {
+        Ok(()) => Ok(Verdict::ShowsStored),
+        Err(error) if error.kind() != ErrorKind::TimedOut => Err(error),
+        // The table is too large to tell, so the type's own `Serialize` must decide.
+        Err(_) if is_proven => Ok(Verdict::ShowsStored),
+        Err(_) => Ok(Verdict::Masks),
+    }
+}
+
+/// A type that caps its values, as in "90 or older", shows that only at the ends.
+async fn read_extremes(
+    executor: &mut Executor<'_>,
+    builder: &Builder<'_>,
+    column: usize,
+) -> Result<()> {
     for descending in [false, true] {
         let ordering = builder.ordering(&[Sort { column, descending }]);
-        match executor
-            .sample(
-                "verify",
-                builder.rows_with_stored_value(column, Some(&ordering), 1),
-            )
-            .await
-        {
-            Ok(rows)
-                if rows
-                    .iter()
-                    .all(|row| shows_stored_value(builder, column, row)) => {}
-            Err(error) if error.kind() != ErrorKind::TimedOut => return Err(error),
-            Ok(_) | Err(_) => return Ok(Verdict::Masks),
+        let statement = builder.rows_with_value(column, Some(&ordering), 1);
+        executor.sample("verify", statement).await?;
+    }
+    Ok(())
+}
+
+async fn read_from_start(
+    executor: &mut Executor<'_>,
+    builder: &Builder<'_>,
+    index: usize,
+) -> Result<()> {
+    const BATCH: usize = 5_000;
+    let (started, by_key) = (Instant::now(), builder.ordering(&[]));
+    let has_value = sql![builder.column(index), " IS NOT NULL"];
+    for offset in (0..FIRST_PASS_ROWS).step_by(BATCH) {
+        let limit = BATCH as u64;
+        let statement = builder.page(&has_value, &by_key, Window { offset, limit });
+        let rows = executor.sample("verify", statement).await?;
+        if rows.len() < BATCH || started.elapsed() > FIRST_PASS_TIME {
+            break;
         }
     }
-    Ok(Verdict::ShowsStored)
-}
-
-fn cell_of(loaded: &LoadedRow, column: usize) -> Cell<'_> {
-    let mut cells = Vec::new();
-    loaded.row.read(&mut cells);
-    cells.swap_remove(column)
-}
-
-fn shows_stored_value(builder: &Builder<'_>, column: usize, loaded: &LoadedRow) -> bool {
-    // A value that cannot be loaded is not shown at all, and so says nothing about the type.
-    if !is_readable(&*loaded.row, column) {
-        return true;
-    }
-    let Some(Some(stored)) = loaded.extra.first() else {
-        return false;
-    };
-    let (kind, storage) = (
-        builder.view.column(column).kind,
-        builder.model.column(column).storage,
-    );
-    let shown = cell_of(loaded, column);
-    match (&shown, storage.read(kind, stored)) {
-        (Cell::List(items), _) => stored.split(List::SEPARATOR).eq(items.iter()),
-        // Without an SQL type to go by, the column counts as text, which would be wrong for a
-        // stored number.
-        (Cell::Text(text), Cell::Text(_)) => {
-            (kind != Kind::Text || matches!(storage, Storage::Text | Storage::Other))
-                && fold(trimmed(text)) == fold(trimmed(stored))
-        }
-        (Cell::Text(_), _) | (_, Cell::Text(_)) => false,
-        (_, stored) => shown.compare(&stored).is_eq(),
-    }
-}
-
-/// Postgres drops the padding of a `char(n)` from its text, and a parsed URL gains a final slash.
-/// Neither hides anything, and nor does a change of case, which searches ignore.
-fn trimmed(text: &str) -> &str {
-    text.trim().trim_end_matches('/')
+    Ok(())
 }
 
 /// Whether the cell holds arbitrary text, as opposed to numbers, dates or UUIDs.
-fn is_free_text(builder: &Builder<'_>, column: usize, loaded: &LoadedRow) -> bool {
+fn is_free_text(builder: &Builder<'_>, index: usize, loaded: &LoadedRow) -> bool {
     let is_number_or_uuid = |item: &String| {
         item.chars()
             .all(|c| c.is_ascii_hexdigit() || c == '-' || c == '.')
     };
-    match cell_of(loaded, column) {
+    let mut cells = Vec::new();
+    loaded.row.read(&mut cells);
+    match &cells[index] {
         Cell::List(items) => !items.iter().all(is_number_or_uuid),
-        _ => builder.view.column(column).kind == Kind::Text,
+        _ => builder.view.column(index).kind == Kind::Text,
     }
 }

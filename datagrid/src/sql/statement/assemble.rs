@@ -19,7 +19,7 @@ use diesel::{
     sql_types::{Bool, Untyped},
 };
 
-use super::{ErasedSql, Part, Sql, parameters::Parameters};
+use super::{ErasedSql, Part, Sql, Walk, parameters::Parameters};
 use crate::sql::Backend;
 
 /// Builds the model's query with our select list and, optionally, one more condition.
@@ -37,7 +37,7 @@ pub(in crate::sql) struct ModelQuery {
 pub struct LocalQuery(Box<dyn Any>);
 
 impl LocalQuery {
-    pub(in crate::sql) fn new<DB: Backend>(query: Box<dyn QueryFragment<DB>>) -> Self {
+    pub(in crate::sql) fn new<DB: Backend>(query: Box<dyn Walk<DB>>) -> Self {
         Self(Box::new(query))
     }
 }
@@ -180,11 +180,9 @@ impl<DB: Backend> QueryFragment<DB> for Assembled {
                 Part::Query(query) => {
                     let local = queries
                         .next()
-                        .and_then(|query| query.0.downcast_ref::<Box<dyn QueryFragment<DB>>>());
+                        .and_then(|query| query.0.downcast_ref::<Box<dyn Walk<DB>>>());
                     let local = local.ok_or_else(wrong_backend)?;
-                    query
-                        .parameters
-                        .provide(|| local.walk_ast(out.reborrow()))?;
+                    query.parameters.provide(|| local.walk(out.reborrow()))?;
                 }
             }
         }

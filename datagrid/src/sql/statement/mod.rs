@@ -63,7 +63,19 @@ enum Erased {
     Exclusive(Arc<Exclusive>),
 }
 
-type Boxed<DB> = Box<dyn QueryFragment<DB> + Send + Sync>;
+pub(crate) type Boxed<DB> = Box<dyn Walk<DB> + Send + Sync>;
+
+/// The one method of `QueryFragment` that we call. An object of that trait would have all its other
+/// methods compiled for each of an application's columns and queries.
+pub(crate) trait Walk<DB: Backend> {
+    fn walk<'b>(&'b self, out: AstPass<'_, 'b, DB>) -> QueryResult<()>;
+}
+
+impl<DB: Backend, T: QueryFragment<DB>> Walk<DB> for T {
+    fn walk<'b>(&'b self, out: AstPass<'_, 'b, DB>) -> QueryResult<()> {
+        self.walk_ast(out)
+    }
+}
 
 impl ErasedSql {
     pub(crate) fn new<DB: Backend>(fragment: Boxed<DB>) -> Self {
@@ -102,7 +114,7 @@ impl ErasedSql {
         &'b self,
         out: AstPass<'_, 'b, DB>,
     ) -> QueryResult<()> {
-        self.shared::<DB>().ok_or_else(wrong_backend)?.walk_ast(out)
+        self.shared::<DB>().ok_or_else(wrong_backend)?.walk(out)
     }
 }
 

@@ -6,9 +6,9 @@ use super::Relation;
 use crate::{
     error::{ErrorKind, Result},
     sql::{
-        build::{Builder, Ordering},
+        build::{Builder, Ordering, OwnColumn},
         connection::TextRows,
-        rendered::TableName,
+        rendered::{ColumnName, TableName},
         run::execute::Executor,
         statement::{Sql, sql},
         storage::Storage,
@@ -91,6 +91,44 @@ pub(in crate::sql::run) async fn has_snapshots(
     Ok(true)
 }
 
+/// What the server says about a column.
+struct Described {
+    real_type: String,
+    leads_an_index: bool,
+}
+
+async fn describe(
+    executor: &mut Executor<'_>,
+    table: &TableName,
+    column: &ColumnName,
+) -> Result<Option<Described>> {
+    let columns = show(executor, "COLUMNS FROM", table).await?;
+    Ok(columns.iter().find_map(|row| match &row[..] {
+        [Some(name), Some(real_type), _, key, ..]
+            if name.eq_ignore_ascii_case(&column.name.plain) =>
+        {
+            Some(Described {
+                real_type: real_type.clone(),
+                leads_an_index: key.as_ref().is_some_and(|key| !key.is_empty()),
+            })
+        }
+        _ => None,
+    }))
+}
+
+/// Whether `source` has an index that holds two values equal only if their texts are. Most
+/// collations do not, so it must be an integer or an ENUM.
+pub(in crate::sql::run) async fn has_exact_index(
+    executor: &mut Executor<'_>,
+    source: OwnColumn<'_>,
+) -> Result<bool> {
+    let found = describe(executor, source.table, source.column).await?;
+    Ok(found.is_some_and(|found| {
+        let is_integer = is_seekable(Storage::Integer, &found.real_type);
+        found.leads_an_index && (is_integer || found.real_type.starts_with("enum("))
+    }))
+}
+
 /// Whether each term of `ordering` is a column whose real type compares as it sorts. An ENUM, for
 /// one, sorts by its position but compares as text. An expression's type is not known.
 pub(in crate::sql::run) async fn can_seek(
@@ -102,13 +140,8 @@ pub(in crate::sql::run) async fn can_seek(
         let Some((table, column)) = builder.model.layout.source_of(selected) else {
             return Ok(false);
         };
-        let columns = show(executor, "COLUMNS FROM", table).await?;
-        let is_this = |name: &str| name.eq_ignore_ascii_case(&column.name.plain);
-        let real_type = columns
-            .iter()
-            .find(|row| row[0].as_deref().is_some_and(is_this))
-            .and_then(|row| row[1].as_deref());
-        if !real_type.is_some_and(|real_type| is_seekable(storage, real_type)) {
+        let found = describe(executor, table, column).await?;
+        if !found.is_some_and(|found| is_seekable(storage, &found.real_type)) {
             return Ok(false);
         }
     }

@@ -1,0 +1,88 @@
+//! Compares loaded rows with their stored values, to catch a type that masks some of them.
+//!
+//! [`verify`](super::verify) cannot read all of a large table, and a row can be written after it
+//! has run. So a request that searches or sorts by such a column checks its own rows too, and never
+//! returns one that it found or placed by a hidden value.
+
+use crate::{
+    column::{Cell, Column, Kind, List, Verdict, odd_row::is_readable},
+    error::{Error, Result, quoted},
+    sql::{build::Builder, connection::LoadedRow, storage::Storage},
+    text::fold,
+};
+
+/// The columns whose stored values a statement selects after the model's fields.
+#[derive(Default)]
+pub(super) struct Watch(Vec<Watched>);
+
+struct Watched {
+    index: usize,
+    column: Column,
+    storage: Storage,
+}
+
+impl Watch {
+    /// Makes `builder` select the stored values of `columns`, and returns the matching watch.
+    pub(super) fn start(builder: &mut Builder<'_>, columns: Vec<usize>) -> Self {
+        let watched = columns.iter().map(|index| Watched {
+            index: *index,
+            column: builder.view.column(*index).clone(),
+            storage: builder.model.column(*index).storage,
+        });
+        let watch = Self(watched.collect());
+        builder.set_watched(columns);
+        watch
+    }
+
+    /// Takes the stored values out of `loaded`. If a column does not show its own, this records
+    /// that it masks, and fails.
+    pub(super) fn check(&self, loaded: &mut LoadedRow) -> Result<()> {
+        if self.0.is_empty() {
+            return Ok(());
+        }
+        let mut cells = Vec::new();
+        loaded.row.read(&mut cells);
+        let stored = loaded.extra.drain(..self.0.len().min(loaded.extra.len()));
+        for (watched, stored) in self.0.iter().zip(stored) {
+            // A value that cannot be loaded is not shown at all, and so says nothing about the type.
+            if let Some(stored) = stored
+                && is_readable(&*loaded.row, watched.index)
+                && !watched.shows(&cells[watched.index], &stored)
+            {
+                watched.column.record(Verdict::Masks);
+                return Err(Error::refused(format!(
+                    "{} can no longer be searched or sorted. Try again.",
+                    quoted(watched.column.title())
+                )));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Watched {
+    /// Whether the cell `shown` hides nothing of the value whose text is `stored`.
+    fn shows(&self, shown: &Cell<'_>, stored: &str) -> bool {
+        let kind = self.column.kind;
+        match (shown, self.storage.read(kind, stored).finite()) {
+            (Cell::List(items), _) => stored.split(List::SEPARATOR).eq(items.iter()),
+            // Without an SQL type to go by, the column counts as text, which would be wrong for a
+            // stored number.
+            (Cell::Text(text), Cell::Text(_)) => {
+                (kind != Kind::Text || matches!(self.storage, Storage::Text | Storage::Other))
+                    && (*text == stored || fold(trimmed(text)) == fold(trimmed(stored)))
+            }
+            // This is dirty data, such as a word in a column of numbers, and no mask.
+            (_, Cell::Text(_)) if kind.is_number() || kind.is_temporal() => true,
+            (_, Cell::Null) => true,
+            (Cell::Text(_), _) | (_, Cell::Text(_)) => false,
+            (_, stored) => shown.compare(&stored).is_eq(),
+        }
+    }
+}
+
+/// Postgres drops the padding of a `char(n)` from its text, and a parsed URL gains a final slash.
+/// Neither hides anything, and nor does a change of case, which searches ignore.
+fn trimmed(text: &str) -> &str {
+    text.trim().trim_end_matches('/')
+}
