@@ -15,6 +15,8 @@ mod largest;
 mod limits;
 mod observability;
 mod pools;
+#[cfg(feature = "postgres")]
+mod prepared;
 mod read_only;
 #[cfg(any(feature = "postgres", feature = "mariadb"))]
 mod restarts;

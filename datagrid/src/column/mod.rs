@@ -8,6 +8,7 @@ pub(crate) mod newtype;
 pub(crate) mod odd_row;
 pub(crate) mod row;
 mod schema;
+mod short;
 mod show;
 pub(crate) mod slot;
 pub(crate) mod spec;

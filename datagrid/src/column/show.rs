@@ -5,7 +5,7 @@ use std::{borrow::Cow, fmt::Write};
 use bigdecimal::{BigDecimal, RoundingMode, ToPrimitive};
 use jiff::tz::TimeZone;
 
-use super::{Cell, Column};
+use super::{Cell, Column, short::Short};
 use crate::text::strip_markup;
 
 /// The settings of a request that decide how cells are written.
@@ -38,6 +38,20 @@ impl Style {
             strip_markup(&text).into()
         } else {
             text
+        }
+    }
+
+    /// The text that [`show`](Self::show) gives, if that can be had without allocating.
+    pub(crate) fn short(&self, cell: &Cell<'_>, scale: Option<u8>) -> Option<Short> {
+        match cell {
+            Cell::Int(value) => Some(Short::integer(i64::try_from(*value).ok()?)),
+            Cell::Date(date) => Short::date(*date),
+            Cell::Decimal(value) if !self.binary_decimals => {
+                let places = value.fractional_digit_count();
+                let has_scale = scale.is_none_or(|scale| i64::from(scale) == places);
+                Short::decimal(value).filter(|_| has_scale)
+            }
+            _ => None,
         }
     }
 
@@ -100,25 +114,9 @@ fn decimal(value: &BigDecimal, scale: Option<u8>) -> String {
     }
 }
 
-/// Writes a decimal. Most fit a machine word, and we use that where we can, because big-number
-/// arithmetic would be most of the cost of writing a row.
 fn plain(value: &BigDecimal) -> String {
-    let (digits, places) = value.as_bigint_and_scale();
-    let (Some(digits), places @ 1..=18) = (digits.to_i64(), places) else {
-        return value.to_plain_string();
-    };
-    let (sign, magnitude, unit) = (
-        if digits < 0 { "-" } else { "" },
-        digits.unsigned_abs(),
-        10_u64.pow(places as u32),
-    );
-    let mut text = String::with_capacity(24);
-    let _ = write!(
-        text,
-        "{sign}{}.{:02$}",
-        magnitude / unit,
-        magnitude % unit,
-        places as usize
-    );
-    text
+    match Short::decimal(value) {
+        Some(short) => short.as_str().to_owned(),
+        None => value.to_plain_string(),
+    }
 }

@@ -1,7 +1,7 @@
 //! Values that the application computes in Rust for each row: display columns, and the row's id,
 //! class, data and attributes.
 
-use std::sync::Arc;
+use std::{borrow::Cow, sync::Arc};
 
 use serde_json::Value;
 
@@ -36,16 +36,18 @@ pub(crate) struct DisplayColumn {
 }
 
 impl RowExtras {
-    /// Returns the row's id: the application's if it set one, and otherwise the key. Returns `None`
+    /// Returns the cell whose text is the row's id: the application's if it set one, and otherwise the key. Returns `None`
     /// if a part of the key is withheld, is not a column or is unreadable.
-    pub(crate) fn row_id(
+    pub(crate) fn row_id<'c>(
         &self,
         row: &dyn AnyRow,
-        cells: &[Cell<'_>],
+        cells: &'c [Cell<'c>],
         view: &View<'_>,
-    ) -> Option<String> {
+    ) -> Option<Cow<'c, Cell<'c>>> {
         if let Some(id) = &self.id {
-            return OddRow::of(row).is_none().then(|| id(row));
+            return OddRow::of(row)
+                .is_none()
+                .then(|| Cow::Owned(Cell::text(id(row))));
         }
         if view.key.is_empty()
             || !view
@@ -57,11 +59,11 @@ impl RowExtras {
         }
         let part = |index: &usize| view.style.show(&cells[*index], None);
         if let [only] = &view.key[..] {
-            return Some(part(only).into_owned());
+            return Some(Cow::Borrowed(&cells[*only]));
         }
         // The separator is escaped in each part, so that (a_b, c) and (a, b_c) get different ids.
         let escaped = |index| part(index).replace('%', "%25").replace('_', "%5F");
         let parts: Vec<String> = view.key.iter().map(escaped).collect();
-        Some(parts.join("_"))
+        Some(Cow::Owned(Cell::text(parts.join("_"))))
     }
 }

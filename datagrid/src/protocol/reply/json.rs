@@ -50,7 +50,7 @@ impl<'a> Json<'a> {
             .bytes()
             .fold(false, |found, byte| found | is_special(byte))
         {
-            self.quoted(text);
+            self.quoted(text.as_bytes());
         } else if self.presentation.escapes {
             self.value(&*escape(text));
         } else {
@@ -59,9 +59,9 @@ impl<'a> Json<'a> {
     }
 
     /// Writes a string that is known to need no escaping.
-    fn quoted(&mut self, text: &str) {
+    fn quoted(&mut self, text: &[u8]) {
         self.out.push(b'"');
-        self.raw(text);
+        self.out.extend_from_slice(text);
         self.out.push(b'"');
     }
 
@@ -123,6 +123,15 @@ impl<'a> Json<'a> {
         }
     }
 
+    /// Writes a cell's text as a string, without HTML escaping.
+    pub(super) fn shown(&mut self, cell: &Cell<'_>, scale: Option<u8>) {
+        let style = &self.presentation.view.style;
+        match style.short(cell, scale) {
+            Some(short) => self.quoted(short.as_bytes()),
+            None => self.value(&*style.show(cell, scale)),
+        }
+    }
+
     /// Writes a cell without HTML escaping.
     pub(super) fn scalar(&mut self, cell: &Cell<'_>, scale: Option<u8>) {
         match cell {
@@ -132,10 +141,9 @@ impl<'a> Json<'a> {
                 self.value(&(*value as i64))
             }
             Cell::Float(value) if scale.is_none() => self.value(value),
-            Cell::Decimal(_) | Cell::Date(_) => {
-                self.quoted(&self.presentation.view.style.show(cell, scale))
-            }
             Cell::Int(_)
+            | Cell::Decimal(_)
+            | Cell::Date(_)
             | Cell::Float(_)
             | Cell::Text(_)
             | Cell::Time(_)
@@ -143,7 +151,7 @@ impl<'a> Json<'a> {
             | Cell::Instant(_)
             | Cell::List(_)
             | Cell::Json(_)
-            | Cell::Bytes(_) => self.value(&*self.presentation.view.style.show(cell, scale)),
+            | Cell::Bytes(_) => self.shown(cell, scale),
         }
     }
 }

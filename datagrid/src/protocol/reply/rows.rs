@@ -138,7 +138,7 @@ impl<'a, 'rows> RowWriter<'a, 'rows> {
         };
         if let Some(id) = extras.row_id(row, &self.cells, view) {
             key(json, "\"DT_RowId\":");
-            json.value(&id);
+            json.shown(&id, None);
         }
         // The rest comes from the application's closures, which need a value of its struct.
         if OddRow::of(row).is_some() {

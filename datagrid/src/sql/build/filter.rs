@@ -9,7 +9,7 @@ use crate::{
     column::{Cell, Kind, List, row::MatchPosition},
     query::{Node, Test},
     sql::{
-        dialect::{Family, SearchMethod, like, recheck},
+        dialect::{Family, SearchMethod, like, postgres_text::index_lookup, recheck},
         index,
         statement::{Bind, Sql, sql},
         storage::Storage,
@@ -37,6 +37,22 @@ impl Guard {
     }
 }
 
+/// Whether `filter` would need more patterns than Postgres keeps compiled.
+fn has_many_needles(filter: &Node) -> bool {
+    /// Postgres caches 32 compiled patterns, and our folding expressions use a few of those.
+    const MAX_PATTERNS: usize = 28;
+    let mut needles = HashSet::new();
+    filter.each_test(&mut |_, test| match test {
+        Test::Text(anchor, needle) => {
+            needles.insert((anchor.at_start(), anchor.at_end(), needle.as_str()));
+        }
+        Test::Null | Test::Range(..) | Test::TimeOfDay(..) | Test::In(_) => {}
+        #[cfg(feature = "regex")]
+        Test::Pattern(_) => {}
+    });
+    needles.len() > MAX_PATTERNS
+}
+
 impl Builder<'_> {
     /// Writes `filter` as a condition, which is empty if every row passes.
     pub(in crate::sql) fn condition(&self, filter: &Node) -> Sql {
@@ -51,19 +67,9 @@ impl Builder<'_> {
         indexed: &[usize],
         guards: &[Guard],
     ) -> Sql {
-        /// Postgres caches 32 compiled patterns, and our folding expressions use a few of those.
-        const MAX_PATTERNS: usize = 28;
-        let mut needles = HashSet::new();
-        filter.each_test(&mut |_, test| match test {
-            Test::Text(anchor, needle) => {
-                needles.insert((anchor.at_start(), anchor.at_end(), needle.as_str()));
-            }
-            Test::Null | Test::Range(..) | Test::TimeOfDay(..) | Test::In(_) => {}
-            #[cfg(feature = "regex")]
-            Test::Pattern(_) => {}
-        });
+        let has_many_needles = has_many_needles(filter);
         let method = |column: usize| {
-            if needles.len() > MAX_PATTERNS {
+            if has_many_needles {
                 SearchMethod::NoPatterns
             } else if indexed.contains(&column) {
                 SearchMethod::IndexV2
@@ -76,6 +82,45 @@ impl Builder<'_> {
         } else {
             self.node(filter, &method, guards)
         }
+    }
+
+    /// A condition that about the same rows pass as `filter`, and that is quicker to plan and run.
+    pub(in crate::sql) fn rough_condition(&self, filter: &Node) -> Sql {
+        if has_many_needles(filter) {
+            return self.condition(filter);
+        }
+        self.node(filter, &|_| SearchMethod::Rough, &[])
+    }
+
+    /// The guard for those of `nodes` that the trigram indexes serve, if there are any.
+    fn trigram_guard<'n>(
+        &self,
+        nodes: impl IntoIterator<Item = &'n Node>,
+        method: &dyn Fn(usize) -> SearchMethod,
+    ) -> Option<Guard> {
+        let (mut tests, mut lookups) = (Vec::new(), Vec::new());
+        for node in nodes {
+            if let Node::Test(index, test @ Test::Text(anchor, needle)) = node
+                && method(*index) == SearchMethod::IndexV2
+                && let Some(lookup) = index_lookup(&self.shown(*index), *anchor, needle)
+            {
+                tests.push((*index, test.clone()));
+                lookups.push(sql!["(", lookup, ")"]);
+            }
+        }
+        (!tests.is_empty()).then(|| Guard {
+            tests,
+            condition: balanced(lookups, " OR "),
+        })
+    }
+
+    /// A test on one column, without any guard.
+    fn bare_test(&self, node: &Node, method: &dyn Fn(usize) -> SearchMethod) -> Sql {
+        let Node::Test(index, test) = node else {
+            return self.node(node, method, &[]);
+        };
+        let condition = self.test(*index, test, method(*index));
+        sql!["(", self.with_odd_as_null(*index, test, condition), ")"]
     }
 
     fn node(&self, node: &Node, method: &dyn Fn(usize) -> SearchMethod, guards: &[Guard]) -> Sql {
@@ -98,14 +143,21 @@ impl Builder<'_> {
                         guarded.push(guard.before(balanced(tests, " OR ")));
                     }
                 }
+                // Postgres does not test a row again for a condition that indexes answer as a whole.
+                // So the lookups in all columns go together, before the tests that confirm them.
+                if let Some(guard) = self.trigram_guard(rest.iter().copied(), method) {
+                    let covered = rest.extract_if(.., |part| guard.covers(part));
+                    let tests = covered.map(|part| self.bare_test(part, method));
+                    guarded.insert(0, guard.before(balanced(tests.collect(), " OR ")));
+                }
                 balanced(rest.into_iter().map(write).chain(guarded).collect(), " OR ")
             }
             // `NOT` of NULL is NULL, so with it a row could fail both a filter and its negation.
             Node::Not(inner) => sql!["(", write(inner), " IS NOT TRUE)"],
-            Node::Test(index, test) => {
-                let condition = self.test(*index, test, method(*index));
-                sql!["(", self.with_odd_as_null(*index, test, condition), ")"]
-            }
+            Node::Test(..) => match self.trigram_guard([node], method) {
+                Some(guard) => guard.before(self.bare_test(node, method)),
+                None => self.bare_test(node, method),
+            },
         }
     }
 

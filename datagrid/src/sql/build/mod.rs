@@ -107,6 +107,12 @@ impl<'a> Builder<'a> {
         self.watched = columns;
     }
 
+    /// Whether no bound value decides which rows the model and the scope hold.
+    pub(super) fn reads_fixed_rows(&self) -> bool {
+        let has_scope = !self.table_scope.is_empty() || !self.column_scope.is_empty();
+        !has_scope && self.parameters.is_empty() && !self.model.layout.binds_values
+    }
+
     /// Selects `list` from the rows in the scope that pass `condition`.
     ///
     /// Every statement that reads the model's rows is built on this function, so none can leave the

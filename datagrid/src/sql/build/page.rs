@@ -82,6 +82,29 @@ impl Builder<'_> {
         sql![self.rows(condition, ordering), window.clause()]
     }
 
+    /// Like [`page`](Self::page) on Postgres, for a window within the `first` rows. The planner then
+    /// knows that few rows are wanted, even if it is not told the window.
+    pub(in crate::sql) fn page_of_first(
+        &self,
+        first: u64,
+        condition: &Sql,
+        ordering: &Ordering,
+        window: Window,
+    ) -> Sql {
+        let rows = sql![self.rows(condition, ordering), " LIMIT ", first as usize];
+        // The subqueries hide the window from every plan, so that Postgres settles on one.
+        let [limit, offset] = [window.limit, window.offset].map(Bind::count);
+        sql![
+            "SELECT * FROM (",
+            rows,
+            ") p LIMIT (SELECT ",
+            limit,
+            ") OFFSET (SELECT ",
+            offset,
+            ")"
+        ]
+    }
+
     /// A page whose rows each end with their [`Position`](super::order::Position).
     pub(in crate::sql) fn page_with_positions(
         &self,

@@ -15,7 +15,7 @@ use super::{
     AnyConnection, Begun, Database, LoadedRow, QueryFuture, RowConsumer, TextRows, Timer,
     decode::{Loadable, Values, decode},
 };
-use crate::sql::{Backend, model::Model, statement::Statement};
+use crate::sql::{Backend, dialect::Family, model::Model, statement::Statement};
 
 /// A Diesel connection that the grid `R` can be read from. It may be a plain connection, or one
 /// from an r2d2 pool.
@@ -295,6 +295,12 @@ impl<C: Usable> AnyConnection for Blocking<'_, C> {
                 .take()
                 .map_or(Ok(()), |timer| end(self.connection, &timer)),
         ))
+    }
+
+    /// An application behind a pooler turns Diesel's statement cache off, and so ours too. Async
+    /// connections work there without that setting, which is why they keep nothing.
+    fn may_keep_statements(&self) -> bool {
+        C::Backend::__DIALECT.0.capabilities().family == Family::Postgres
     }
 
     fn values(&mut self, statement: Statement) -> QueryFuture<'_, TextRows> {

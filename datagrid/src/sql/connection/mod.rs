@@ -92,6 +92,11 @@ pub(super) trait AnyConnection: Send {
     /// Rolls back, and leaves the connection as [`begin`](Self::begin) found it.
     fn end(&mut self) -> QueryFuture<'_, ()>;
 
+    /// Whether statements may stay prepared on this connection.
+    fn may_keep_statements(&self) -> bool {
+        false
+    }
+
     /// Runs a statement and reads every value as text.
     fn values(&mut self, statement: Statement) -> QueryFuture<'_, TextRows>;
 

@@ -135,16 +135,19 @@ pub(super) struct Transaction {
     pub(super) reset: Option<&'static str>,
 }
 
-/// How to write a text search. All methods find the same rows, and only Postgres tells them apart.
+/// How to write a text search. Only Postgres tells the methods apart, and all but the last find the
+/// same rows.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum SearchMethod {
     /// Use whatever is fastest when every row is tested.
     Scan,
-    /// Use the expression that version 2 of the Postgres search index is built on.
+    /// Confirm the candidates that version 2 of the Postgres search index has found.
     IndexV2,
     /// Avoid regular expressions. There are more search terms than Postgres caches patterns for, so
     /// each would be compiled again for every row.
     NoPatterns,
+    /// Find most of the matches as cheaply as possible, for an estimate.
+    Rough,
 }
 
 /// What a database error means for the request.

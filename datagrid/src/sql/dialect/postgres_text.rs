@@ -1,9 +1,9 @@
-//! Writes text searches for Postgres. All the forms here find the same rows, and differ only in
-//! speed and in which index can serve them.
+//! Writes text searches for Postgres. The forms here differ in speed, and in which index can serve
+//! them.
 
 use std::collections::BTreeSet;
 
-use super::{SearchMethod, ascii_like, like, recheck, regex, unfolded, without_ligatures};
+use super::{SearchMethod, ascii_like, like, regex, unfolded, without_ligatures};
 use crate::{
     column::row::MatchPosition,
     sql::statement::{Bind, Sql, sql},
@@ -129,7 +129,12 @@ pub(super) fn contains_folded(
         folding,
     };
     match method {
-        SearchMethod::IndexV2 => search.through_index(text),
+        SearchMethod::IndexV2 => match search.literally(text) {
+            // Nearly every candidate holds the needle as it was typed.
+            Some(literally) => sql!["(", literally, " OR ", search.scan(text), ")"],
+            None => search.scan(text),
+        },
+        SearchMethod::Rough => search.literally(text).unwrap_or_else(|| search.scan(text)),
         SearchMethod::Scan => search.scan(text),
         SearchMethod::NoPatterns => like(
             search.without_variants(search.stripped(text)),
@@ -137,6 +142,29 @@ pub(super) fn contains_folded(
             needle,
         ),
     }
+}
+
+/// A condition that the version 2 index serves, and that every `text` containing the folded `needle`
+/// passes. It looks for the needle's longest indexable parts, and is `None` if there are none.
+pub(in crate::sql) fn index_lookup(text: &Sql, anchor: MatchPosition, needle: &str) -> Option<Sql> {
+    const MAX_RUNS: usize = 2;
+    let mut runs = index_runs(needle);
+    let anchor = if runs == [needle] {
+        anchor
+    } else {
+        MatchPosition::Contains
+    };
+    runs.sort_by_key(|run| std::cmp::Reverse(run.chars().count()));
+    let lookups = runs.iter().take(MAX_RUNS).map(|needle| {
+        // The index has dealt with everything but the case of letters outside ASCII.
+        let search = Search {
+            anchor,
+            needle,
+            folding: Folding::Accents,
+        };
+        search.in_any_variant(folded_for_index(text))
+    });
+    Some(Sql::join(lookups, " AND ")).filter(|lookups| !lookups.is_empty())
 }
 
 /// A folded needle, and where and how it must match.
@@ -160,35 +188,12 @@ impl Search<'_> {
         }
     }
 
-    /// A search that uses the version 2 index. The index finds the cells that contain the longest
-    /// indexable parts of the needle, and the exact test then checks those cells.
-    fn through_index(self, text: &Sql) -> Sql {
-        const MAX_RUNS: usize = 2;
-        let lookup = |anchor, needle: &str| {
-            // The index has dealt with everything but the case of letters outside ASCII.
-            Search {
-                anchor,
-                needle,
-                folding: Folding::Accents,
-            }
-            .in_any_variant(folded_for_index(text))
-        };
-        let exact = self.scan(text);
-        let mut runs = index_runs(self.needle);
-        if runs == [self.needle] {
-            // For an ASCII cell, the index's test is already exact.
-            let is_exact = sql![is_ascii(&bytewise(text)), " OR ", exact];
-            return sql![lookup(self.anchor, self.needle), " AND ", recheck(is_exact)];
-        }
-        if runs.is_empty() {
-            return exact;
-        }
-        runs.sort_by_key(|run| std::cmp::Reverse(run.chars().count()));
-        let lookups = runs
-            .iter()
-            .take(MAX_RUNS)
-            .map(|run| lookup(MatchPosition::Contains, run));
-        sql![Sql::join(lookups, " AND "), " AND ", recheck(exact)]
+    /// A quick test that only matching cells pass, though not those that differ from the needle in
+    /// more than the case of their ASCII letters. It is `None` unless the needle is ASCII.
+    fn literally(self, text: &Sql) -> Option<Sql> {
+        let lowered = sql!["lower(", bytewise(text), ")"];
+        let is_ascii = self.needle.is_ascii();
+        is_ascii.then(|| like(lowered, self.anchor, self.needle))
     }
 
     /// A search for an ASCII needle that is faster than normalising, but that no index can serve.

@@ -8,7 +8,10 @@ pub(super) mod postgres;
 pub(super) mod sqlite;
 mod table;
 
-pub(super) use self::{postgres::fits_sort_index, table::IndexedTable};
+pub(super) use self::{
+    postgres::fits_sort_index,
+    table::{IndexedTable, fingerprint},
+};
 use super::{dialect::Family, model::Model};
 use crate::column::{Schema, spec::Collation};
 

@@ -266,12 +266,12 @@ fn drop_where<'n>(names: impl Iterator<Item = &'n String>, oid: &str, condition:
     )
 }
 
-/// Selects the names of the tables' indexes that are ready for use.
+/// Selects the names of the tables' indexes that are ready for use, as one text with separators.
 pub(in crate::sql) fn valid_indexes(tables: &[TableName]) -> Sql {
     let oid = |table: &TableName| sql!["to_regclass(", Bind::Text(table.qualified()), ")"];
     sql![
-        "SELECT CAST((SELECT relname FROM pg_class WHERE oid = indexrelid) AS text) FROM pg_index \
-         WHERE indisvalid AND indrelid IN (",
+        "SELECT string_agg((SELECT relname FROM pg_class WHERE oid = indexrelid), chr(31)) FROM \
+         pg_index WHERE indisvalid AND indrelid IN (",
         Sql::join(tables.iter().map(oid), ", "),
         ")"
     ]

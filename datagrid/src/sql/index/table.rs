@@ -298,7 +298,7 @@ pub(super) fn column_list(columns: &[TableColumn<'_>]) -> String {
 }
 
 /// The FNV-1a hash of `text`. It is part of names in users' databases, so it must never change.
-pub(super) fn fingerprint(text: &str) -> u32 {
+pub(in crate::sql) fn fingerprint(text: &str) -> u32 {
     text.bytes().fold(0x811c_9dc5, |hash, byte| {
         (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193)
     })

@@ -14,7 +14,7 @@ use crate::{
     column::DataGrid,
     sql::{
         Backend,
-        statement::{Assembled, ErasedSql, LocalQuery, sql},
+        statement::{Assembled, ErasedSql, LocalQuery},
     },
 };
 
@@ -64,7 +64,7 @@ where
             None => Box::new(query),
             // The extra filter makes Diesel put the query's own condition in parentheses. A raw
             // `a OR b` there would otherwise let rows past the scope.
-            Some(condition) => Box::new(query.filter(sql!["1=1"].assemble()).filter(condition)),
+            Some(condition) => Box::new(query.filter(Assembled::always()).filter(condition)),
         })
     }
 }

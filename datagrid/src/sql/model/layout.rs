@@ -6,7 +6,7 @@ use std::{
     sync::{Arc, Mutex, PoisonError, RwLock},
 };
 
-use super::{Selected, collector::Collector};
+use super::{Selected, collector::Collector, prepared::Prepared};
 use crate::sql::{
     dialect::Dialect,
     rendered::{CONDITION_MARK, Clauses, ColumnName, LIST_MARK, TableName, plain_columns},
@@ -25,6 +25,9 @@ pub(in crate::sql) struct Layout {
     /// The labels that stored enum values were seen to load as, by column and stored text. A value
     /// that the type refuses has none.
     pub(in crate::sql) labels: Mutex<BTreeMap<(usize, String), Option<String>>>,
+    /// Whether the query binds any value outside its select list.
+    pub(in crate::sql) binds_values: bool,
+    pub(in crate::sql) prepared: Prepared,
 }
 
 impl Layout {
@@ -54,8 +57,11 @@ impl Layout {
             parameters: Parameters::for_shape(),
         };
         let names = column_names(dialect, &collector.selected);
+        let rendered = dialect.render(&sql![query]);
         Self {
-            clauses: Clauses::read(&dialect.render(&sql![query]).text),
+            clauses: Clauses::read(&rendered.text),
+            binds_values: !rendered.binds.ends_with("binds: []"),
+            prepared: Prepared::default(),
             guards: guards(collector, &names),
             names,
             labels: Mutex::default(),

@@ -12,6 +12,7 @@ pub(crate) mod list;
 pub(crate) mod lone;
 pub(crate) mod nested;
 pub(crate) mod parameter;
+pub(super) mod prepared;
 pub(crate) mod selection;
 pub(crate) mod shape;
 

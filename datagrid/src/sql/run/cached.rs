@@ -43,15 +43,13 @@ impl<'a> Executor<'a> {
         let Some(cache) = &self.options.cache else {
             return Ok(None);
         };
+        let rendered = self.dialect.render(statement);
         let reason = match (
-            inspect::inputs(self, statement).await?,
+            inspect::inputs_of_rendered(self, statement, &rendered).await?,
             self.dialect.bound_values(statement),
         ) {
             (Inputs::Known(inputs), Some(values)) => {
-                let (text, settings) = (
-                    self.dialect.render(statement).text,
-                    &self.options.scope.settings,
-                );
+                let (text, settings) = (rendered.text, &self.options.scope.settings);
                 return Ok(Some((
                     cache,
                     cache.key(inputs, format!("{text}{values}{settings:?}")),

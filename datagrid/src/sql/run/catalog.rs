@@ -2,16 +2,44 @@
 
 use super::execute::Executor;
 use crate::{
-    column::{Sort, spec::Collation},
+    column::{List, Sort, spec::Collation},
     error::Result,
+    query::CheckedQuery,
     sql::{
         build::{Builder, OwnColumn},
         dialect::Family,
-        index::{IndexedTable, collated, postgres},
+        index::{
+            IndexedTable, collated,
+            postgres::{self, PartialSortIndex},
+        },
         rendered::{ColumnName, Join, TableName},
         statement::{Bind, Sql, sql},
     },
 };
+
+/// The probe that a request for `query` is likely to need on Postgres once its rows are counted.
+pub(super) fn expected_probe(
+    builder: &Builder<'_>,
+    query: &CheckedQuery,
+    uses_search_index: bool,
+) -> Option<Sql> {
+    let model = builder.model;
+    if query.filter.reads_text() {
+        let tables = &model.layout.clauses.tables;
+        return (uses_search_index && !tables.is_empty()).then(|| postgres::valid_indexes(tables));
+    }
+    let sorted = model.columns[query.order.first()?.column];
+    let index = partial_sort_index(builder, model.layout.names[sorted].as_ref()?)?;
+    Some(index.count_long_rows)
+}
+
+fn partial_sort_index(builder: &Builder<'_>, column: &ColumnName) -> Option<PartialSortIndex> {
+    if builder.model.dialect.capabilities().family != Family::Postgres {
+        return None;
+    }
+    let table = IndexedTable::holding(builder.model, builder.view.schema, column)?;
+    postgres::partial_sort_index(&table, column)
+}
 
 /// The names of the indexes on the model's tables that Postgres can use.
 pub(super) async fn index_names(
@@ -19,8 +47,12 @@ pub(super) async fn index_names(
     builder: &Builder<'_>,
 ) -> Result<Vec<String>> {
     let tables = &builder.model.layout.clauses.tables;
-    let rows = executor.probe(postgres::valid_indexes(tables)).await?;
-    Ok(rows.iter().filter_map(|row| row.first()?.clone()).collect())
+    let rows = executor
+        .fixed_probe(postgres::valid_indexes(tables))
+        .await?;
+    let names = rows.iter().flatten().flatten();
+    let names = names.flat_map(|names| names.split(List::SEPARATOR));
+    Ok(names.map(str::to_owned).collect())
 }
 
 /// The first column of `order`, if it has a collation of ours for which SQLite has the index. A
@@ -83,7 +115,7 @@ pub(super) async fn leads_an_index(
         // No plan for these databases depends on the answer.
         Family::Mysql => return Ok(false),
     };
-    Ok(!executor.probe(statement).await?.is_empty())
+    Ok(!executor.fixed_probe(statement).await?.is_empty())
 }
 
 /// Whether Postgres or SQLite holds two values of `source` equal only if their texts are, and can
@@ -105,7 +137,7 @@ pub(super) async fn compares_exactly(
          oid = atttypid) = 'e') AND (SELECT collisdeterministic FROM pg_collation WHERE oid = \
          attcollation) IS NOT FALSE"
     ];
-    Ok(!executor.probe(statement).await?.is_empty())
+    Ok(!executor.fixed_probe(statement).await?.is_empty())
 }
 
 /// A condition that every row passes, and that lets Postgres use our partial index on `column`. It
@@ -115,14 +147,10 @@ pub(super) async fn fits_partial_index(
     builder: &Builder<'_>,
     column: &ColumnName,
 ) -> Result<Option<Sql>> {
-    if executor.dialect.capabilities().family != Family::Postgres {
-        return Ok(None);
-    }
-    let table = IndexedTable::holding(builder.model, builder.view.schema, column);
-    let Some(index) = table.and_then(|table| postgres::partial_sort_index(&table, column)) else {
+    let Some(index) = partial_sort_index(builder, column) else {
         return Ok(None);
     };
-    let long_rows = executor.probe(index.count_long_rows).await?;
+    let long_rows = executor.fixed_probe(index.count_long_rows).await?;
     let has_every_row = long_rows
         .first()
         .is_some_and(|row| row[0].as_deref() == Some("0"));
@@ -178,7 +206,7 @@ pub(super) async fn postgres_is_among(
         type_of(&join.table, &join.key),
     ];
     let rows = executor
-        .probe(sql!["SELECT ", Sql::join(types, ", ")])
+        .fixed_probe(sql!["SELECT ", Sql::join(types, ", ")])
         .await?;
     let [Some(foreign), Some(key)] = rows.first().map_or(&[][..], Vec::as_slice) else {
         return Ok(None);

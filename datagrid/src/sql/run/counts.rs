@@ -1,5 +1,7 @@
 //! Reads counts and totals.
 
+use std::sync::Arc;
+
 use super::{
     execute::{Executor, parse_count},
     plan::Count,
@@ -91,6 +93,9 @@ async fn summarize(
     let exact = builder.summary(totals, condition);
     let rows = if may_cap {
         executor.remembered(purpose, &exact).await?
+    } else if condition.is_empty() && !executor.uses_cache() && executor.may_keep(builder) {
+        let exact = executor.keep_count(exact.clone()).unwrap_or(exact);
+        Some(Arc::new(executor.values(purpose, exact).await?))
     } else {
         Some(executor.cached(purpose, exact).await?)
     };

@@ -8,14 +8,15 @@ use std::{
 
 use diesel::result::{DatabaseErrorKind, Error as DieselError};
 
-use super::{Explanation, RunOptions, watch::Watch};
+use super::{Explanation, RunOptions, probes::Probes, watch::Watch};
 use crate::{
     column::odd_row::OddRow,
-    error::{Error, Result},
+    error::{Error, ErrorKind, Result},
     query::fetch::Sink,
     sql::{
         connection::{AnyConnection, Begun, LoadedRow, QueryFuture, TextRows, Timer},
-        dialect::{Dialect, ErrorClass, Family, Rendered},
+        dialect::{Dialect, ErrorClass, Family},
+        model::prepared::Prepared,
         statement::{Bind, Sql, Statement, sql},
     },
 };
@@ -36,10 +37,11 @@ pub(super) struct Executor<'a> {
     pub(super) is_in_callers_transaction: bool,
     /// Whether the statements may contain a regular expression that the client sent.
     pub(super) has_pattern: bool,
+    /// Set if this request may use prepared statements. See [`prepared`](super::prepared).
+    pub(super) prepared: Option<&'a Prepared>,
     /// Checks each row that is loaded.
     pub(super) watch: Watch,
-    /// The results of this request's [probes](Self::probe), by their SQL and values.
-    probed: Vec<(Rendered, Arc<TextRows>)>,
+    pub(super) probes: Probes,
 }
 
 impl<'a> Executor<'a> {
@@ -66,14 +68,22 @@ impl<'a> Executor<'a> {
             rows_read: 0,
             odd_rows: 0,
             is_in_callers_transaction: begun == Begun::Savepoint,
-            probed: Vec::new(),
+            probes: Probes::default(),
             has_pattern: false,
+            prepared: None,
             watch: Watch::default(),
         };
         match executor.apply_settings(&options.scope.settings).await {
             Ok(()) => Ok(executor),
             Err(error) => executor.end(Err(error)).await,
         }
+    }
+
+    /// Lets this request use prepared statements, unless something speaks against them.
+    pub(super) fn allow_prepared(&mut self, prepared: &'a Prepared) {
+        let is_plain = !self.is_in_callers_transaction && !self.is_explaining();
+        let is_allowed = is_plain && self.connection.may_keep_statements();
+        self.prepared = (is_allowed && !prepared.has_failed()).then_some(prepared);
     }
 
     /// Changes Postgres settings until the rollback. Both names and values are bound.
@@ -123,6 +133,20 @@ impl<'a> Executor<'a> {
         departure.unwrap_or_else(|| classify(error, self.dialect))
     }
 
+    /// Like [`failure`](Self::failure). If the statement `is_kept`, that may be why it failed.
+    fn failure_of(&self, error: DieselError, is_kept: bool) -> Error {
+        // A statement that is given another's values breaks the protocol, which looks temporary.
+        let is_mismatch = matches!(&error, DieselError::DatabaseError(_, info)
+            if info.sqlstate().is_some_and(|state| state.as_str() == "08P01"));
+        let error = self.failure(error);
+        if let Some(prepared) = self.prepared.filter(|_| is_kept)
+            && (is_mismatch || error.kind() == ErrorKind::Internal)
+        {
+            prepared.record_failure();
+        }
+        error
+    }
+
     /// Runs one statement through `load`, and then traces, checks and explains it.
     async fn run<T>(
         &mut self,
@@ -131,11 +155,11 @@ impl<'a> Executor<'a> {
         load: impl for<'l> FnOnce(&'l mut dyn AnyConnection, Statement) -> QueryFuture<'l, Vec<T>>,
     ) -> Result<Vec<T>> {
         let to_explain = self.explanation.is_some().then(|| statement.clone());
-        let started = Instant::now();
+        let (started, is_kept) = (Instant::now(), statement.is_kept());
         let statement = self.start(statement)?;
         let rows = load(self.connection, statement)
             .await
-            .map_err(|error| self.failure(error))?;
+            .map_err(|error| self.failure_of(error, is_kept))?;
         let elapsed = started.elapsed();
         trace(purpose, rows.len(), elapsed);
         self.check_warnings().await?;
@@ -151,12 +175,13 @@ impl<'a> Executor<'a> {
     }
 
     /// Runs a housekeeping statement, which appears in neither the trace nor the explanation.
-    async fn run_untraced(&mut self, statement: Sql) -> Result<TextRows> {
+    pub(super) async fn run_untraced(&mut self, statement: Sql) -> Result<TextRows> {
+        let is_kept = statement.is_kept();
         let statement = self.start(statement)?;
         self.connection
             .values(statement)
             .await
-            .map_err(|error| self.failure(error))
+            .map_err(|error| self.failure_of(error, is_kept))
     }
 
     /// Fails if the last statement gave up on a regular expression. When a pattern is too costly
@@ -182,34 +207,6 @@ impl<'a> Executor<'a> {
         } else {
             Ok(())
         }
-    }
-
-    /// Runs a query about the database itself, such as a catalog lookup. The result is remembered
-    /// for the rest of the request.
-    pub(super) async fn probe(&mut self, statement: Sql) -> Result<Arc<TextRows>> {
-        let rendered = self.dialect.render(&statement);
-        if let Some((_, rows)) = self.probed.iter().find(|(known, _)| *known == rendered) {
-            return Ok(rows.clone());
-        }
-        let rows = Arc::new(self.run_untraced(statement).await?);
-        self.probed.push((rendered, rows.clone()));
-        Ok(rows)
-    }
-
-    /// Like [`values`](Self::values), but remembered like a [probe](Self::probe). It is told from
-    /// others by the debug text of its values, so it must not hold the application's own.
-    pub(super) async fn once(
-        &mut self,
-        purpose: &'static str,
-        statement: Sql,
-    ) -> Result<Arc<TextRows>> {
-        let rendered = self.dialect.render(&statement);
-        if let Some((_, rows)) = self.probed.iter().find(|(known, _)| *known == rendered) {
-            return Ok(rows.clone());
-        }
-        let rows = Arc::new(self.values(purpose, statement).await?);
-        self.probed.push((rendered, rows.clone()));
-        Ok(rows)
     }
 
     pub(super) fn is_explaining(&self) -> bool {

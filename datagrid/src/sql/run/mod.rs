@@ -62,6 +62,8 @@
 //! | [`catalog`] | Asks the database about its indexes and its join columns. |
 //! | [`obstacle`] | Says why a search could not use an index. |
 //! | [`execute`] | Holds the transaction, runs and traces statements, and classifies errors. |
+//! | [`probes`] | Runs queries about the database itself, each once in a request. |
+//! | [`prepared`] | Marks the few statements that a connection may keep prepared. |
 //! | [`cached`] | Runs a statement through the cache, where that is safe. |
 //! | `cache` | Stores the entries, and the queue of anchor jobs. |
 //! | [`inspect`] | Works out what a statement's result depends on. |
@@ -85,6 +87,8 @@ mod odd_numbers;
 mod page;
 mod partners;
 mod plan;
+mod prepared;
+mod probes;
 mod scan;
 mod shortlist;
 mod verify;
@@ -98,6 +102,7 @@ use super::{
     build::{Builder, Window},
     connection::Database,
     departure::Departure,
+    dialect::Family,
     scope::SqlScope,
 };
 use crate::{
@@ -134,6 +139,28 @@ impl Database<'_> {
         &mut self,
         fetch: &Fetch<'_>,
         options: &RunOptions<'_>,
+        mut explanation: Option<&mut Explanation>,
+    ) -> Result<Fetched<'static>> {
+        let had_failed = self.model.layout.prepared.has_failed();
+        match self
+            .read_once(fetch, options, explanation.as_deref_mut())
+            .await
+        {
+            Err(error) if !had_failed && self.model.layout.prepared.has_failed() => {
+                tracing::info!(
+                    cause = std::error::Error::source(&error).map(tracing::field::display),
+                    "a prepared statement failed, so this grid no longer uses any"
+                );
+                self.read_once(fetch, options, explanation).await
+            }
+            fetched => fetched,
+        }
+    }
+
+    async fn read_once(
+        &mut self,
+        fetch: &Fetch<'_>,
+        options: &RunOptions<'_>,
         explanation: Option<&mut Explanation>,
     ) -> Result<Fetched<'static>> {
         let mut builder = Builder::new(&self.model, fetch.view, options.scope)?;
@@ -144,6 +171,7 @@ impl Database<'_> {
             explanation,
         )
         .await?;
+        executor.allow_prepared(&self.model.layout.prepared);
         let work = async {
             let fetch = prepare(&mut executor, &mut builder, fetch).await?;
             read_page_and_summaries(&mut executor, &builder, &fetch).await
@@ -275,6 +303,11 @@ async fn read_page_and_summaries(
     builder: &Builder<'_>,
     fetch: &Fetch<'_>,
 ) -> Result<Fetched<'static>> {
+    if executor.uses_cache() && executor.dialect.capabilities().family == Family::Postgres {
+        let uses_search_index = executor.options.search_index;
+        executor.probes.expected =
+            catalog::expected_probe(builder, &fetch.query, uses_search_index);
+    }
     let all = counts::all(executor, builder, fetch).await?;
     let (matches, rows) = page::read(executor, builder, fetch, &all).await?;
     let mut facets = Vec::new();

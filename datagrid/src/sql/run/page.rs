@@ -10,7 +10,7 @@ use super::{
     indexes::FilterSql,
     inspect::mysql,
     joined_order::JoinedOrder,
-    plan::{self, Count, Density, Extent, KeyTraits, Method, Plan, Planner},
+    plan::{self, Count, Density, Extent, KeyTraits, Method, Plan, Planner, SharedPlan},
 };
 use crate::{
     column::{Verdict, row::Total},
@@ -132,7 +132,7 @@ impl Pager<'_, '_> {
         if let Some(density) = self.planner.density(self.filter.node.reads_text()) {
             return Ok(density);
         }
-        let condition = self.builder.condition(&self.filter.node);
+        let condition = self.builder.rough_condition(&self.filter.node);
         let sample = self.builder.sample(&condition, plan::SAMPLE_ROWS);
         let matches = self.executor.cached_count("sample", sample).await?;
         Ok(Density::of_sample(matches))
@@ -344,9 +344,20 @@ impl Pager<'_, '_> {
         ordering: &Ordering,
     ) -> Result<Vec<LoadedRow>> {
         let by_offset = || self.builder.page(condition, ordering, plan.window);
-        let statement = match plan.method {
-            Method::Offset | Method::Seek(_) => by_offset(),
-            Method::Deferred => self.builder.deferred_page(condition, ordering, plan.window),
+        let is_unfiltered = self.filter.node.is_everything();
+        let statement = match (plan.method, self.planner.shared_plan(plan.window)) {
+            (Method::Deferred, _) => self.builder.deferred_page(condition, ordering, plan.window),
+            (_, Some(shared)) if is_unfiltered && self.executor.may_keep(self.builder) => {
+                let page = match shared {
+                    SharedPlan::Any => by_offset(),
+                    SharedPlan::FirstRows(rows) => {
+                        self.builder
+                            .page_of_first(rows, condition, ordering, plan.window)
+                    }
+                };
+                self.executor.keep_page(page).unwrap_or_else(by_offset)
+            }
+            (Method::Offset | Method::Seek(_), _) => by_offset(),
         };
         let rows = self.executor.rows(plan.name(), statement).await?;
         if plan.needs_offset_retry(rows.len()) {

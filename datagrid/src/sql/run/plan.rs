@@ -170,6 +170,15 @@ impl Density {
     }
 }
 
+/// A query plan that Postgres makes without knowing the window.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum SharedPlan {
+    /// The rows are so few that any plan will do.
+    Any,
+    /// The plan is made for this many rows, and the window is taken from those.
+    FirstRows(u64),
+}
+
 /// What is known about a request once its rows have been counted, and the choices that follow.
 #[derive(Clone, Copy)]
 pub(super) struct Planner {
@@ -212,6 +221,21 @@ impl Planner {
     /// Whether it is worth a catalog query to find out if a partial sort index can be used.
     pub(super) fn looks_for_sort_index(self) -> bool {
         looks_for_indexes(self.total)
+    }
+
+    /// How one prepared statement can read `window` of the unfiltered rows, and others like it.
+    ///
+    /// Without a cache, planning a large table's page is nothing beside counting it. In between,
+    /// a plan for the first rows may sort the table where one for a page would read an index.
+    pub(super) fn shared_plan(self, window: Window) -> Option<SharedPlan> {
+        let is_large = self.total >= 50 * MANY_ROWS;
+        if self.total <= SMALL_TABLE_ROWS {
+            Some(SharedPlan::Any)
+        } else if is_large && self.uses_cache && window.end() <= MANY_ROWS {
+            Some(SharedPlan::FirstRows(MANY_ROWS))
+        } else {
+            None
+        }
     }
 
     /// Whether a bounded sort is worth its extra statements, given that `filtered` rows match.
@@ -516,6 +540,18 @@ mod tests {
             }
             .counts_keys()
         );
+    }
+
+    #[test]
+    fn shares_a_plan_only_where_the_window_cannot_spoil_it() {
+        let (shallow, deep) = (at(900).window, at(901).window);
+        assert_eq!(SMALL.shared_plan(deep), Some(SharedPlan::Any));
+        assert_eq!(
+            CACHED.shared_plan(shallow),
+            Some(SharedPlan::FirstRows(1_000))
+        );
+        assert_eq!(CACHED.shared_plan(deep), None);
+        assert_eq!(LARGE.shared_plan(shallow), None);
     }
 
     #[test]

@@ -19,7 +19,7 @@ use diesel::{
     sql_types::{Bool, Untyped},
 };
 
-use super::{ErasedSql, Part, Sql, Walk, parameters::Parameters};
+use super::{ErasedSql, Part, Sql, Walk, parameters::Parameters, sql};
 use crate::sql::Backend;
 
 /// Builds the model's query with our select list and, optionally, one more condition.
@@ -101,6 +101,8 @@ pub struct Assembled {
     /// One query for each [`ModelQuery`] among the parts of `sql`, in order.
     queries: Vec<LocalQuery>,
     loans: Rc<[Loan]>,
+    /// Whether it is, or is part of, a statement that the connection may keep prepared.
+    is_kept: bool,
 }
 
 impl Assembled {
@@ -110,11 +112,17 @@ impl Assembled {
         // Every thread borrows in the same order, so that two cannot wait for each other.
         lenders.sort_by_key(Arc::as_ptr);
         lenders.dedup_by_key(|lender| Arc::as_ptr(lender));
-        Self::with_loans(sql, lenders.into_iter().map(Loan::take).collect())
+        let is_kept = sql.is_kept();
+        Self::with_loans(sql, lenders.into_iter().map(Loan::take).collect(), is_kept)
     }
 
-    fn with_loans(sql: Arc<Sql>, loans: Rc<[Loan]>) -> Self {
-        let nested = |sql: &Arc<Sql>| Self::with_loans(sql.clone(), loans.clone());
+    /// A condition that every row passes. It leaves it to the rest whether a statement is kept.
+    pub(in crate::sql) fn always() -> Self {
+        Self::new(Arc::new(sql!["1=1"].kept()))
+    }
+
+    fn with_loans(sql: Arc<Sql>, loans: Rc<[Loan]>, is_kept: bool) -> Self {
+        let nested = |sql: &Arc<Sql>| Self::with_loans(sql.clone(), loans.clone(), is_kept);
         let mut queries = Vec::new();
         for part in &sql.0 {
             if let Part::Query(query) = part {
@@ -128,6 +136,7 @@ impl Assembled {
             sql,
             queries,
             loans,
+            is_kept,
         }
     }
 
@@ -151,7 +160,7 @@ fn find_lenders(sql: &Sql, lenders: &mut Vec<Arc<Exclusive>>) {
                     find_lenders(inner, lenders);
                 }
             }
-            Part::Text(_) | Part::Identifier(_) | Part::Bind(_) | Part::Erased(_) => {}
+            Part::Text(_) | Part::Identifier(_) | Part::Bind(_) | Part::Erased(_) | Part::Kept => {}
         }
     }
 }
@@ -164,10 +173,13 @@ impl<DB: Backend> QueryFragment<DB> for Assembled {
     fn walk_ast<'b>(&'b self, mut out: AstPass<'_, 'b, DB>) -> QueryResult<()> {
         // Clients can produce any number of different statements, and Diesel's cache of prepared
         // statements never evicts one.
-        out.unsafe_to_cache_prepared();
+        if !self.is_kept {
+            out.unsafe_to_cache_prepared();
+        }
         let mut queries = self.queries.iter();
         for part in &self.sql.0 {
             match part {
+                Part::Kept => {}
                 Part::Text(text) => out.push_sql(text),
                 Part::Identifier(name) => out.push_identifier(name)?,
                 Part::Bind(bind) => DB::__bind(bind, out.reborrow())?,

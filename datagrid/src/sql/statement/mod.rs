@@ -40,6 +40,8 @@ enum Part {
     Bind(Bind),
     Erased(ErasedSql),
     Query(Arc<ModelQuery>),
+    /// As the first part of a statement, this lets the connection keep it prepared.
+    Kept,
 }
 
 /// A value that is sent to the database separately from the SQL text.
@@ -231,6 +233,16 @@ impl Sql {
             }
         };
         parts.into_iter().fold(Self::default(), append)
+    }
+
+    /// Marks a whole statement as one that the connection may keep prepared.
+    pub(super) fn kept(mut self) -> Self {
+        self.0.insert(0, Part::Kept);
+        self
+    }
+
+    pub(super) fn is_kept(&self) -> bool {
+        matches!(self.0.first(), Some(Part::Kept))
     }
 
     /// Prepares the SQL for Diesel, on this thread.

@@ -49,6 +49,10 @@ impl Parameters {
         }
     }
 
+    pub(in crate::sql) fn is_empty(&self) -> bool {
+        self.iter().next().is_none()
+    }
+
     fn iter(&self) -> impl Iterator<Item = &(TypeId, ErasedSql)> {
         self.values.iter().flat_map(|values| values.iter())
     }

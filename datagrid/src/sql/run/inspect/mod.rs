@@ -13,7 +13,7 @@ use crate::{
     error::Result,
     sql::{
         build::PACKED_ROWS,
-        dialect::Family,
+        dialect::{Family, Rendered},
         rendered::{TableName, Token, tables, tokens},
         statement::Sql,
     },
@@ -30,12 +30,21 @@ pub(super) enum Inputs {
 
 /// Identifies the data that `statement` reads, or says why that is not possible.
 pub(super) async fn inputs(executor: &mut Executor<'_>, statement: &Sql) -> Result<Inputs> {
+    let rendered = executor.dialect.render(statement);
+    inputs_of_rendered(executor, statement, &rendered).await
+}
+
+/// Like [`inputs`], for a caller that has rendered the statement already.
+pub(super) async fn inputs_of_rendered(
+    executor: &mut Executor<'_>,
+    statement: &Sql,
+    rendered: &Rendered,
+) -> Result<Inputs> {
     if executor.is_in_callers_transaction {
         return Ok(Inputs::Unknown(
             "it runs in the caller's transaction, which may hold uncommitted rows".to_owned(),
         ));
     }
-    let rendered = executor.dialect.render(statement);
     // Databases read the text `now` as the current time, also when it is a bound value.
     if rendered.binds.to_ascii_lowercase().contains("\"now\"") {
         return Ok(Inputs::Unknown("it may read the clock".to_owned()));
@@ -44,7 +53,7 @@ pub(super) async fn inputs(executor: &mut Executor<'_>, statement: &Sql) -> Resu
     if family == Family::Postgres {
         return postgres::inputs(executor, statement, &rendered.text).await;
     }
-    match find_unknown(executor, rendered.text).await? {
+    match find_unknown(executor, rendered.text.clone()).await? {
         Some(reason) => Ok(Inputs::Unknown(reason)),
         None if family == Family::Sqlite => sqlite::session(executor).await.map(Inputs::Known),
         None => mysql::session(executor).await.map(Inputs::Known),

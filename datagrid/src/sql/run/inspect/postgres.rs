@@ -52,7 +52,7 @@ pub(super) async fn inputs(
          't')"
     ];
     let rows = executor
-        .probe(sql![
+        .probe_with_expected(sql![
             "SELECT ",
             SESSION,
             ", array_to_string(",
