@@ -37,6 +37,10 @@ datagrid = {{ path = "{ROOT}/datagrid" }}
 datagrid-actix = {{ path = "{ROOT}/datagrid-actix", features = ["sqlite", "chrono"] }}
 diesel = {{ version = "2.4", features = ["sqlite", "r2d2", "chrono"] }}
 libsqlite3-sys = {{ version = "0.40", features = ["bundled"] }}
+
+# Cargo builds a dependency from a registry in this way, and one from a path only when told to.
+[profile.dev.package."*"]
+incremental = false
 """
 
 

@@ -21,6 +21,7 @@ COLUMNS = (
     *("id", "time_hour", "airline.name", "flight", "tailnum", "plane.manufacturer", "plane.model", "plane.seats"),
     *("origin", "origin_name", "dest", "dest_name", "dep_delay", "arr_delay", "gain", "distance"),
 )
+OWN = ("time_hour", "flight", "origin", "dest", "distance")
 JOINED = ("airline.name", "plane.manufacturer", "plane.model", "plane.seats", "origin_name", "dest_name")
 
 
@@ -52,7 +53,7 @@ class Request:
 @dataclass(frozen=True)
 class Scenario:
     requests: Callable[[], list[Request]]
-    goal: int
+    goal: int | None
     """The speed-up over the release that we aim for, with both tuned."""
     is_search: bool = False
 
@@ -61,8 +62,8 @@ def searches(terms: Callable[[], list[str]], goal: int) -> Scenario:
     return Scenario(lambda: [Request(search=term) for term in terms()], goal, is_search=True)
 
 
-def sorts() -> list[Request]:
-    choices = itertools.product(JOINED, ("asc", "desc"), (0, 25))
+def sorts(columns: Sequence[str]) -> list[Request]:
+    choices = itertools.product(columns, ("asc", "desc"), (0, 25))
     return [Request(sort=sort, direction=direction, start=start) for sort, direction, start in choices]
 
 
@@ -71,7 +72,8 @@ SCENARIOS = {
     "rare-number": searches(data.flight_numbers, 20),
     "rare-joined-word": searches(data.airport_words, 20),
     "two-common-words": searches(data.common_pairs, 4),
-    "sort-joined": Scenario(sorts, 5),
+    "sort-own": Scenario(lambda: sorts(OWN), None),
+    "sort-joined": Scenario(lambda: sorts(JOINED), 5),
     "filter-with-facets": Scenario(lambda: [Request(destination=code) for code in data.destinations()], 4),
     "one-day": Scenario(lambda: [Request(day=str(date(2013, 1, 2) + timedelta(n))) for n in range(360)], 20),
 }
@@ -143,7 +145,7 @@ def flights(database: Database, binary: Path, released: Path, only: Sequence[str
     def rows() -> Iterator[list[str]]:
         for name in only:
             # Editor is given only the requests that it reads as we do.
-            asks_editor = SCENARIOS[name].is_search or name == "sort-joined"
+            asks_editor = SCENARIOS[name].is_search or name.startswith("sort-")
             times = timed([*ours, *(editor if asks_editor else [])], name, repeats, problems)
             cells = [name, digits(times["Editor"]) if "Editor" in times else "-"]
             for (old, new), goal in zip(

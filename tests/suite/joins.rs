@@ -274,8 +274,88 @@ fn replies_match_memory_with_and_without_indexes(db: &Db) {
         let reply = json_of(in_scope!(tuned, case, reply(&request)));
         assert_eq!(&reply, expected, "{}", ask.json());
     }
-    assert_eq!(seen.len(), db.spelt(4, 4, 2), "only {seen:?} were used");
+    assert_eq!(seen.len(), db.spelt(4, 4, 3), "only {seen:?} were used");
     db.execute(&advice.down);
+}
+
+#[test]
+fn a_whole_date_is_looked_for_as_a_range() {
+    let db = Db::blocking(Engine::Sqlite);
+    fill(&db, &mut random::seeded(44));
+    db.execute(
+        "UPDATE trips SET left_at = CASE id WHEN 1 THEN '2030-03-03 23:59:59.9' WHEN 2 THEN '2030-03-04 00:00:00'
+         WHEN 3 THEN '2030-03-04T23:59:59.9' ELSE '2030-03-05 00:00:00' END, origin = 'p0' WHERE id < 5",
+    );
+    let (client, day) = (
+        serve!(db, Trip),
+        table(&COLUMNS).column("left_at", "2030-03-04"),
+    );
+    assert_eq!(client.find(&day), [2, 3]);
+    assert!(!client.explain(&day).contains("== one scan"));
+}
+
+#[cfg(feature = "mariadb")]
+mod mariadb {
+    use super::*;
+
+    fn indexed() -> Db {
+        let db = Db::blocking(Engine::Mariadb);
+        fill(&db, &mut random::seeded(45));
+        db.execute("UPDATE places SET name = 'a' WHERE code IN ('p0', 'p1', 'p2', 'p3')");
+        db.execute(
+            &Grid::<Trip>::new()
+                .index_advice::<diesel::mariadb::Mariadb>()
+                .up,
+        );
+        db
+    }
+
+    #[test]
+    fn a_page_starts_from_the_own_table_unless_a_joined_one_decides_the_scope() {
+        let (db, grid) = (indexed(), Grid::<Trip>::new());
+        let request = parse(&table(&COLUMNS).order("due", "asc").window(0, 10));
+        let own = read!(
+            db,
+            grid,
+            scope(Scope::new().restrict(trips::tenant.ne(3))).explain(&request)
+        );
+        assert!(own.unwrap().to_string().contains("STRAIGHT_JOIN"));
+        let named = || origins.field(places::name).ne("x");
+        let joined = read!(
+            db,
+            grid,
+            scope(Scope::new().restrict(named())).explain(&request)
+        );
+        assert!(!joined.unwrap().to_string().contains("STRAIGHT_JOIN"));
+    }
+
+    #[test]
+    fn a_joined_sort_looks_further_if_the_scope_drops_the_first_partners() {
+        let (db, grid) = (indexed(), Grid::<Trip>::new());
+        let elsewhere = || Trip::fields().origin.ne("a");
+        let rows = read!(db, grid, load(&Query::new().filter(elsewhere())))
+            .unwrap()
+            .rows;
+        let request = parse(&table(&COLUMNS).order("origin", "asc").window(0, 10));
+        let explained = read!(
+            db,
+            grid,
+            scope(Scope::new().restrict(elsewhere())).explain(&request)
+        );
+        let text = explained.unwrap().to_string();
+        assert!(
+            text.contains("== bounded sort") && text.contains("== offset"),
+            "{text}"
+        );
+        assert_eq!(
+            json_of(read!(
+                db,
+                grid,
+                scope(Scope::new().restrict(elsewhere())).reply(&request)
+            )),
+            json_of(grid.with_rows(&rows).reply(&request))
+        );
+    }
 }
 
 // The kind of pool makes no difference to the statements, so each database is tested once.

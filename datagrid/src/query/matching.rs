@@ -69,6 +69,12 @@ pub(crate) fn matching(view: &View<'_>, index: usize, position: MatchPosition, t
         // therefore converted to a range here.
         Kind::Timestamp => period::shown_prefix(&needle, &view.style.zone)
             .map_or(Node::NOTHING, |period| compare::during(view, index, period)),
+        // A whole date can stand only at the start of the text. As a range it can use the sort index.
+        Kind::Date | Kind::DateTime
+            if !position.at_end() && column.may_order && is_whole_date(&needle) =>
+        {
+            compare::any_reading(view, index, &needle)
+        }
         Kind::Text
         | Kind::Integer
         | Kind::Float
@@ -89,6 +95,12 @@ pub(crate) fn matching(view: &View<'_>, index: usize, position: MatchPosition, t
             }
         }
     }
+}
+
+/// Whether `needle` is a date as the table shows it.
+fn is_whole_date(needle: &str) -> bool {
+    let date = needle.parse::<jiff::civil::Date>();
+    date.is_ok_and(|date| date.year() > 0 && date.to_string() == needle)
 }
 
 /// Builds a filter for the cells that are NULL or empty text.

@@ -3,7 +3,7 @@
 //! A statement on a joined table alone is outside the scope. Its result is only ever used to leave
 //! out rows or tests that could not have matched.
 
-use super::{Builder, Ordering, Window};
+use super::{Builder, JoinOrder, Ordering, Window};
 use crate::{
     query::{Node, Test},
     sql::{
@@ -82,33 +82,41 @@ impl<'a> Builder<'a> {
         sql!["SELECT ", key, from_path(path, ties), " LIMIT ", limit]
     }
 
-    /// Selects a page by a bounded sort. `tied` must pass exactly the rows of
-    /// [`ties_with_last`](Self::ties_with_last).
-    pub(in crate::sql) fn bounded_page(
+    /// Selects the keys of the rows up to the end of `window`.
+    pub(in crate::sql) fn keys_up_to(
         &self,
         condition: &Sql,
-        tied: &Sql,
         ordering: &Ordering,
         window: Window,
+        joins: JoinOrder,
     ) -> Sql {
-        let (first, rest) = ordering.split_first();
         let from_start = Window {
             offset: 0,
             limit: window.end(),
         };
-        let keys = |condition: &Sql, ordering| {
-            let keys = self.ordered_keys(condition, ordering);
-            sql!["SELECT * FROM (", keys, from_start.clause(), ") k"]
-        };
+        sql![
+            self.ordered_keys(condition, ordering, joins),
+            from_start.clause()
+        ]
+    }
+
+    /// Selects a page from the rows whose keys either of two statements selects.
+    pub(in crate::sql) fn bounded_page(
+        &self,
+        [leading, tied]: [Sql; 2],
+        condition: &Sql,
+        ordering: &Ordering,
+        window: Window,
+    ) -> Sql {
         let key = Sql::join(self.model.key.iter().map(|at| self.expression(*at)), ", ");
         let is_candidate = sql![
             "(",
             key,
-            ") IN (SELECT * FROM (",
-            keys(condition, &first),
-            " UNION ALL ",
-            keys(&condition.and(tied), &rest),
-            ") c)"
+            ") IN (SELECT * FROM (SELECT * FROM (",
+            leading,
+            ") k UNION ALL SELECT * FROM (",
+            tied,
+            ") k) c)"
         ];
         self.page(&is_candidate.and(&recheck_all(condition)), ordering, window)
     }

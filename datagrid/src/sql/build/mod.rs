@@ -10,6 +10,7 @@ mod labels;
 mod odd;
 mod order;
 mod page;
+mod straight;
 mod summary;
 
 pub(super) use enum_values::OwnColumn;
@@ -18,6 +19,7 @@ pub(super) use joined::joined_keys;
 pub(super) use labels::LoadedLabel;
 pub(super) use order::{NullSplit, Ordering};
 pub(super) use page::Window;
+pub(super) use straight::JoinOrder;
 
 use super::{
     dialect::Dialect,

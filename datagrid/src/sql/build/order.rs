@@ -66,6 +66,11 @@ impl Ordering {
             .map(|term| (term.selected, term.storage))
     }
 
+    /// The selected expression of each sort term.
+    pub(super) fn selected(&self) -> impl Iterator<Item = usize> {
+        self.0.iter().map(|term| term.selected)
+    }
+
     /// The selected expression of the first sort term.
     pub(in crate::sql) fn first(&self) -> Option<usize> {
         self.0.first().map(|term| term.selected)

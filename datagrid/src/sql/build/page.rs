@@ -1,6 +1,6 @@
 //! Writes the statements that select rows. `run::plan` explains when each one is used.
 
-use super::{Builder, Ordering, derived};
+use super::{Builder, JoinOrder, Ordering, derived};
 use crate::{
     column::row::Total,
     sql::{
@@ -79,7 +79,19 @@ impl Builder<'_> {
 
     /// Selects a window of rows with LIMIT and OFFSET.
     pub(in crate::sql) fn page(&self, condition: &Sql, ordering: &Ordering, window: Window) -> Sql {
-        sql![self.rows(condition, ordering), window.clause()]
+        self.page_joined(condition, ordering, window, JoinOrder::Any)
+    }
+
+    /// Like [`page`](Self::page), with the tables joined in the given order.
+    pub(in crate::sql) fn page_joined(
+        &self,
+        condition: &Sql,
+        ordering: &Ordering,
+        window: Window,
+        joins: JoinOrder,
+    ) -> Sql {
+        let rows = self.select(sql![joins.modifier(), self.loaded_fields()], condition);
+        sql![rows, self.order_by(ordering), window.clause()]
     }
 
     /// Like [`page`](Self::page) on Postgres, for a window within the `first` rows. The planner then
@@ -124,19 +136,23 @@ impl Builder<'_> {
         ]
     }
 
+    /// The key as a select list, for a subquery.
+    pub(super) fn aliased_key(&self) -> Sql {
+        let parts = self.model.key.iter().enumerate();
+        let parts = parts.map(|(part, at)| sql![self.expression(*at), " AS k", part]);
+        Sql::join(parts, ", ")
+    }
+
     /// Selects only the keys, in order. The statement still contains every expression that decides
     /// which rows there are and how they sort.
-    pub(in crate::sql) fn ordered_keys(&self, condition: &Sql, ordering: &Ordering) -> Sql {
-        let key = self
-            .model
-            .key
-            .iter()
-            .enumerate()
-            .map(|(part, at)| sql![self.expression(*at), " AS k", part]);
-        sql![
-            self.select(Sql::join(key, ", "), condition),
-            self.order_by(ordering)
-        ]
+    pub(in crate::sql) fn ordered_keys(
+        &self,
+        condition: &Sql,
+        ordering: &Ordering,
+        joins: JoinOrder,
+    ) -> Sql {
+        let list = sql![joins.modifier(), self.aliased_key()];
+        sql![self.select(list, condition), self.order_by(ordering)]
     }
 
     /// Selects a page by a deferred join. It skips over keys, which an index can supply, and
@@ -146,9 +162,13 @@ impl Builder<'_> {
         condition: &Sql,
         ordering: &Ordering,
         window: Window,
+        joins: JoinOrder,
     ) -> Sql {
         let key = Sql::join(self.model.key.iter().map(|at| self.expression(*at)), ", ");
-        let keys = sql![self.ordered_keys(condition, ordering), window.clause()];
+        let keys = sql![
+            self.ordered_keys(condition, ordering, joins),
+            window.clause()
+        ];
         // MariaDB does not allow LIMIT directly inside IN, so there is a second subquery.
         self.rows(
             &sql!["(", key, ") IN (SELECT * FROM (", keys, ") k)"],

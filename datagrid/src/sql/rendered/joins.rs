@@ -97,6 +97,19 @@ impl<'j> Path<'j> {
         self.steps[0]
     }
 
+    /// The FROM and WHERE clauses that make MariaDB and MySQL follow the path backwards, as far as
+    /// `first`.
+    pub(in crate::sql) fn source_from_end(&self, first: &TableName) -> String {
+        let mut source = first.aliased();
+        let mut conditions = Vec::new();
+        for join in &self.steps {
+            source = format!("{} STRAIGHT_JOIN {source}", join.table.aliased());
+            let sides = [&join.foreign_key, &join.key].map(ColumnName::qualified);
+            conditions.push(sides.join(" = "));
+        }
+        format!("{source} WHERE {}", conditions.join(" AND "))
+    }
+
     /// A FROM clause for the path's tables, without the query's first table.
     pub(in crate::sql) fn source(&self) -> String {
         let later = self.steps[1..].iter().map(|join| {

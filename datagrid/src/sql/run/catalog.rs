@@ -1,6 +1,6 @@
 //! Asks the database which indexes the model's tables have, and how their join columns compare.
 
-use super::execute::Executor;
+use super::{execute::Executor, inspect::mysql};
 use crate::{
     column::{List, Sort, spec::Collation},
     error::Result,
@@ -112,8 +112,7 @@ pub(super) async fn leads_an_index(
                 name
             ]
         }
-        // No plan for these databases depends on the answer.
-        Family::Mysql => return Ok(false),
+        Family::Mysql => return mysql::leads_an_index(executor, table, column).await,
     };
     Ok(!executor.fixed_probe(statement).await?.is_empty())
 }

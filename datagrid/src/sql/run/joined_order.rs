@@ -1,10 +1,11 @@
 //! Carries out the bounded sort, for a page that is sorted by a column of a joined table.
 
-use super::{catalog, execute::Executor, partners::MAX_KEYS, plan};
+use super::{catalog, execute::Executor, inspect::mysql, partners::MAX_KEYS, plan};
 use crate::{
     error::Result,
     sql::{
-        build::{Builder, Ordering, Window, joined_keys},
+        build::{Builder, JoinOrder, Ordering, Window, joined_keys},
+        connection::LoadedRow,
         dialect::{Family, recheck},
         rendered::Path,
         statement::{Sql, sql},
@@ -31,12 +32,12 @@ impl<'a> JoinedOrder<'a> {
         let Some((first, path)) = first.and_then(|at| Some((at, builder.path_to(at)?))) else {
             return Ok(None);
         };
-        // MariaDB often starts the join from another table, whatever the order. Each part of a
-        // bounded sort would then cost as much as the whole ordinary sort.
-        if executor.dialect.capabilities().family == Family::Mysql {
+        let sorted = &builder.model.layout.names[first];
+        if executor.dialect.capabilities().family == Family::Mysql
+            && !mysql::ties_only_if_equal(executor, builder, first).await?
+        {
             return Ok(None);
         }
-        let sorted = &builder.model.layout.names[first];
         let foreign_keys = path.steps.iter().map(|join| &join.foreign_key);
         let mut fits_indexes = sql![];
         for column in foreign_keys.chain(sorted).collect::<Vec<_>>() {
@@ -52,15 +53,15 @@ impl<'a> JoinedOrder<'a> {
         Ok(Some(Self { path, fits_indexes }))
     }
 
-    /// The statement for `window` of the rows that pass `condition`, none of which may have NULL in
-    /// the first sort column. It is `None` if the rows that tie cannot be found for certain.
+    /// Reads `window` of the rows that pass `condition`, none of which may have NULL in the first sort
+    /// column. It returns `None` if they cannot be found for certain in this way.
     pub(super) async fn page(
         &self,
         executor: &mut Executor<'_>,
         builder: &Builder<'_>,
         (condition, ordering): (&Sql, &Ordering),
         window: Window,
-    ) -> Result<Option<Sql>> {
+    ) -> Result<Option<Vec<LoadedRow>>> {
         let family = executor.dialect.capabilities().family;
         let condition = &condition.and(&self.fits_indexes);
         // The scope is repeated with the condition, and only its rendered SQL shows its size.
@@ -68,7 +69,21 @@ impl<'a> JoinedOrder<'a> {
         if !plan::may_repeat(rendered.matches(['?', '$']).count()) {
             return Ok(None);
         }
-        let ties = builder.ties_with_last(condition, ordering, window);
+        let (first, rest) = ordering.split_first();
+        let (leading, ties) = if family == Family::Mysql {
+            // The model's query cannot be made to start from the sorted table. So we read that table
+            // and the grid's own without the rest, and allow for rows that are not in the grid.
+            let reach = plan::reach_for(window);
+            (
+                builder.reached_keys(&self.path, ordering, reach),
+                builder.ties_with_reached(&self.path, ordering, reach),
+            )
+        } else {
+            (
+                builder.keys_up_to(condition, &first, window, JoinOrder::Any),
+                builder.ties_with_last(condition, ordering, window),
+            )
+        };
         let limit = if family == Family::Postgres {
             MAX_KEYS + 1
         } else {
@@ -96,12 +111,15 @@ impl<'a> JoinedOrder<'a> {
                 sql![foreign_key, " = (", joined_keys(&self.path, &ties), ")"]
             }),
         };
-        let tied = match has_tied_partner {
-            Some(shortlist) => shortlist.and(&recheck(ties)),
-            None => ties,
+        let (tied, joins) = match has_tied_partner {
+            Some(shortlist) => (shortlist.and(&recheck(ties)), builder.join_order(&rest)),
+            None => (ties, JoinOrder::Any),
         };
-        Ok(Some(
-            builder.bounded_page(condition, &tied, ordering, window),
-        ))
+        let tied = builder.keys_up_to(&condition.and(&tied), &rest, window, joins);
+        let statement = builder.bounded_page([leading, tied], condition, ordering, window);
+        let rows = executor.rows("bounded sort", statement).await?;
+        // On MariaDB and MySQL, the rows that were reached may have been too few.
+        let is_whole = family != Family::Mysql || rows.len() as u64 == window.limit;
+        Ok(is_whole.then_some(rows))
     }
 }

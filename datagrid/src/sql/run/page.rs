@@ -20,7 +20,7 @@ use crate::{
         fetch::{COUNT_CAP, Fetch, Row},
     },
     sql::{
-        build::{Builder, NullSplit, Ordering, Window},
+        build::{Builder, JoinOrder, NullSplit, Ordering, Window},
         connection::{LoadedRow, TextRows},
         dialect::{Family, recheck},
         statement::{Sql, sql},
@@ -328,8 +328,12 @@ impl Pager<'_, '_> {
                 .await?;
         }
         let mut rows = match bounded {
-            Some(statement) => self.executor.rows("bounded sort", statement).await?,
-            None => self.read_as_planned(&plan, condition, ordering).await?,
+            Some(rows) => rows,
+            None => {
+                let joins = self.join_order(segment.count, ordering);
+                self.read_as_planned(&plan, condition, ordering, joins)
+                    .await?
+            }
         };
         if plan.reversed {
             rows.reverse();
@@ -337,16 +341,31 @@ impl Pager<'_, '_> {
         Ok(rows)
     }
 
+    fn join_order(&self, matches: Count, ordering: &Ordering) -> JoinOrder {
+        if self.planner.looks_for_sort_index() && self.planner.is_common(matches) {
+            self.builder.join_order(ordering)
+        } else {
+            JoinOrder::Any
+        }
+    }
+
     async fn read_as_planned(
         &mut self,
         plan: &Plan,
         condition: &Sql,
         ordering: &Ordering,
+        joins: JoinOrder,
     ) -> Result<Vec<LoadedRow>> {
-        let by_offset = || self.builder.page(condition, ordering, plan.window);
+        let by_offset = || {
+            self.builder
+                .page_joined(condition, ordering, plan.window, joins)
+        };
         let is_unfiltered = self.filter.node.is_everything();
         let statement = match (plan.method, self.planner.shared_plan(plan.window)) {
-            (Method::Deferred, _) => self.builder.deferred_page(condition, ordering, plan.window),
+            (Method::Deferred, _) => {
+                self.builder
+                    .deferred_page(condition, ordering, plan.window, joins)
+            }
             (_, Some(shared)) if is_unfiltered && self.executor.may_keep(self.builder) => {
                 let page = match shared {
                     SharedPlan::Any => by_offset(),

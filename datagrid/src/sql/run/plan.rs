@@ -62,6 +62,10 @@
 //! shallow, and the foreign keys have indexes. See [`Planner::looks_for_joined_order`] and
 //! [`is_shallow`].
 //!
+//! On MariaDB and MySQL the first rows are taken from the joined table and the grid's own alone, so
+//! the filter or the scope may leave too few of them. Those that remain still start the right order.
+//! A full page is therefore right, and any other is read again by offset. See [`reach_for`].
+//!
 //! # Capped counts
 //!
 //! A request for rows alone stops counting past `COUNT_CAP`, provided that its window ends before
@@ -108,6 +112,12 @@ pub(super) fn may_repeat(values: usize) -> bool {
 /// Whether sorting all rows up to the end of `window` is cheap.
 pub(super) fn is_shallow(window: Window) -> bool {
     window.end() <= 5 * MANY_ROWS
+}
+
+/// How many rows a bounded sort on MariaDB or MySQL reads, some of which the filter or the scope may
+/// then drop.
+pub(super) fn reach_for(window: Window) -> u64 {
+    (2 * window.end()).max(MANY_ROWS)
 }
 
 /// The number at which to stop counting a segment, if all that matters is whether it holds `window`.

@@ -14,7 +14,7 @@ use crate::{
     error::{Error, Result},
     query::fetch::{Fetch, Sink},
     sql::{
-        build::{Builder, Ordering, Window},
+        build::{Builder, JoinOrder, Ordering, Window},
         dialect::Family,
         statement::{Sql, sql},
         storage::Storage,
@@ -132,7 +132,8 @@ impl Export<'_> {
         if count <= BATCH {
             return Ok(None);
         }
-        let inputs = inspect::inputs(executor, &builder.ordered_keys(condition, ordering)).await?;
+        let keys = builder.ordered_keys(condition, ordering, JoinOrder::Any);
+        let inputs = inspect::inputs(executor, &keys).await?;
         let may_change = matches!(inputs, Inputs::Unknown(_))
             || !mysql::has_snapshots(executor, builder).await?;
         if may_change && !tolerates_changes {

@@ -116,6 +116,36 @@ async fn describe(
     }))
 }
 
+pub(in crate::sql::run) async fn leads_an_index(
+    executor: &mut Executor<'_>,
+    table: &TableName,
+    column: &ColumnName,
+) -> Result<bool> {
+    let found = describe(executor, table, column).await?;
+    Ok(found.is_some_and(|found| found.leads_an_index))
+}
+
+/// Whether two values of the selected column `at` tie in a sort only if they are equal. Longer texts
+/// than a sort compares need not be.
+pub(in crate::sql::run) async fn ties_only_if_equal(
+    executor: &mut Executor<'_>,
+    builder: &Builder<'_>,
+    at: usize,
+) -> Result<bool> {
+    const MAX_LENGTH: u32 = 500;
+    let Some((table, column)) = builder.model.layout.source_of(at) else {
+        return Ok(false);
+    };
+    let storage = builder.model.selected[at].storage;
+    let found = describe(executor, table, column).await?;
+    Ok(found.is_some_and(|Described { real_type, .. }| {
+        let length = real_type.split(['(', ')']).nth(1);
+        let is_short =
+            length.is_some_and(|length| length.parse().is_ok_and(|n: u32| n <= MAX_LENGTH));
+        is_seekable(storage, &real_type) && (storage != Storage::Text || is_short)
+    }))
+}
+
 /// Whether `source` has an index that holds two values equal only if their texts are. Most
 /// collations do not, so it must be an integer or an ENUM.
 pub(in crate::sql::run) async fn has_exact_index(
