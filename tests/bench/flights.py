@@ -21,7 +21,8 @@ COLUMNS = (
     *("id", "time_hour", "airline.name", "flight", "tailnum", "plane.manufacturer", "plane.model", "plane.seats"),
     *("origin", "origin_name", "dest", "dest_name", "dep_delay", "arr_delay", "gain", "distance"),
 )
-OWN = ("time_hour", "flight", "origin", "dest", "distance")
+# On Postgres the release times out on a sort by `origin`, so that cannot be compared.
+OWN = ("time_hour", "flight", "dest", "distance")
 JOINED = ("airline.name", "plane.manufacturer", "plane.model", "plane.seats", "origin_name", "dest_name")
 
 

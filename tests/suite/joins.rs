@@ -294,6 +294,32 @@ fn a_whole_date_is_looked_for_as_a_range() {
     assert!(!client.explain(&day).contains("== one scan"));
 }
 
+#[cfg(feature = "postgres")]
+#[test]
+fn a_sort_by_a_foreign_key_does_not_scan_once_for_each_partner() {
+    #[derive(HasQuery, DataGrid)]
+    #[diesel(table_name = trips, base_query = joined(), base_query_type = joined)]
+    struct Departure {
+        id: i32,
+        origin: String,
+    }
+    let db = Db::blocking(Engine::Postgres);
+    fill(&db, &mut random::seeded(46));
+    db.execute("INSERT INTO places SELECT n, 'unused' FROM generate_series(1000, 3000) n; ANALYZE");
+    let client = serve!(db, Departure);
+    let ask = table(&["id", "origin"]).order("origin", "asc").window(0, 3);
+    let unindexed = client.ask(&ask);
+    assert_eq!(cells(&unindexed, "origin"), ["p0"; 3]);
+    assert!(
+        client
+            .explain(&ask)
+            .contains("Sort Key: (COALESCE(trips.origin")
+    );
+    db.execute(&Grid::<Departure>::new().index_advice::<diesel::pg::Pg>().up);
+    assert!(!client.explain(&ask).contains("COALESCE(trips.origin"));
+    assert_eq!(client.ask(&ask), unindexed);
+}
+
 #[cfg(feature = "mariadb")]
 mod mariadb {
     use super::*;

@@ -31,6 +31,8 @@ struct SortTerm {
     descending: bool,
     nulls_first: bool,
     nulls: NullPresence,
+    /// Whether the planner is kept from seeing that the term is a plain column.
+    is_disguised: bool,
 }
 
 /// How many of the rows being sorted may have NULL for a term.
@@ -81,6 +83,15 @@ impl Ordering {
         self.0
             .first()
             .is_some_and(|term| term.ranked.is_none() && term.collated.is_none())
+    }
+
+    /// The same order, in a form that no index on the first column or on its equal can serve.
+    pub(in crate::sql) fn with_first_disguised(&self) -> Self {
+        let mut ordering = self.clone();
+        if let Some(first) = ordering.0.first_mut() {
+            first.is_disguised = true;
+        }
+        ordering
     }
 
     /// The first sort term, and the rest.
@@ -143,6 +154,7 @@ impl Builder<'_> {
                 descending,
                 nulls_first,
                 nulls,
+                is_disguised: false,
             }
         };
         let mut terms: Vec<SortTerm> = Vec::new();
@@ -235,6 +247,7 @@ impl Builder<'_> {
                 self.dialect.capabilities().family,
                 self.is_natural(column),
             ),
+            (None, None) if term.is_disguised => sql!["COALESCE(", expression, ", NULL)"],
             (None, None) => expression,
         }
     }

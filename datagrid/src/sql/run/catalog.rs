@@ -117,6 +117,24 @@ pub(super) async fn leads_an_index(
     Ok(!executor.fixed_probe(statement).await?.is_empty())
 }
 
+/// Whether `column` is a foreign key of the grid's own table that has no index, on Postgres.
+///
+/// For a sort by such a column, Postgres may read the joined table in the order of its key, and scan
+/// the grid's table once for each of its rows. It expects the first of them to fill the page, but
+/// most may have no partner.
+pub(super) async fn lures_planner(
+    executor: &mut Executor<'_>,
+    builder: &Builder<'_>,
+    column: &ColumnName,
+) -> Result<bool> {
+    let is_foreign_key = builder.model.joins().is_some_and(|joins| {
+        let mut foreign_keys = joins.joins.iter().map(|join| &join.foreign_key);
+        joins.first.owns(column) && foreign_keys.any(|known| known == column)
+    });
+    let is_postgres = executor.dialect.capabilities().family == Family::Postgres;
+    Ok(is_postgres && is_foreign_key && !leads_an_index(executor, builder, column).await?)
+}
+
 /// Whether Postgres or SQLite holds two values of `source` equal only if their texts are, and can
 /// step from one to the next in an index. Row-level security can prevent the second.
 pub(super) async fn compares_exactly(

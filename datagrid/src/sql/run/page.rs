@@ -158,10 +158,13 @@ impl Pager<'_, '_> {
             .ordering
             .first()
             .and_then(|at| builder.model.layout.names[at].as_ref());
-        if let Some(column) = first.filter(|_| self.planner.looks_for_sort_index())
-            && let Some(fits) = catalog::fits_partial_index(self.executor, builder, column).await?
-        {
-            condition = condition.and(&fits);
+        let mut ordering = self.ordering.clone();
+        if let Some(column) = first.filter(|_| self.planner.looks_for_sort_index()) {
+            if let Some(fits) = catalog::fits_partial_index(self.executor, builder, column).await? {
+                condition = condition.and(&fits);
+            } else if catalog::lures_planner(self.executor, builder, column).await? {
+                ordering = ordering.with_first_disguised();
+            }
         }
         let extent = self.extent(count, window);
         let mut joined = None;
@@ -170,11 +173,11 @@ impl Pager<'_, '_> {
         }
         let matches = Segment {
             condition,
-            ordering: self.ordering,
+            ordering: &ordering,
             count,
             joined: joined.as_ref(),
         };
-        match builder.split_at_null(self.ordering) {
+        match builder.split_at_null(&ordering) {
             Some(split)
                 if joined.is_some()
                     || self.planner.reads_nulls_apart(
