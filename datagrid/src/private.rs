@@ -34,8 +34,8 @@ pub use crate::{
             lone::{Loader, LoadsApart, NoLoaders},
             nested::{FilledBy, Placeholder},
             selection::{
-                BaseQuery, Derived, HasSqlFields, If, InfersTable, NotSelectable, SelectList,
-                WholeTable,
+                BaseQuery, Derived, Describable, DescribesAll, ExpressionTypes, HasSqlFields, If,
+                InfersTable, NotSelectable, SelectList, WholeTable,
             },
             shape::{Computed, Converted, Embedded, Opaque, Skipped, SkippedWide},
         },

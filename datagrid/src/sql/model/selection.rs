@@ -113,12 +113,14 @@ pub trait HasSqlFields<DB> {
 }
 
 /// An expression whose types can be described.
+#[doc(hidden)]
 pub trait Describable {
     const TYPES: ExpressionTypes;
 }
 
 /// This is a constant, so that no function is compiled for each of an application's columns.
 #[derive(Clone, Copy)]
+#[doc(hidden)]
 pub struct ExpressionTypes {
     pub(super) expression: TypeId,
     pub(super) sql_type: TypeId,
@@ -139,6 +141,7 @@ where
 }
 
 /// A group of expressions that can each be described.
+#[doc(hidden)]
 pub trait DescribesAll {
     fn describe_all(out: &mut Vec<SqlField>);
 }
