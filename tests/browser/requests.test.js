@@ -6,7 +6,7 @@ import { test } from "node:test";
 
 import { exported, firstFields } from "./support/exports.js";
 import { harness } from "./support/harness.js";
-import { heading, live, range, reads, shows, tick } from "./support/table.js";
+import { cells, eventually, heading, live, range, reads, shows, tick } from "./support/table.js";
 
 const open = harness();
 const openLive = async (...parameters) => live(await open(...parameters));
@@ -76,6 +76,8 @@ test("an export has every filtered row, in the order on show", async (t) => {
   await heading(page, "Order").click();
   await heading(page, "Order").click();
   await page.getByRole("searchbox").fill("cafe");
+  // New rows change the columns' widths, which would move the filter's button during the click.
+  await eventually(() => cells(page, "orders", 2), Array(10).fill("Café Azulejo"));
   await tick(page, "Status", "Refunded");
   const ids = Array.from({ length: 16 }, (_, at) => String(1041 + 77 * at));
   await shows(page, "orders", ids.slice(0, 10));
