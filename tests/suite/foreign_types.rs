@@ -30,6 +30,9 @@ macro_rules! loads {
     };
 }
 
+// After the macro, which it uses.
+mod rare_masks;
+
 fn create(db: &Db, rows: &[(i32, &str)]) {
     db.execute("CREATE TABLE things (id INTEGER PRIMARY KEY, number INTEGER NOT NULL, word VARCHAR(80) NOT NULL, spare VARCHAR(80))");
     let row = |(at, (number, word)): (usize, &(i32, &str))| {
@@ -250,6 +253,52 @@ fn an_enums_new_value_is_found_at_once_despite_the_cache(db: &Db) {
     );
 }
 
+fn a_grid_value_enums_new_alias_is_found_through_its_index(db: &Db) {
+    #[derive(Debug, FromSqlRow, GridValue)]
+    enum Size {
+        Small,
+        Large,
+    }
+    loads!(Size, Integer, |code: i32| if code < 5 {
+        Size::Small
+    } else {
+        Size::Large
+    });
+
+    impl<DB: Backend> diesel::serialize::ToSql<Integer, DB> for Size
+    where
+        i32: diesel::serialize::ToSql<Integer, DB>,
+    {
+        fn to_sql<'b>(
+            &'b self,
+            out: &mut diesel::serialize::Output<'b, '_, DB>,
+        ) -> diesel::serialize::Result {
+            match self {
+                Self::Small => 1.to_sql(out),
+                Self::Large => 9.to_sql(out),
+            }
+        }
+    }
+
+    #[derive(HasQuery, DataGrid)]
+    struct Thing {
+        id: i32,
+        number: Size,
+        word: String,
+    }
+    create(db, &[(1, "a"), (9, "b")]);
+    let advice = with_source!(db, |pool| GridService::<Thing>::new("/", pool)
+        .index_advice());
+    db.execute(&advice.up);
+    let cache = datagrid::Cache::new(std::time::Duration::from_secs(3_600));
+    let client = serve!(db, Thing, |service| service.grid(Grid::new().cache(cache)));
+    let large = things().column("number", "large");
+    assert_eq!(client.find(&large), [2]);
+    db.execute("INSERT INTO things VALUES (3, 7, 'c', NULL)");
+    assert_eq!(ids(&client.ask(&large)), [2, 3]);
+    assert!(!client.explain(&large).contains("listed by a scan"));
+}
+
 fn an_enums_value_from_outside_the_scope_is_not_offered(db: &Db) {
     #[derive(HasQuery, DataGrid)]
     #[diesel(base_query = things::table.filter(things::id.gt(1_i32)))]
@@ -403,99 +452,6 @@ fn a_conversion_that_masks_is_only_shown(db: &Db) {
     assert_eq!(client.find(&things().search("104")), [0; 0]);
 }
 
-/// Hides teenagers' ages as it loads them, which its derived `Serialize` cannot show.
-#[derive(FromSqlRow, Serialize)]
-struct Years(i32);
-loads!(Years, Integer, |years: i32| Years(match years {
-    13..=17 => 13,
-    _ => years,
-}));
-
-/// Each test needs a struct of its own, because a verdict lasts as long as the process.
-macro_rules! thing_with_years {
-    () => {
-        #[derive(HasQuery, DataGrid)]
-        #[diesel(table_name = things)]
-        struct Thing {
-            id: i32,
-            number: Years,
-            word: String,
-        }
-    };
-}
-
-fn ordinary_years() -> Vec<(i32, &'static str)> {
-    let years = [5, 30, 40, 60].into_iter().cycle().take(6_000);
-    years.map(|years| (years, "ann")).collect()
-}
-
-#[test]
-fn one_masked_value_in_mid_range_is_noticed_before_any_count() {
-    thing_with_years!();
-    let db = Db::blocking(Engine::Sqlite);
-    let mut rows = ordinary_years();
-    rows.insert(5_500, (16, "bob"));
-    create(&db, &rows);
-    let count_only = things().search("bob 16").window(1, 10);
-    assert_eq!(serve!(db, Thing).ask(&count_only)["recordsFiltered"], 0);
-}
-
-/// `$ask` is sent after the column has passed its check, and a masked value has then been written.
-macro_rules! masked_after_the_check {
-    ($($name:ident: $mode:ident $engine:ident, |$client:ident| $check:expr;)*) => {$(
-        #[test]
-        fn $name() {
-            thing_with_years!();
-            let db = Db::$mode(Engine::$engine);
-            create(&db, &ordinary_years());
-            let $client = serve!(db, Thing);
-            let sorted = things().column("number", ">10").order("number", "asc").window(0, 1);
-            assert_eq!(ids(&$client.ask(&sorted)), [2]);
-            assert_eq!(flags(&$client, "number"), (true, true));
-            db.execute("INSERT INTO things VALUES (9000, 16, 'bob', NULL)");
-            $check;
-            assert_eq!(flags(&$client, "number"), (false, false));
-        }
-    )*};
-}
-
-masked_after_the_check! {
-    a_search_does_not_return_a_row_that_it_found_by_a_masked_value: blocking Sqlite,
-        |client| assert_eq!(client.find(&things().search("bob 16")), [0; 0]);
-    a_sort_does_not_return_a_row_that_it_placed_by_a_masked_value: asynchronous Sqlite,
-        |client| assert!(!client.post("/grid", things().order("number", "asc").window(1_500, 1).form()).text().contains("bob"));
-    an_export_does_not_hold_a_row_that_it_found_by_a_masked_value: blocking Sqlite,
-        |client| assert!(!client.post("/grid/export.csv", things().search("bob 16").form()).text().contains("bob"));
-}
-
-#[cfg(feature = "postgres")]
-masked_after_the_check! {
-    postgres_does_not_return_a_row_that_it_found_by_a_masked_value: blocking Postgres,
-        |client| assert_eq!(client.find(&things().search("bob 16")), [0; 0]);
-}
-
-#[cfg(feature = "mariadb")]
-masked_after_the_check! {
-    mariadb_does_not_return_a_row_that_it_found_by_a_masked_value: blocking Mariadb,
-        |client| assert_eq!(client.find(&things().search("bob 16")), [0; 0]);
-}
-
-#[test]
-fn a_word_in_a_column_of_numbers_is_no_mask() {
-    #[derive(HasQuery, DataGrid)]
-    struct Thing {
-        id: i32,
-        number: Number,
-        word: String,
-    }
-    let db = Db::blocking(Engine::Sqlite);
-    create(&db, &ordinary_years());
-    db.execute("UPDATE things SET number = 'n/a' WHERE id = 700");
-    let client = serve!(db, Thing);
-    client.ask(&things().order("number", "desc").window(0, 10));
-    assert_eq!(flags(&client, "number"), (true, true));
-}
-
 /// The verdict is shared by all viewers, so the first one's harmless rows must not decide it.
 #[test]
 fn one_tenants_rows_cannot_vouch_for_a_masking_type() {
@@ -526,6 +482,7 @@ on_every_database!(
     displayed_text_is_only_shown_until_an_attribute_says_more,
     an_enum_is_searched_sorted_and_offered_by_its_labels,
     an_enums_new_value_is_found_at_once_despite_the_cache,
+    a_grid_value_enums_new_alias_is_found_through_its_index,
     an_enums_value_from_outside_the_scope_is_not_offered,
     a_librarys_type_needs_no_derive,
     grid_value_takes_phantom_parameters_and_any_integer_width,

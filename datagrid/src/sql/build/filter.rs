@@ -84,7 +84,7 @@ impl Builder<'_> {
         }
     }
 
-    /// A condition that about the same rows pass as `filter`, and that is quicker to plan and run.
+    /// An approximation of `filter` that is quicker to plan and run. Use it only for estimates.
     pub(in crate::sql) fn rough_condition(&self, filter: &Node) -> Sql {
         if has_many_needles(filter) {
             return self.condition(filter);
@@ -114,13 +114,17 @@ impl Builder<'_> {
         })
     }
 
+    /// The tests that `guard` covers, joined with OR, behind that guard.
+    fn confirmed(&self, guard: &Guard) -> Sql {
+        let tests = guard.tests.iter();
+        let tests = tests.map(|(index, test)| self.bare_test(*index, test, SearchMethod::IndexV2));
+        guard.before(balanced(tests.collect(), " OR "))
+    }
+
     /// A test on one column, without any guard.
-    fn bare_test(&self, node: &Node, method: &dyn Fn(usize) -> SearchMethod) -> Sql {
-        let Node::Test(index, test) = node else {
-            return self.node(node, method, &[]);
-        };
-        let condition = self.test(*index, test, method(*index));
-        sql!["(", self.with_odd_as_null(*index, test, condition), ")"]
+    fn bare_test(&self, index: usize, test: &Test, method: SearchMethod) -> Sql {
+        let condition = self.test(index, test, method);
+        sql!["(", self.with_odd_as_null(index, test, condition), ")"]
     }
 
     fn node(&self, node: &Node, method: &dyn Fn(usize) -> SearchMethod, guards: &[Guard]) -> Sql {
@@ -143,20 +147,19 @@ impl Builder<'_> {
                         guarded.push(guard.before(balanced(tests, " OR ")));
                     }
                 }
-                // Postgres does not test a row again for a condition that indexes answer as a whole.
-                // So the lookups in all columns go together, before the tests that confirm them.
+                // The lookups in all columns form one condition, and the exact tests another. If they
+                // were mixed, Postgres would evaluate each lookup twice for every row.
                 if let Some(guard) = self.trigram_guard(rest.iter().copied(), method) {
-                    let covered = rest.extract_if(.., |part| guard.covers(part));
-                    let tests = covered.map(|part| self.bare_test(part, method));
-                    guarded.insert(0, guard.before(balanced(tests.collect(), " OR ")));
+                    rest.retain(|part| !guard.covers(part));
+                    guarded.insert(0, self.confirmed(&guard));
                 }
                 balanced(rest.into_iter().map(write).chain(guarded).collect(), " OR ")
             }
             // `NOT` of NULL is NULL, so with it a row could fail both a filter and its negation.
             Node::Not(inner) => sql!["(", write(inner), " IS NOT TRUE)"],
-            Node::Test(..) => match self.trigram_guard([node], method) {
-                Some(guard) => guard.before(self.bare_test(node, method)),
-                None => self.bare_test(node, method),
+            Node::Test(index, test) => match self.trigram_guard([node], method) {
+                Some(guard) => self.confirmed(&guard),
+                None => self.bare_test(*index, test, method(*index)),
             },
         }
     }

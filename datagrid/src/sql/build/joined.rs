@@ -108,10 +108,9 @@ impl<'a> Builder<'a> {
         ordering: &Ordering,
         window: Window,
     ) -> Sql {
-        let key = Sql::join(self.model.key.iter().map(|at| self.expression(*at)), ", ");
         let is_candidate = sql![
             "(",
-            key,
+            self.key_list(),
             ") IN (SELECT * FROM (SELECT * FROM (",
             leading,
             ") k UNION ALL SELECT * FROM (",

@@ -136,6 +136,11 @@ impl Builder<'_> {
         ]
     }
 
+    /// The parts of the key, separated by commas.
+    pub(super) fn key_list(&self) -> Sql {
+        Sql::join(self.model.key.iter().map(|at| self.expression(*at)), ", ")
+    }
+
     /// The key as a select list, for a subquery.
     pub(super) fn aliased_key(&self) -> Sql {
         let parts = self.model.key.iter().enumerate();
@@ -164,14 +169,13 @@ impl Builder<'_> {
         window: Window,
         joins: JoinOrder,
     ) -> Sql {
-        let key = Sql::join(self.model.key.iter().map(|at| self.expression(*at)), ", ");
         let keys = sql![
             self.ordered_keys(condition, ordering, joins),
             window.clause()
         ];
         // MariaDB does not allow LIMIT directly inside IN, so there is a second subquery.
         self.rows(
-            &sql!["(", key, ") IN (SELECT * FROM (", keys, ") k)"],
+            &sql!["(", self.key_list(), ") IN (SELECT * FROM (", keys, ") k)"],
             ordering,
         )
     }

@@ -76,7 +76,8 @@ pub(super) async fn indexed_collation(
     Ok(None)
 }
 
-/// Whether an index of all rows starts with `column`, in the column's own order. The answer only ever affects speed.
+/// Whether an index of all rows starts with `column`, in the column's own order. The answer only ever
+/// affects speed.
 pub(super) async fn leads_an_index(
     executor: &mut Executor<'_>,
     builder: &Builder<'_>,
@@ -135,8 +136,8 @@ pub(super) async fn lures_planner(
     Ok(is_postgres && is_foreign_key && !leads_an_index(executor, builder, column).await?)
 }
 
-/// Whether Postgres or SQLite holds two values of `source` equal only if their texts are, and can
-/// step from one to the next in an index. Row-level security can prevent the second.
+/// Whether an index on `source` would tell all its values apart, on Postgres or SQLite. It is also false
+/// under row-level security, which can keep Postgres from stepping through the index.
 pub(super) async fn compares_exactly(
     executor: &mut Executor<'_>,
     source: OwnColumn<'_>,

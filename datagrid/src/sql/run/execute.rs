@@ -8,14 +8,14 @@ use std::{
 
 use diesel::result::{DatabaseErrorKind, Error as DieselError};
 
-use super::{Explanation, RunOptions, probes::Probes, watch::Watch};
+use super::{Explanation, RunOptions, watch::Watch};
 use crate::{
     column::odd_row::OddRow,
     error::{Error, ErrorKind, Result},
     query::fetch::Sink,
     sql::{
         connection::{AnyConnection, Begun, LoadedRow, QueryFuture, TextRows, Timer},
-        dialect::{Dialect, ErrorClass, Family},
+        dialect::{Dialect, ErrorClass, Family, Rendered},
         model::prepared::Prepared,
         statement::{Bind, Sql, Statement, sql},
     },
@@ -41,7 +41,10 @@ pub(super) struct Executor<'a> {
     pub(super) prepared: Option<&'a Prepared>,
     /// Checks each row that is loaded.
     pub(super) watch: Watch,
-    pub(super) probes: Probes,
+    /// The results of this request's [probes](Self::probe), by their SQL and values.
+    pub(super) probed: Vec<(Rendered, Arc<TextRows>)>,
+    /// A probe of one value that the request will probably need.
+    pub(super) expected_probe: Option<Sql>,
 }
 
 impl<'a> Executor<'a> {
@@ -68,7 +71,8 @@ impl<'a> Executor<'a> {
             rows_read: 0,
             odd_rows: 0,
             is_in_callers_transaction: begun == Begun::Savepoint,
-            probes: Probes::default(),
+            probed: Vec::new(),
+            expected_probe: None,
             has_pattern: false,
             prepared: None,
             watch: Watch::default(),
@@ -79,7 +83,8 @@ impl<'a> Executor<'a> {
         }
     }
 
-    /// Lets this request use prepared statements, unless something speaks against them.
+    /// Lets this request use prepared statements. It may not if it is being explained or runs in the
+    /// application's transaction, or if one of the model's has failed before.
     pub(super) fn allow_prepared(&mut self, prepared: &'a Prepared) {
         let is_plain = !self.is_in_callers_transaction && !self.is_explaining();
         let is_allowed = is_plain && self.connection.may_keep_statements();
@@ -133,9 +138,11 @@ impl<'a> Executor<'a> {
         departure.unwrap_or_else(|| classify(error, self.dialect))
     }
 
-    /// Like [`failure`](Self::failure). If the statement `is_kept`, that may be why it failed.
+    /// Like [`failure`](Self::failure). If a kept statement failed for no clear reason, this also stops
+    /// the model from using prepared statements.
     fn failure_of(&self, error: DieselError, is_kept: bool) -> Error {
-        // A statement that is given another's values breaks the protocol, which looks temporary.
+        // Postgres reports the wrong number of values as a protocol error, which we would otherwise
+        // take for a lost connection.
         let is_mismatch = matches!(&error, DieselError::DatabaseError(_, info)
             if info.sqlstate().is_some_and(|state| state.as_str() == "08P01"));
         let error = self.failure(error);

@@ -305,8 +305,7 @@ async fn read_page_and_summaries(
 ) -> Result<Fetched<'static>> {
     if executor.uses_cache() && executor.dialect.capabilities().family == Family::Postgres {
         let uses_search_index = executor.options.search_index;
-        executor.probes.expected =
-            catalog::expected_probe(builder, &fetch.query, uses_search_index);
+        executor.expected_probe = catalog::expected_probe(builder, &fetch.query, uses_search_index);
     }
     let all = counts::all(executor, builder, fetch).await?;
     let (matches, rows) = page::read(executor, builder, fetch, &all).await?;

@@ -63,8 +63,8 @@
 //! [`is_shallow`].
 //!
 //! On MariaDB and MySQL the first rows are taken from the joined table and the grid's own alone, so
-//! the filter or the scope may leave too few of them. Those that remain still start the right order.
-//! A full page is therefore right, and any other is read again by offset. See [`reach_for`].
+//! the filter or the scope may leave too few of them. Those that remain are still the first rows of the
+//! result. A full page is therefore right, and a short one is read again by offset. See [`reach_for`].
 //!
 //! # Capped counts
 //!
@@ -235,8 +235,9 @@ impl Planner {
 
     /// How one prepared statement can read `window` of the unfiltered rows, and others like it.
     ///
-    /// Without a cache, planning a large table's page is nothing beside counting it. In between,
-    /// a plan for the first rows may sort the table where one for a page would read an index.
+    /// A large table shares a plan only if it has a cache, since its count otherwise takes far longer
+    /// than any planning. A table of medium size never does, because a plan for its first thousand rows
+    /// may sort it where a plan for one page would read an index.
     pub(super) fn shared_plan(self, window: Window) -> Option<SharedPlan> {
         let is_large = self.total >= 50 * MANY_ROWS;
         if self.total <= SMALL_TABLE_ROWS {

@@ -13,53 +13,44 @@ use crate::{
     },
 };
 
-#[derive(Default)]
-pub(super) struct Probes {
-    /// The results so far, by their SQL and values.
-    answered: Vec<(Rendered, Arc<TextRows>)>,
-    /// A probe of one value that the request will probably need.
-    pub(super) expected: Option<Sql>,
-}
-
-impl Probes {
-    fn answer(&self, probe: &Rendered) -> Option<Arc<TextRows>> {
-        let mut answered = self.answered.iter();
-        answered.find_map(|(known, rows)| (known == probe).then(|| rows.clone()))
+impl Executor<'_> {
+    fn answer_to(&self, probe: &Rendered) -> Option<Arc<TextRows>> {
+        let mut probed = self.probed.iter();
+        probed.find_map(|(known, rows)| (known == probe).then(|| rows.clone()))
     }
 
     fn remember(&mut self, probe: Rendered, rows: TextRows) -> Arc<TextRows> {
         let rows = Arc::new(rows);
-        self.answered.push((probe, rows.clone()));
+        self.probed.push((probe, rows.clone()));
         rows
     }
-}
 
-impl Executor<'_> {
     pub(super) async fn probe(&mut self, statement: Sql) -> Result<Arc<TextRows>> {
-        let rendered = self.dialect.render(&statement);
-        if let Some(rows) = self.probes.answer(&rendered) {
-            return Ok(rows);
-        }
-        let rows = self.run_untraced(statement).await?;
-        Ok(self.probes.remember(rendered, rows))
+        self.run_probe(statement, false).await
     }
 
-    /// Like [`probe`](Self::probe), for one whose SQL depends on nothing but the model, and which the
-    /// connection may therefore keep prepared.
+    /// Like [`probe`](Self::probe), for one whose SQL depends on nothing but the model. The connection
+    /// may keep such a probe prepared.
     pub(super) async fn fixed_probe(&mut self, statement: Sql) -> Result<Arc<TextRows>> {
+        self.run_probe(statement, true).await
+    }
+
+    async fn run_probe(&mut self, mut statement: Sql, is_fixed: bool) -> Result<Arc<TextRows>> {
         let rendered = self.dialect.render(&statement);
-        if let Some(rows) = self.probes.answer(&rendered) {
+        if let Some(rows) = self.answer_to(&rendered) {
             return Ok(rows);
         }
-        let statement = self.keep_probe(statement, &[&rendered.text]);
+        if is_fixed {
+            statement = self.keep_probe(statement, &[&rendered.text]);
+        }
         let rows = self.run_untraced(statement).await?;
-        Ok(self.probes.remember(rendered, rows))
+        Ok(self.remember(rendered, rows))
     }
 
     /// Like [`fixed_probe`](Self::fixed_probe), for a probe that is only a select list. It runs the
     /// expected probe as one more value, which saves a round trip.
     pub(super) async fn probe_with_expected(&mut self, list: Sql) -> Result<Arc<TextRows>> {
-        let Some(expected) = self.probes.expected.take() else {
+        let Some(expected) = self.expected_probe.take() else {
             return self.fixed_probe(list).await;
         };
         let [first, second] = [&list, &expected].map(|probe| self.dialect.render(probe));
@@ -67,8 +58,8 @@ impl Executor<'_> {
         let both = self.keep_probe(both, &[&first.text, &second.text]);
         let mut rows = self.run_untraced(both).await?;
         let last_values = rows.iter_mut().map(|row| Vec::from_iter(row.pop()));
-        self.probes.remember(second, last_values.collect());
-        Ok(self.probes.remember(first, rows))
+        self.remember(second, last_values.collect());
+        Ok(self.remember(first, rows))
     }
 
     /// Like [`values`](Self::values), but remembered like a probe. It is told from others by the
@@ -79,10 +70,10 @@ impl Executor<'_> {
         statement: Sql,
     ) -> Result<Arc<TextRows>> {
         let rendered = self.dialect.render(&statement);
-        if let Some(rows) = self.probes.answer(&rendered) {
+        if let Some(rows) = self.answer_to(&rendered) {
             return Ok(rows);
         }
         let rows = self.values(purpose, statement).await?;
-        Ok(self.probes.remember(rendered, rows))
+        Ok(self.remember(rendered, rows))
     }
 }

@@ -125,8 +125,8 @@ pub(in crate::sql::run) async fn leads_an_index(
     Ok(found.is_some_and(|found| found.leads_an_index))
 }
 
-/// Whether two values of the selected column `at` tie in a sort only if they are equal. Longer texts
-/// than a sort compares need not be.
+/// Whether two values of the selected column `at` tie in a sort only if they are equal. A sort compares
+/// only the start of a long text, so two different ones can tie.
 pub(in crate::sql::run) async fn ties_only_if_equal(
     executor: &mut Executor<'_>,
     builder: &Builder<'_>,
@@ -146,8 +146,8 @@ pub(in crate::sql::run) async fn ties_only_if_equal(
     }))
 }
 
-/// Whether `source` has an index that holds two values equal only if their texts are. Most
-/// collations do not, so it must be an integer or an ENUM.
+/// Whether `source` has an index that tells all its values apart. Most collations ignore case, so the
+/// column must be an integer or an ENUM.
 pub(in crate::sql::run) async fn has_exact_index(
     executor: &mut Executor<'_>,
     source: OwnColumn<'_>,
