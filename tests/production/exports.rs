@@ -46,7 +46,7 @@ fn stops_when_its_client_leaves(engine: Engine, kind: PoolKind) {
     app.await_idle();
     assert!(!has_open_snapshot(&database));
     let log = app.log();
-    assert!((1..MANY).contains(&log::rows_read(&log)), "{log:#?}");
+    assert!((1..MANY).contains(&log::rows_exported(&log)), "{log:#?}");
     assert!(
         !log.iter().any(|line| line.contains("ERROR")),
         "a client that leaves is no fault: {log:#?}"

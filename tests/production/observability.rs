@@ -66,7 +66,7 @@ fn spans_tell_the_work_and_no_values(engine: Engine, kind: PoolKind) {
             "finished elapsed_ms=",
         ],
     );
-    assert_eq!(log::rows_read(lines), 3, "{lines:#?}");
+    assert_eq!(log::rows_exported(lines), 3, "{lines:#?}");
 
     app.get(&format!("/hasty?draw=7&scope=endless&search={SECRET}"))
         .error(200);

@@ -39,22 +39,16 @@ pub(crate) fn lines_with(text: &str) -> Vec<String> {
         .collect()
 }
 
-/// The rows that the statements among `lines` read, without those of counts.
-pub(crate) fn rows_read(lines: &[String]) -> usize {
-    let rows = |line: &String| {
-        line.split_once(" statement ")?
-            .1
-            .split_once("rows=")?
-            .1
-            .split(' ')
-            .next()?
-            .parse()
-            .ok()
+/// The rows that an export's statements among `lines` read for the file.
+///
+/// Its other statements are left out. Whether it checks a column for a mask depends on when another
+/// test of this process last did.
+pub(crate) fn rows_exported(lines: &[String]) -> usize {
+    let rows = |line: &String| -> Option<usize> {
+        let (_, statement) = line.split_once(" statement purpose=")?;
+        let (purpose, rest) = statement.split_once(" rows=")?;
+        let is_for_file = [r#""stream""#, r#""cursor""#, r#""batches""#].contains(&purpose);
+        rest.split(' ').next().filter(|_| is_for_file)?.parse().ok()
     };
-    lines
-        .iter()
-        .filter(|line| !line.contains("purpose=\"count"))
-        .filter_map(rows)
-        .map(|rows: usize| rows)
-        .sum()
+    lines.iter().filter_map(rows).sum()
 }
