@@ -166,6 +166,7 @@ test("axe finds nothing serious with each control open", async (t) => {
   const builder = await openLive(t, "/builder/view");
   await builder.locator(".dtsb-add").click();
   await setCriterion(builder, "Salary", "between", "1", "2");
+  await shows(builder, "builder", []);
   await builder.locator(".dtsb-add").click();
   await builder.locator(".dtsb-right").last().click();
   await assertAccessible(builder, "SearchBuilder");

@@ -3,10 +3,11 @@ import { once } from "node:events";
 import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
 import { test } from "node:test";
+import { setTimeout } from "node:timers/promises";
 
 import { exported, firstFields } from "./support/exports.js";
 import { harness } from "./support/harness.js";
-import { cells, eventually, heading, live, range, reads, shows, tick } from "./support/table.js";
+import { heading, live, range, reads, shows, tick } from "./support/table.js";
 
 const open = harness();
 const openLive = async (...parameters) => live(await open(...parameters));
@@ -71,13 +72,32 @@ test("a request that is overtaken is dropped without an error", async (t) => {
   await reads(message(page), []);
 });
 
+test("a reply that arrives during a click does not swallow it", async (t) => {
+  const page = await openLive(t, "/orders/view");
+  let hold;
+  const held = new Promise((resolve) => (hold = resolve));
+  const holdSummary = (route) =>
+    route.request().postDataJSON()._datagrid_part === "summary" ? hold(route) : route.continue();
+  await page.route("**/orders", holdSummary);
+  await page.getByRole("searchbox").fill("cafe");
+  const summary = await held;
+  const response = await summary.fetch();
+
+  // The summary replaces the page buttons.
+  await page.getByRole("link", { name: "Next" }).hover();
+  await page.mouse.down();
+  await summary.fulfill({ response });
+  await setTimeout(100);
+  await page.mouse.up();
+  await reads(page.locator(".dt-paging .current"), "2");
+  await reads(page.locator("tfoot span", { hasText: "…" }), []);
+});
+
 test("an export has every filtered row, in the order on show", async (t) => {
   const page = await openLive(t, "/orders/view");
   await heading(page, "Order").click();
   await heading(page, "Order").click();
   await page.getByRole("searchbox").fill("cafe");
-  // New rows change the columns' widths, which would move the filter's button during the click.
-  await eventually(() => cells(page, "orders", 2), Array(10).fill("Café Azulejo"));
   await tick(page, "Status", "Refunded");
   const ids = Array.from({ length: 16 }, (_, at) => String(1041 + 77 * at));
   await shows(page, "orders", ids.slice(0, 10));

@@ -47,8 +47,6 @@ async function openWatched(t, address, options) {
 test("the view goes into the URL, and comes back on reload, from a link and without JavaScript", async (t) => {
   const page = await openLive(t, "/orders/view?team=7");
   await page.getByRole("searchbox").fill("paid");
-  // New rows change the columns' widths, which would move the filter's button during the click.
-  await eventually(() => cells(page, "orders", 4), Array(10).fill("Paid"));
   await setFilter(page, "Amount", "Between", "100", "900");
   await tick(page, "City", "Oslo");
   await tick(page, "City", "Riga");
@@ -136,7 +134,7 @@ test("each condition finds its rows, and is read back from the URL", async (t) =
   }
   const suppliers = await openLive(t, "/suppliers/view");
   await setFilter(suppliers, "Updated", "Last 7 days");
-  await shows(suppliers, "suppliers", range(10001, 10007));
+  await shows(suppliers, "suppliers", range(10001, 10006));
   await reads(chips(suppliers), "Updated: Last 7 days");
   await chips(suppliers).click();
   await setFilter(suppliers, "Since", "Empty");

@@ -44,6 +44,7 @@ const SCRIPT: &str = concat!(
     include_str!("assets/script/conditions.js"),
     include_str!("assets/script/filters.js"),
     include_str!("assets/script/chips.js"),
+    include_str!("assets/script/clicks.js"),
     include_str!("assets/script/requests.js"),
     include_str!("assets/script/numbers.js"),
     include_str!("assets/script/rows.js"),

@@ -48,7 +48,8 @@ pub(crate) fn suppliers() -> Vec<Supplier> {
         discount: f64::from(n) / 2.0,
         approved: !n.is_multiple_of(3),
         since: NaiveDate::from_ymd_opt(2021, 3, n).filter(|_| n != 5),
-        updated: now - TimeDelta::days(i64::from(n) - 1),
+        // No row is about a week old, so that midnight does not change which are within 7 days.
+        updated: now - TimeDelta::days(i64::from(if n <= 6 { n - 1 } else { n + 2 })),
         remarks: "Delivers on time, but invoices late. ".repeat(n as usize % 4 * 4),
     };
     (1..=30).map(supplier).collect()

@@ -55,6 +55,7 @@ async function fetchReply(grid, more, signal) {
   const { url, selection } = grid.latest;
   const response = await post(grid, url, { ...selection, start: 0, length: 0, ...more }, signal);
   const reply = await response.json().catch(() => null);
+  await clickHandled;
   signal.throwIfAborted();
   if (!response.ok || reply?.error || !Array.isArray(reply?.data)) throw refusal(grid, response, reply);
   return reply;
