@@ -438,27 +438,30 @@ fn a_converted_key_never_selects_its_neighbour() {
             Self(number + 1)
         }
     }
-    #[derive(HasQuery, DataGrid)]
-    #[diesel(table_name = tickets)]
-    struct Shifting {
-        #[datagrid(key)]
-        #[diesel(deserialize_as = i32)]
-        number: Shifted,
-    }
     let db = Db::blocking(Engine::Sqlite);
     create_tickets(&db, 3);
     let Some(AnyPool::Sqlite(pool)) = blocking_pool(&db) else {
         unreachable!("the database is SQLite");
     };
-    let (grid, connection) = (
-        Grid::<Shifting>::new().selectable(),
-        &mut pool.get().unwrap(),
-    );
-    for picks in [json!({"keys": [2]}), json!({"except": [2], "count": 2})] {
-        let selection = grid.selection(&request("", picks), unscoped(connection));
-        let error = selection.unwrap().confirm(connection).unwrap_err();
-        assert_eq!(error.kind(), ErrorKind::Refused);
+    let connection = &mut pool.get().unwrap();
+    // Each case has a struct of its own, so that neither is refused by the other's verdict.
+    macro_rules! check {
+        ($picks:tt) => {{
+            #[derive(HasQuery, DataGrid)]
+            #[diesel(table_name = tickets)]
+            struct Shifting {
+                #[datagrid(key)]
+                #[diesel(deserialize_as = i32)]
+                number: Shifted,
+            }
+            let grid = Grid::<Shifting>::new().selectable();
+            let selection = grid.selection(&request("", json!($picks)), unscoped(connection));
+            let error = selection.unwrap().confirm(connection).unwrap_err();
+            assert_eq!(error.kind(), ErrorKind::Refused);
+        }};
     }
+    check!({"keys": [2]});
+    check!({"except": [2], "count": 2});
 }
 
 /// Six people, of whom a viewer sees the active ones. The header `Withhold` names an action to withhold.

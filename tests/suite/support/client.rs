@@ -81,8 +81,12 @@ impl Client {
         self.post("/grid", ask.json()).error(200)
     }
 
+    #[track_caller]
     pub fn explain(&self, ask: &Ask) -> String {
-        self.post("/grid/explain", ask.json()).text()
+        let response = self.post("/grid/explain", ask.json());
+        let text = response.text();
+        assert!(response.status == 200 && text.contains("== "), "{text}");
+        text
     }
 }
 
