@@ -153,3 +153,105 @@ fn postgres_builds_concurrently_and_indexes_a_column_added_later() {
     );
     assert_eq!(client.find(&ask), [4_242]);
 }
+
+/// `diesel print-schema` declares a table without a primary key in this way. VACUUM may renumber its
+/// rows, so a search index could not follow them.
+#[test]
+fn sqlite_indexes_a_table_that_is_keyed_by_its_rowid() {
+    diesel::table! { logs (rowid) { rowid -> Integer, message -> Text, source -> Text } }
+    #[derive(HasQuery, DataGrid)]
+    struct Log {
+        rowid: i32,
+        message: String,
+        #[datagrid(collation = natural)]
+        source: String,
+    }
+    let db = Db::blocking(Engine::Sqlite);
+    db.execute("CREATE TABLE logs (message TEXT NOT NULL, source TEXT NOT NULL)");
+    db.insert("logs", (1..3_000).map(|n| format!("'line {n};', 'a{n}'")));
+    let advice = advice!(db, Log);
+    db.execute(&advice.up);
+    db.execute("DELETE FROM logs WHERE rowid < 100; VACUUM");
+
+    let client = serve!(db, Log, |service| service.grid(Grid::new().search_index()));
+    let all = || table(&["rowid", "message", "source"]);
+    let found = client.ask(&all().search("2024;"));
+    assert_eq!(cells(&found, "message"), ["line 2024;"]);
+    for column in ["message", "source"] {
+        let plan = client.explain(&all().order(column, "desc").window(0, 5));
+        let (plan, _) = plan.split_once("== index advice").unwrap();
+        assert!(
+            plan.contains("INDEX datagrid_logs_") && !plan.contains("TEMP B-TREE"),
+            "{plan}"
+        );
+    }
+    db.execute(&advice.down);
+}
+
+#[cfg(feature = "postgres")]
+mod postgres {
+    use super::*;
+
+    diesel::table! { authors { id -> Integer, name -> Text } }
+    diesel::joinable!(posts -> authors (author_id));
+    diesel::allow_tables_to_appear_in_same_query!(posts, authors);
+
+    #[derive(HasQuery, DataGrid)]
+    #[diesel(table_name = posts, base_query = posts::table.inner_join(authors::table))]
+    struct Signed {
+        title: String,
+        #[diesel(select_expression = authors::name)]
+        author: String,
+    }
+
+    fn with_authors() -> Db {
+        let db = Db::blocking(Engine::Postgres);
+        create_posts(&db);
+        db.execute("ALTER TABLE authors ADD name TEXT NOT NULL DEFAULT 'Ann'");
+        db
+    }
+
+    /// Fails unless the index exists.
+    fn assert_exists(db: &Db, index: &str) {
+        db.execute(&format!("SELECT '{index}'::regclass"));
+    }
+
+    #[test]
+    fn one_grids_advice_keeps_anothers_index_on_a_foreign_key() {
+        let db = with_authors();
+        db.execute(&advice!(db, Post).up);
+        db.execute(&advice!(db, Signed).up);
+        assert_exists(&db, "datagrid_posts_by_author_id");
+    }
+
+    #[test]
+    fn a_joined_table_of_another_owner_is_passed_over() {
+        let db = with_authors();
+        db.execute(&format!(
+            "CREATE EXTENSION pg_trgm; ALTER TABLE posts OWNER TO pg_monitor;
+             GRANT ALL ON SCHEMA public TO pg_monitor; SET LOCAL ROLE pg_monitor; {}",
+            advice!(db, Signed).up
+        ));
+        assert_exists(&db, "datagrid_posts_search_v2_title");
+    }
+
+    #[test]
+    fn each_tenants_schema_gets_a_search_index_or_a_clear_error() {
+        let db = with_authors();
+        let for_tenant = |name: &str, path: &str| {
+            format!(
+                "CREATE SCHEMA {name}; CREATE TABLE {name}.posts (LIKE posts);
+                 SET LOCAL search_path = {path}; {}",
+                advice!(db, Post).up
+            )
+        };
+        for name in ["first", "second"] {
+            db.execute(&for_tenant(name, &format!("{name}, public")));
+            assert_exists(&db, &format!("{name}.datagrid_posts_search_v2_body"));
+        }
+        let mut connection = PgConnection::establish(&db.url).unwrap();
+        let apart = for_tenant("third", "third");
+        let error = diesel::connection::SimpleConnection::batch_execute(&mut connection, &apart);
+        assert!(error.unwrap_err().to_string().contains("search_path"));
+    }
+}

@@ -34,7 +34,10 @@ impl Collated<'_> {
 
     /// The index's list of columns, given the SQL for the sort key.
     fn definition(&self, table: &IndexedTable<'_>, sort_key: &str) -> String {
-        format!("(({sort_key}), {})", super::table::column_list(&table.key))
+        let key = table
+            .indexable_key()
+            .map(|part| format!(", {}", part.name.quoted));
+        format!("(({sort_key}){})", key.collect::<String>())
     }
 
     pub(super) fn on_sqlite(&self, table: &IndexedTable<'_>) -> String {

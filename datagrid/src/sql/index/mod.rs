@@ -28,7 +28,8 @@ pub struct IndexAdvice {
     /// Drops them.
     pub down: String,
     /// For Postgres, statements that do the work of `up` without blocking writes. Run them one at a
-    /// time, outside any transaction.
+    /// time, outside any transaction. Postgres refuses them for a partitioned table or a view. Unlike
+    /// `up`, they also fail for an index that the real column or table does not allow.
     ///
     /// This is empty for the other databases. MariaDB and MySQL run `up` without blocking writes,
     /// and SQLite has no way to.

@@ -29,6 +29,17 @@ const MAX_BYTES: usize = 2_000;
 const FITS: &str = " <> 1";
 const IS_LONG: &str = " = 1";
 
+/// Installs `pg_trgm`, and fails if its operator class cannot be found. A database has an extension in
+/// only one schema, so it goes into `public` instead of that of whichever tenant comes first.
+const INSTALL_TRIGRAMS: &str = "DO $datagrid$ BEGIN
+  IF 'public' = ANY(current_schemas(false)) THEN CREATE EXTENSION IF NOT EXISTS pg_trgm SCHEMA public;
+  ELSE CREATE EXTENSION IF NOT EXISTS pg_trgm; END IF;
+  IF NOT EXISTS (SELECT FROM pg_opclass WHERE opcname = 'gin_trgm_ops' AND pg_opclass_is_visible(oid)) THEN
+    RAISE 'pg_trgm is in the schema %. Add that to the search_path for this migration.',
+      (SELECT extnamespace::regnamespace FROM pg_extension WHERE extname = 'pg_trgm');
+  END IF;
+END $datagrid$";
+
 /// Whether the column's values can be of any length.
 fn is_unbounded(column: &TableColumn<'_>) -> bool {
     match column.storage {
@@ -143,7 +154,14 @@ pub(super) fn advise(advice: &mut IndexAdvice, table: &IndexedTable<'_>, model: 
                 definition: format!("{} WHERE {flag}{FITS}", collated.on_postgres(table, model)),
             });
         }
-        outdated.push(plain_name);
+        // We do not know the type of a foreign key that is not selected. If it is a number, the plain
+        // index is another grid's, and is not outdated.
+        let mut selected = model.layout.names.iter().flatten();
+        outdated.extend(
+            selected
+                .any(|name| name == column.source)
+                .then_some(plain_name),
+        );
     }
     for (_, text) in table.texts() {
         let folded = render(&folded_for_index(&Sql::trusted(text.write(bare))));
@@ -198,7 +216,7 @@ pub(super) fn advise(advice: &mut IndexAdvice, table: &IndexedTable<'_>, model: 
     }
     if !search_indexes.is_empty() {
         advice.note("The search index. It makes writes to these columns slower.");
-        run_both(advice, "CREATE EXTENSION IF NOT EXISTS pg_trgm");
+        run_both(advice, INSTALL_TRIGRAMS);
         for index in &search_indexes {
             create(advice, table, index);
         }
@@ -239,8 +257,13 @@ fn create(advice: &mut IndexAdvice, table: &IndexedTable<'_>, Index { name, defi
         return;
     }
     // The table may really be a view, and a column declared as text may really be an enum or JSON.
-    let unfit =
-        "wrong_object_type OR invalid_object_definition OR undefined_object OR undefined_function";
+    let mut unfit =
+        "wrong_object_type OR invalid_object_definition OR undefined_object OR undefined_function"
+            .to_owned();
+    // A joined table may belong to another role, as a table of users often does.
+    if table.is_joined() {
+        unfit += " OR insufficient_privilege";
+    }
     advice.run(&format!(
         "DO $datagrid$ BEGIN CREATE INDEX {index}; EXCEPTION WHEN {unfit} THEN RAISE WARNING \
          '{name}: %', SQLERRM; END $datagrid$"

@@ -4,6 +4,7 @@ use super::{collated::Collated, digits::Digits};
 use crate::{
     column::{Column, Kind, Schema, spec::Collation},
     sql::{
+        dialect::Family,
         model::Model,
         rendered::{ColumnName, Form, Formula, Name, TableName},
         storage::Storage,
@@ -19,6 +20,23 @@ pub(in crate::sql) struct TableColumn<'m> {
     pub(super) storage: Storage,
     /// Whether it has a custom SQL type that loads as an enum, and so holds only short values.
     pub(super) is_native_enum: bool,
+    /// Whether it is SQLite's hidden row id, which is Diesel's key for a table that has none. No index
+    /// may name it, every index ends with it, and VACUUM can change it.
+    pub(super) is_row_id: bool,
+}
+
+impl<'m> TableColumn<'m> {
+    fn new(model: &Model, source: &'m ColumnName, storage: Storage) -> Self {
+        let is_sqlite = model.dialect.capabilities().family == Family::Sqlite;
+        let is_named = |name: &&str| source.name.plain.eq_ignore_ascii_case(name);
+        Self {
+            name: &source.name,
+            source,
+            storage,
+            is_native_enum: false,
+            is_row_id: is_sqlite && ["rowid", "_rowid_"].iter().any(is_named),
+        }
+    }
 }
 
 /// One of the tables that a grid reads, with the columns to index. The grid's own table is the one
@@ -101,7 +119,7 @@ impl<'m> IndexedTable<'m> {
         let mut sorted: Vec<TableColumn<'m>> = Vec::new();
         for column in sortable.chain(enums).chain(foreign_keys(model, table)) {
             let mut indexed = key.first().into_iter().chain(&sorted);
-            if indexed.all(|known| known.name != column.name) {
+            if !column.is_row_id && indexed.all(|known| known.name != column.name) {
                 sorted.push(column);
             }
         }
@@ -206,12 +224,13 @@ impl<'m> IndexedTable<'m> {
 
     /// The columns of the index that serves a sort by `column`: that column, and then the key.
     pub(super) fn sort_index(&self, column: TableColumn<'m>) -> Vec<TableColumn<'m>> {
-        let rest_of_key = self
-            .key
-            .iter()
-            .copied()
-            .filter(|part| part.name != column.name);
+        let rest_of_key = self.indexable_key().filter(|part| part.name != column.name);
         [column].into_iter().chain(rest_of_key).collect()
+    }
+
+    /// The parts of the key that an index can name.
+    pub(super) fn indexable_key(&self) -> impl Iterator<Item = TableColumn<'m>> {
+        self.key.iter().copied().filter(|part| !part.is_row_id)
     }
 
     /// The name of an index for a sort by `column`. That of a joined table differs from the one that
@@ -243,12 +262,8 @@ impl<'m> IndexedTable<'m> {
 /// The column of `table` that the selected expression `at` is, if it is nothing more.
 fn plain_column<'m>(model: &'m Model, table: &TableName, at: usize) -> Option<TableColumn<'m>> {
     let column = model.layout.names[at].as_ref()?;
-    (table.owns(column) && model.layout.guards[at].is_empty()).then(|| TableColumn {
-        name: &column.name,
-        source: column,
-        storage: model.selected[at].storage,
-        is_native_enum: false,
-    })
+    let is_plain = table.owns(column) && model.layout.guards[at].is_empty();
+    is_plain.then(|| TableColumn::new(model, column, model.selected[at].storage))
 }
 
 /// The columns of `table` by which others are joined to it. We know the type only of those that the
@@ -259,12 +274,8 @@ fn foreign_keys<'m>(model: &'m Model, table: &TableName) -> impl Iterator<Item =
     columns.filter(|column| table.owns(column)).map(|column| {
         let mut names = model.layout.names.iter();
         let selected = names.position(|name| name.as_ref() == Some(column));
-        TableColumn {
-            name: &column.name,
-            source: column,
-            storage: selected.map_or(Storage::Other, |at| model.selected[at].storage),
-            is_native_enum: false,
-        }
+        let storage = selected.map_or(Storage::Other, |at| model.selected[at].storage);
+        TableColumn::new(model, column, storage)
     })
 }
 

@@ -46,7 +46,7 @@ pub(super) fn advise(advice: &mut IndexAdvice, table: &IndexedTable<'_>) {
         v2::create(advice, table);
     } else if !table.searched.is_empty() && !table.is_joined() {
         advice
-            .note("A search index needs a key of one integer column, so a search scans the table.");
+            .note("A search index needs a key of one integer column, not the hidden rowid, so a search scans the table.");
     }
 }
 
@@ -91,7 +91,7 @@ fn create_index(advice: &mut IndexAdvice, table: &IndexedTable<'_>, name: &str, 
 /// Whether there is anything to index, and a single integer key to serve as the FTS5 row id.
 fn can_have_search_index(table: &IndexedTable<'_>) -> bool {
     table.searched_columns().next().is_some()
-        && matches!(table.key[..], [key] if key.storage == Storage::Integer)
+        && matches!(table.key[..], [key] if key.storage == Storage::Integer && !key.is_row_id)
 }
 
 /// The name of a search index says which columns it holds. A grid whose columns have changed then
