@@ -30,7 +30,8 @@ macro_rules! loads {
     };
 }
 
-// After the macro, which it uses.
+// After the macro, which they use.
+mod dirty_enums;
 mod rare_masks;
 
 fn create(db: &Db, rows: &[(i32, &str)]) {

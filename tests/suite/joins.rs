@@ -12,6 +12,8 @@ use fastrand::Rng;
 
 use crate::support::{random::pick, *};
 
+mod irregular;
+
 diesel::table! {
     trips {
         id -> Integer,

@@ -282,3 +282,25 @@ fn nan_in_memory_is_an_empty_cell() {
     );
     assert_eq!(client.ask(&ask)["totals"]["weight"], 150.0);
 }
+
+/// An import leaves `''` for an empty field, which loads as 0 but compares above every number.
+#[test]
+fn text_that_is_new_in_a_number_column_is_noticed_despite_the_cache() {
+    diesel::table! { stocks { id -> Integer, amount -> Integer } }
+    #[derive(HasQuery, DataGrid)]
+    struct Stock {
+        id: i32,
+        amount: i32,
+    }
+    let db = Db::blocking(Engine::Sqlite);
+    db.execute(
+        "CREATE TABLE stocks (id INTEGER PRIMARY KEY, amount INTEGER NOT NULL);
+         INSERT INTO stocks VALUES (1, 500), (2, 5)",
+    );
+    let cache = datagrid::Cache::new(std::time::Duration::from_secs(3_600));
+    let client = serve!(db, Stock, |service| service.grid(Grid::new().cache(cache)));
+    let above = |least: &str| table(&["id", "amount"]).column("amount", least);
+    assert_eq!(client.find(&above(">100")), [1]);
+    db.execute("INSERT INTO stocks VALUES (3, '')");
+    assert_eq!(client.find(&above(">200")), [1]);
+}

@@ -231,6 +231,22 @@ impl Row<'_> {
     }
 }
 
+impl FacetOption {
+    /// Sorts `options` by value, and adds up those that have the same. Several stored values can be
+    /// shown alike, as NULL and a value that cannot be loaded are.
+    pub(crate) fn sort_and_merge(options: &mut Vec<Self>) {
+        options.sort_by(|a, b| a.value.compare(&b.value));
+        options.dedup_by(|next, kept| {
+            let same = next.value == kept.value;
+            if same {
+                kept.total += next.total;
+                kept.count += next.count;
+            }
+            same
+        });
+    }
+}
+
 impl Facet {
     /// Keeps the first `max` options and sorts them by value. `options` must be ordered most
     /// frequent first. Pass more than `max` to mark the facet as partial.
@@ -243,15 +259,7 @@ impl Facet {
                 option.value = Cell::Null;
             }
         }
-        options.sort_by(|a, b| a.value.compare(&b.value));
-        options.dedup_by(|next, kept| {
-            let same = next.value == kept.value;
-            if same {
-                kept.total += next.total;
-                kept.count += next.count;
-            }
-            same
-        });
+        FacetOption::sort_and_merge(&mut options);
         Self {
             column,
             options,

@@ -38,10 +38,13 @@ impl<'a> Builder<'a> {
     /// A condition that `value`, from the enum column `index`, is one that its `ToSql` does not write.
     fn is_no_variant(&self, index: usize, value: Sql) -> Sql {
         let variants = self.model.column(index).variants.iter();
-        match Sql::join(variants.map(|variant| sql![variant]), ", ") {
-            variants if variants.is_empty() => sql![value, " IS NOT NULL"],
-            variants => sql![value, " NOT IN (", variants, ")"],
+        let variants: Vec<Sql> = variants.map(|variant| sql![variant]).collect();
+        let has_value = sql![&value, " IS NOT NULL"];
+        if variants.is_empty() {
+            return has_value;
         }
+        let is_variant = self.is_among_variants(index, &value, &variants);
+        has_value.and(&sql!["NOT (", is_variant, ")"])
     }
 
     /// Selects, as text, up to `limit` of the values in the scope that are none of the enum's variants.

@@ -14,6 +14,16 @@ use crate::{
     },
 };
 
+/// A value of the first sort column, at which a bounded sort stops.
+pub(in crate::sql) struct Bound {
+    /// Selects the keys of at least the rows that sort before the value.
+    pub(in crate::sql) leading: Sql,
+    /// A condition that a row has the value.
+    pub(in crate::sql) ties: Sql,
+    /// A condition that a row does not sort after the value. It is empty if no leading row can.
+    pub(in crate::sql) is_within: Sql,
+}
+
 impl<'a> Builder<'a> {
     /// The joins that lead to the selected expression `at`, if it is a plain column of a joined
     /// table.
@@ -54,25 +64,25 @@ impl<'a> Builder<'a> {
         Sql::join(each, " UNION ALL ")
     }
 
-    /// A condition that a row ties, in the first sort column, with the last row of `window`.
-    pub(in crate::sql) fn ties_with_last(
+    /// Bounds a sort at the last row of `window`, among those that pass `condition`.
+    pub(in crate::sql) fn bound_by_window(
         &self,
         condition: &Sql,
         ordering: &Ordering,
         window: Window,
-    ) -> Sql {
+    ) -> Bound {
         let (first, _) = ordering.split_first();
         let subject = Sql::join(self.subjects(&first), ", ");
-        let last = Window {
-            offset: window.end().saturating_sub(1),
-            limit: 1,
-        };
         let value = sql![
             self.select(subject.clone(), condition),
             self.order_by(&first),
-            last.clause()
+            window.last_row().clause()
         ];
-        sql![subject, " = (", value, ")"]
+        Bound {
+            leading: self.keys_up_to(condition, &first, window, JoinOrder::Any),
+            ties: sql![subject, " = (", value, ")"],
+            is_within: sql![],
+        }
     }
 
     /// Selects, as text, at most `limit` of the [`joined_keys`] that pass `ties`.

@@ -4,6 +4,7 @@ use super::Builder;
 use crate::{
     column::Cell,
     sql::{
+        dialect::{Family, recheck},
         statement::{Sql, sql},
         storage::Storage,
     },
@@ -42,6 +43,44 @@ impl Builder<'_> {
         labels
     }
 
+    /// Whether the enum `column` may be text in a collation that holds two spellings equal. They can
+    /// load as different variants.
+    fn may_be_collated(&self, column: usize) -> bool {
+        let storage = self.model.column(column).storage;
+        // On Postgres, a type that we do not know is a native enum.
+        let is_postgres = self.dialect.capabilities().family == Family::Postgres;
+        storage == Storage::Text || (storage == Storage::Other && !is_postgres)
+    }
+
+    /// `value`, from the enum `column` or one of its variants, in a form that equals no other spelling.
+    fn spelling(&self, column: usize, value: Sql) -> Sql {
+        if self.may_be_collated(column) {
+            self.dialect.exact(value)
+        } else {
+            value
+        }
+    }
+
+    /// A condition that the enum `expression` is exactly one of `variants`.
+    pub(super) fn is_among_variants(
+        &self,
+        column: usize,
+        expression: &Sql,
+        variants: &[Sql],
+    ) -> Sql {
+        let is_among = |form: &dyn Fn(Sql) -> Sql| {
+            let list = Sql::join(variants.iter().cloned().map(form), ", ");
+            sql![form(expression.clone()), " IN (", list, ")"]
+        };
+        // An index on the column can serve only this form.
+        let in_collation = is_among(&|value| value);
+        if self.may_be_collated(column) {
+            in_collation.and(&recheck(is_among(&|value| self.dialect.exact(value))))
+        } else {
+            in_collation
+        }
+    }
+
     /// A condition that the enum `expression` has one of `labels`.
     pub(super) fn has_label(&self, column: usize, expression: &Sql, labels: &[&str]) -> Sql {
         let variants = self
@@ -50,16 +89,17 @@ impl Builder<'_> {
             .labels
             .iter()
             .zip(&self.model.column(column).variants);
-        let variants = variants
+        let variants: Vec<Sql> = variants
             .filter(|(label, _)| labels.contains(label))
-            .map(|(_, variant)| sql![variant]);
-        let variants = Sql::join(variants, ", ");
+            .map(|(_, variant)| sql![variant])
+            .collect();
         let others = self
             .loaded_labels(column)
             .filter(|loaded| labels.contains(&&*loaded.label));
         let others: Vec<&str> = others.map(|loaded| &*loaded.stored).collect();
 
-        let is_variant = (!variants.is_empty()).then(|| sql![expression, " IN (", variants, ")"]);
+        let is_variant =
+            (!variants.is_empty()).then(|| self.is_among_variants(column, expression, &variants));
         let is_other = (!others.is_empty()).then(|| self.dialect.is_one_of(expression, &others));
         match Sql::join(is_variant.into_iter().chain(is_other), " OR ") {
             either if either.is_empty() => sql!["1=0"],
@@ -82,7 +122,8 @@ impl Builder<'_> {
             .labels
             .iter()
             .zip(&self.model.column(column).variants);
-        let variants = variants.map(|(label, variant)| (sql![variant], rank_of(label)));
+        let variants =
+            variants.map(|(label, variant)| (self.spelling(column, sql![variant]), rank_of(label)));
         let others = self.loaded_labels(column).map(|loaded| {
             (
                 self.dialect.value(&loaded.stored, Storage::Text),
@@ -98,7 +139,11 @@ impl Builder<'_> {
             " END"
         ];
         let by_text = case(self.dialect.exact(expression.clone()), others, unknown);
-        sql!["(", case(expression, variants, by_text), ")"]
+        sql![
+            "(",
+            case(self.spelling(column, expression), variants, by_text),
+            ")"
+        ]
     }
 }
 

@@ -78,6 +78,10 @@ impl Ordering {
         self.0.first().map(|term| term.selected)
     }
 
+    pub(super) fn starts_descending(&self) -> bool {
+        self.0.first().is_some_and(|term| term.descending)
+    }
+
     /// Whether the first sort term is a column as it is stored, which is the order of its index.
     pub(in crate::sql) fn starts_with_stored_value(&self) -> bool {
         self.0

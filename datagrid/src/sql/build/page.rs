@@ -22,6 +22,13 @@ impl Window {
         self.offset.saturating_add(self.limit)
     }
 
+    pub(super) fn last_row(self) -> Self {
+        Self {
+            offset: self.end().saturating_sub(1),
+            limit: 1,
+        }
+    }
+
     pub(super) fn clause(self) -> Sql {
         sql![
             " LIMIT ",

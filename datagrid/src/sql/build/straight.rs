@@ -3,7 +3,7 @@
 //! Their planners choose that order without regard to LIMIT. They start from a small table, and then
 //! have to join and sort every row in order to return a few.
 
-use super::{Builder, Ordering, Window};
+use super::{Builder, Ordering, Window, joined::Bound};
 use crate::sql::{
     dialect::Family,
     rendered::{Path, Token, tokens},
@@ -96,34 +96,32 @@ impl Builder<'_> {
         ]
     }
 
-    /// Like [`ties_with_last`](Self::ties_with_last), for the last of the first `reach` rows that have
-    /// a partner, whether or not they are in the grid.
-    pub(in crate::sql) fn ties_with_reached(
+    /// Bounds a sort at the last of the first `reach` rows that have a partner at the end of `path`.
+    ///
+    /// The model's query cannot be made to start from the sorted table, so this joins the tables by
+    /// their equalities alone. It can therefore reach a row by a partner that the row does not have in
+    /// the grid, such as a name in another language, and whose real value lies beyond the bound.
+    pub(in crate::sql) fn bound_by_partners(
         &self,
         path: &Path<'_>,
         ordering: &Ordering,
         reach: u64,
-    ) -> Sql {
+    ) -> Bound {
         let subject = Sql::join(self.subjects(&ordering.split_first().0), ", ");
-        let last = Window {
-            offset: reach.saturating_sub(1),
-            limit: 1,
-        };
-        let value = self.in_partners_order(subject.clone(), path, ordering, last);
-        sql![subject, " = (", value, ")"]
-    }
-
-    /// Selects the keys of those first `reach` rows.
-    pub(in crate::sql) fn reached_keys(
-        &self,
-        path: &Path<'_>,
-        ordering: &Ordering,
-        reach: u64,
-    ) -> Sql {
-        let window = Window {
+        let reached = Window {
             offset: 0,
             limit: reach,
         };
-        self.in_partners_order(self.aliased_key(), path, ordering, window)
+        let value = self.in_partners_order(subject.clone(), path, ordering, reached.last_row());
+        let up_to = if ordering.starts_descending() {
+            " >= ("
+        } else {
+            " <= ("
+        };
+        Bound {
+            leading: self.in_partners_order(self.aliased_key(), path, ordering, reached),
+            ties: sql![&subject, " = (", &value, ")"],
+            is_within: sql![subject, up_to, value, ")"],
+        }
     }
 }

@@ -59,7 +59,10 @@ impl Joins {
             })
         };
         let condition = after_words(rest, &["on"])?;
-        let join = equalities(condition).into_iter().find_map(link)?;
+        // Any of the equalities is right, but a shared column such as `tenant_id` would narrow little.
+        // It usually has one name in both tables, and comes first.
+        let links = equalities(condition).into_iter().filter_map(link);
+        let join = links.max_by_key(|join| join.key.name != join.foreign_key.name)?;
         left.joins.push(join);
         left.joins.extend(right.joins);
         Some((left, after))

@@ -71,7 +71,7 @@ impl Reader<'_, '_> {
 /// Gives each of `options` its count from `matches`. The options may come from the cache, so a match
 /// can have a value that they lack, or more rows than they know of.
 fn set_counts(options: &mut Vec<FacetOption>, matches: Vec<FacetOption>) {
-    options.sort_by(|a, b| a.value.compare(&b.value));
+    FacetOption::sort_and_merge(options);
     for option in options.iter_mut() {
         option.count = 0;
     }

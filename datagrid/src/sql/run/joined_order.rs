@@ -20,7 +20,7 @@ pub(super) struct JoinedOrder<'a> {
 }
 
 impl<'a> JoinedOrder<'a> {
-    /// Returns `None` if `ordering` does not start with a joined column, or an index is missing.
+    /// Returns `None` if `ordering` does not start with a joined column, or no index can serve it.
     pub(super) async fn find(
         executor: &mut Executor<'_>,
         builder: &Builder<'a>,
@@ -33,9 +33,8 @@ impl<'a> JoinedOrder<'a> {
             return Ok(None);
         };
         let sorted = &builder.model.layout.names[first];
-        if executor.dialect.capabilities().family == Family::Mysql
-            && !mysql::ties_only_if_equal(executor, builder, first).await?
-        {
+        let is_mysql = executor.dialect.capabilities().family == Family::Mysql;
+        if is_mysql && !mysql::ties_only_if_equal(executor, builder, first).await? {
             return Ok(None);
         }
         let foreign_keys = path.steps.iter().map(|join| &join.foreign_key);
@@ -50,11 +49,15 @@ impl<'a> JoinedOrder<'a> {
                 return Ok(None);
             }
         }
+        // On MariaDB and MySQL the bound is found among the rows with a value, and would skip NULLs.
+        if is_mysql && has_undeclared_null(executor, builder, first).await? {
+            return Ok(None);
+        }
         Ok(Some(Self { path, fits_indexes }))
     }
 
-    /// Reads `window` of the rows that pass `condition`, none of which may have NULL in the first sort
-    /// column. It returns `None` if they cannot be found for certain in this way.
+    /// Reads `window` of the rows that pass `condition`. It returns `None` if they cannot be found for
+    /// certain in this way.
     pub(super) async fn page(
         &self,
         executor: &mut Executor<'_>,
@@ -62,64 +65,93 @@ impl<'a> JoinedOrder<'a> {
         (condition, ordering): (&Sql, &Ordering),
         window: Window,
     ) -> Result<Option<Vec<LoadedRow>>> {
-        let family = executor.dialect.capabilities().family;
         let condition = &condition.and(&self.fits_indexes);
         // The scope is repeated with the condition, and only its rendered SQL shows its size.
         let rendered = executor.dialect.render(&builder.count(condition)).text;
         if !plan::may_repeat(rendered.matches(['?', '$']).count()) {
             return Ok(None);
         }
-        let (first, rest) = ordering.split_first();
-        let (leading, ties) = if family == Family::Mysql {
-            // The model's query cannot be made to start from the sorted table. So we read that table
-            // and the grid's own without the rest, and allow for rows that are not in the grid.
-            let reach = plan::reach_for(window);
-            (
-                builder.reached_keys(&self.path, ordering, reach),
-                builder.ties_with_reached(&self.path, ordering, reach),
-            )
+        let is_mysql = executor.dialect.capabilities().family == Family::Mysql;
+        let bound = if is_mysql {
+            builder.bound_by_partners(&self.path, ordering, plan::reach_for(window))
         } else {
-            (
-                builder.keys_up_to(condition, &first, window, JoinOrder::Any),
-                builder.ties_with_last(condition, ordering, window),
-            )
+            builder.bound_by_window(condition, ordering, window)
         };
-        let limit = if family == Family::Postgres {
-            MAX_KEYS + 1
+        let Some((is_tied, joins)) = self.tied(executor, builder, ordering, bound.ties).await?
+        else {
+            return Ok(None);
+        };
+        let (_, rest) = ordering.split_first();
+        let tied = builder.keys_up_to(&condition.and(&is_tied), &rest, window, joins);
+        let within = condition.and(&bound.is_within);
+        let statement = builder.bounded_page([bound.leading, tied], &within, ordering, window);
+        let rows = executor.rows("bounded sort", statement).await?;
+        // A bound that ignores the filter and the scope may leave too few rows.
+        let is_whole = !is_mysql || rows.len() as u64 == window.limit;
+        Ok(is_whole.then_some(rows))
+    }
+
+    /// A form of the condition `ties` that an index can serve, with the join order that suits it.
+    ///
+    /// It is `None` if nothing ties with the bound. There are then too few rows to reach it, or it is
+    /// a NULL in a column that the schema says has none.
+    async fn tied(
+        &self,
+        executor: &mut Executor<'_>,
+        builder: &Builder<'_>,
+        ordering: &Ordering,
+        ties: Sql,
+    ) -> Result<Option<(Sql, JoinOrder)>> {
+        let family = executor.dialect.capabilities().family;
+        // Postgres takes a list of partners. The others gain only if there is just one, whose rows
+        // the foreign key's index then has in the order of the key.
+        let most_partners = if family == Family::Postgres {
+            MAX_KEYS
         } else {
-            2
+            1
         };
-        let statement = builder.tied_partners(&self.path, &ties, limit);
+        let statement = builder.tied_partners(&self.path, &ties, most_partners + 1);
         let partners = executor.values("tied partners", statement).await?;
+        if partners.is_empty() {
+            return Ok(None);
+        }
 
         let join = self.path.start();
         let has_tied_partner = match family {
-            // There is no last row, so the page holds all that remain.
-            _ if partners.is_empty() => Some(sql!["1=0"]),
-            Family::Postgres if partners.len() > MAX_KEYS => None,
+            _ if partners.len() > most_partners => None,
             Family::Postgres => {
-                let keys: Vec<String> = partners
-                    .into_iter()
-                    .filter_map(|mut row| row[0].take())
-                    .collect();
+                let keys: Vec<String> = partners.into_iter().flatten().flatten().collect();
                 catalog::postgres_is_among(executor, builder, join, &keys).await?
             }
             Family::Sqlite if !catalog::sqlite_compares_alike(executor, join).await? => None,
-            // With one partner, the foreign key's index has its rows in the order of the key.
-            Family::Sqlite | Family::Mysql => (partners.len() == 1).then(|| {
+            Family::Sqlite | Family::Mysql => {
                 let foreign_key = Sql::trusted(join.foreign_key.qualified());
-                sql![foreign_key, " = (", joined_keys(&self.path, &ties), ")"]
-            }),
+                Some(sql![
+                    foreign_key,
+                    " = (",
+                    joined_keys(&self.path, &ties),
+                    ")"
+                ])
+            }
         };
-        let (tied, joins) = match has_tied_partner {
+        let (_, rest) = ordering.split_first();
+        Ok(Some(match has_tied_partner {
             Some(shortlist) => (shortlist.and(&recheck(ties)), builder.join_order(&rest)),
             None => (ties, JoinOrder::Any),
-        };
-        let tied = builder.keys_up_to(&condition.and(&tied), &rest, window, joins);
-        let statement = builder.bounded_page([leading, tied], condition, ordering, window);
-        let rows = executor.rows("bounded sort", statement).await?;
-        // On MariaDB and MySQL, the rows that were reached may have been too few.
-        let is_whole = family != Family::Mysql || rows.len() as u64 == window.limit;
-        Ok(is_whole.then_some(rows))
+        }))
     }
+}
+
+/// Whether the selected expression `at` is NULL in some row, though the schema says that it never is.
+async fn has_undeclared_null(
+    executor: &mut Executor<'_>,
+    builder: &Builder<'_>,
+    at: usize,
+) -> Result<bool> {
+    let selected = &builder.model.selected[at];
+    if selected.nullable {
+        return Ok(false);
+    }
+    let statement = builder.count_up_to(&sql![&selected.expression, " IS NULL"], 1);
+    Ok(executor.count("find null", statement).await? > 0)
 }

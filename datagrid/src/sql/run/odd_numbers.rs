@@ -31,8 +31,9 @@ pub(super) async fn find(
     }
     let mut odd = Vec::new();
     for column in compared {
+        // The answer decides which rows match, so it is never cached.
         let found = executor
-            .cached("odd numbers", builder.find_odd_number(column))
+            .values("odd numbers", builder.find_odd_number(column))
             .await?;
         odd.extend((!found.is_empty()).then_some(column));
     }

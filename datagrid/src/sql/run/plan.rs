@@ -62,9 +62,10 @@
 //! shallow, and the foreign keys have indexes. See [`Planner::looks_for_joined_order`] and
 //! [`is_shallow`].
 //!
-//! On MariaDB and MySQL the first rows are taken from the joined table and the grid's own alone, so
-//! the filter or the scope may leave too few of them. Those that remain are still the first rows of the
-//! result. A full page is therefore right, and a short one is read again by offset. See [`reach_for`].
+//! On MariaDB and MySQL that value is found from the joined table and the grid's own alone, so the
+//! filter, the scope or the rest of a join's condition may leave too few rows up to it. Those that
+//! remain are still the first rows of the result. A full page is therefore right, and a short one is
+//! read again by offset. See [`reach_for`].
 //!
 //! # Capped counts
 //!
