@@ -158,6 +158,11 @@ impl Field {
     pub(crate) fn has_primitive_type(&self) -> bool {
         self.embed().is_none() && is_primitive(&self.ty)
     }
+
+    /// Whether Diesel loads it as such a type, with no conversion.
+    pub(crate) fn loads_as_primitive(&self) -> bool {
+        self.has_primitive_type() && self.diesel.deserialize_as.is_none()
+    }
 }
 
 fn is_primitive(ty: &Type) -> bool {

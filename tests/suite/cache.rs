@@ -192,3 +192,34 @@ fn a_cache_key_parts_scopes_that_look_alike() {
     db.execute("DELETE FROM people WHERE id = 1");
     assert_eq!((total(1), total(2)), (6, 5));
 }
+
+#[test]
+fn a_new_value_does_not_push_a_commoner_one_off_a_full_facet() {
+    diesel::table! { tags { id -> Integer, name -> Text } }
+    #[derive(HasQuery, DataGrid)]
+    struct Tag {
+        id: i32,
+        #[datagrid(facet)]
+        name: String,
+    }
+    let db = Db::blocking(Engine::Sqlite);
+    db.execute(
+        "CREATE TABLE tags (id INTEGER PRIMARY KEY, name TEXT NOT NULL);
+         INSERT INTO tags (name) VALUES ('m'), ('m'), ('z'), ('z'), ('z')",
+    );
+    let grid = Grid::new().limits(Limits::default().facet_options(2));
+    let client = serve!(db, Tag, |service| service
+        .grid(grid.cache(Cache::new(AN_HOUR))));
+    let listed = |filter: &str| -> Vec<Value> {
+        let ask = table(&["id", "name"]).column("id", filter);
+        let reply = client.ask(&ask.set("facets", "searchPanes"));
+        let options = reply["searchPanes"]["options"]["name"].as_array().unwrap();
+        options
+            .iter()
+            .map(|option| option["value"].clone())
+            .collect()
+    };
+    assert_eq!(listed(">1"), ["m", "z"]);
+    db.execute("INSERT INTO tags (name) VALUES ('a')");
+    assert_eq!(listed(">5"), ["m", "z"]);
+}

@@ -112,6 +112,9 @@ fn a_query_depends_on_the_viewer_and_the_cache_keeps_viewers_apart(db: &Db) {
             assert_eq!(ids(&reply), expected);
             assert_eq!(reply["recordsFiltered"], expected.len());
         }
+        let liked_first = table(&["id", "liked"]).order("liked", "desc").window(0, 1);
+        let reply = client.post("/grid?user=8", liked_first.json()).reply();
+        assert_eq!(ids(&reply), [3]);
     }
 }
 

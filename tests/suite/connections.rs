@@ -2,9 +2,14 @@
 
 use std::{collections::HashMap, sync::Arc, time::Duration};
 
-use actix_web::{HttpRequest, web};
+use actix_web::{
+    App, HttpRequest,
+    dev::Service,
+    test::{TestRequest, init_service},
+    web,
+};
 use datagrid::{Cache, Error, Loadable};
-use datagrid_actix::{Connect, Done, Work};
+use datagrid_actix::{Connect, Done, Gate, Work};
 use diesel::{
     r2d2::{ConnectionManager, Pool},
     sqlite::Sqlite,
@@ -135,6 +140,53 @@ fn each_tenant_has_a_database_and_they_share_a_cache() {
     );
     assert!(client.get("/b/grid/view").text().contains("note number 1"));
     assert_eq!(client.get("/c/grid").status, 503);
+}
+
+/// The tenant `stalled` never gets a connection. Every tenant has a gate of one place.
+struct Stalling(Tenants, HashMap<&'static str, Gate>);
+
+impl Connect<Note> for Stalling {
+    type Backend = Sqlite;
+
+    async fn connect(&self, request: &HttpRequest, work: Work<Note>) -> Result<Done, Error> {
+        if request.match_info().query("tenant") == "stalled" {
+            std::future::pending::<()>().await;
+        }
+        self.0.connect(request, work).await
+    }
+
+    fn gate(&self, request: &HttpRequest) -> Option<Gate> {
+        self.1.get(request.match_info().query("tenant")).cloned()
+    }
+}
+
+#[test]
+fn a_tenant_whose_database_stalls_is_refused_in_time_and_holds_up_no_other() {
+    let db = with_notes(Engine::Sqlite, 1);
+    let waiting = |seconds| Gate::new(1).wait(Duration::from_secs_f32(seconds));
+    let status_with = |gates: [(&'static str, Gate); 2], tenant: &str| {
+        let tenants = Stalling(Tenants([("a", pool_of(&db))].into()), gates.into());
+        let service = GridService::<Note>::connect("/{tenant}/grid", tenants);
+        block_on(async {
+            let app = init_service(App::new().service(service)).await;
+            let call = |tenant: &str| {
+                let request = TestRequest::get().uri(&format!("/{tenant}/grid"));
+                app.call(request.to_request())
+            };
+            for _ in 0..10 {
+                actix_web::rt::spawn(call("stalled"));
+            }
+            actix_web::rt::task::yield_now().await;
+            call(tenant).await.unwrap().status()
+        })
+    };
+    let patient = [("stalled", waiting(3_600.0)), ("a", waiting(60.0))];
+    assert_eq!(status_with(patient, "a"), 200);
+    let roomy = Gate::new(20).wait(Duration::from_millis(50));
+    assert_eq!(
+        status_with([("stalled", roomy), ("a", waiting(60.0))], "stalled"),
+        503
+    );
 }
 
 #[test]

@@ -31,6 +31,7 @@ macro_rules! loads {
 }
 
 // After the macro, which they use.
+mod beside_embeds;
 mod dirty_enums;
 mod rare_masks;
 

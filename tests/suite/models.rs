@@ -4,6 +4,8 @@ use diesel::query_source::AliasedField;
 
 use crate::support::*;
 
+mod by_hand;
+
 diesel::table! { notes { id -> Integer, body -> Text, api_key -> Text, sender -> Integer, receiver -> Integer } }
 diesel::table! { folks { id -> Integer, name -> Text } }
 diesel::allow_tables_to_appear_in_same_query!(notes, folks);

@@ -304,3 +304,37 @@ fn text_that_is_new_in_a_number_column_is_noticed_despite_the_cache() {
     db.execute("INSERT INTO stocks VALUES (3, '')");
     assert_eq!(client.find(&above(">200")), [1]);
 }
+
+#[test]
+fn text_and_dates_that_sqlite_holds_as_blobs_are_found() {
+    diesel::table! { streets { id -> Integer, name -> Text, opened -> Date } }
+    #[derive(HasQuery, DataGrid)]
+    struct Street {
+        id: i32,
+        name: String,
+        opened: NaiveDate,
+    }
+    let db = Db::blocking(Engine::Sqlite);
+    db.execute(
+        "CREATE TABLE streets (id INTEGER PRIMARY KEY, name TEXT NOT NULL, opened TEXT NOT NULL);
+         INSERT INTO streets VALUES (1, CAST('Hauptstraße' AS BLOB), CAST('2021-03-05' AS BLOB))",
+    );
+    db.insert(
+        "streets",
+        (2..3_000).map(|id| format!("{id}, 'Lane', '2000-01-01'")),
+    );
+    db.execute(
+        &Grid::<Street>::new()
+            .index_advice::<diesel::sqlite::Sqlite>()
+            .up,
+    );
+    let client = serve!(db, Street, |service| service
+        .grid(Grid::new().search_index()));
+    let streets = || table(&["id", "name", "opened"]);
+    assert_eq!(client.find(&streets().search("straße")), [1]);
+    assert_eq!(client.find(&streets().column("opened", "2021-03-05")), [1]);
+    assert_eq!(
+        client.find(&streets().column("opened", ">=2030-01-01")),
+        [0; 0]
+    );
+}

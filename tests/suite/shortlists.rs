@@ -183,3 +183,15 @@ fn a_range_of_timestamps_on_sqlite_uses_the_index_in_any_offset() {
     execute(connection, "INSERT INTO events VALUES (5, 2455626.0)");
     assert_eq!(ask(connection), (json!(3), false));
 }
+
+#[test]
+#[cfg(feature = "postgres")]
+fn a_long_list_of_numbers_is_not_looked_up_on_postgres() {
+    let db = Db::blocking(Engine::Postgres);
+    let client = create_lines(&db, ["TEXT", "TEXT"]);
+    let amounts: Vec<String> = (96_290..96_310).map(|amount| amount.to_string()).collect();
+    let ask = lines_table().pattern("amount", &format!("^({})$", amounts.join("|")));
+    assert_eq!(client.find(&ask), [1]);
+    let plan = plan(&client, &ask);
+    assert!(plan.contains("the search has too many"), "{plan}");
+}

@@ -248,7 +248,7 @@ fn takes_no_more_statements_than_it_needs(db: &Db) {
             .lines()
             .filter_map(|line| Some(line.strip_prefix("== ")?.split_once(':')?.0.to_owned()))
             // Only SQLite needs this check, for text in a column of numbers.
-            .filter(|purpose| db.engine != Engine::Sqlite || purpose != "odd numbers")
+            .filter(|purpose| db.engine != Engine::Sqlite || purpose != "odd storage")
             .collect::<Vec<_>>()
     };
     assert_eq!(statements(&people_table()), ["total", "offset"]);

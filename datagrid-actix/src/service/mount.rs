@@ -66,17 +66,13 @@ impl<R: DataGrid> GridService<R> {
     /// example.
     ///
     /// By default, the services with one type of connector hold seven connections between them. Use
-    /// [`gate`](Self::gate) to fit that to your pool. If the backend is a tuple, the service has no
+    /// [`gate`](Self::gate) or [`Connect::gate`] to fit that to your pools. If the backend is a tuple, the service has no
     /// [index advice](Self::index_advice), so ask the [`Grid`] for each backend's.
     pub fn connect<C: Connect<R, Backend: Advises<R>>>(
         path: &str,
         connector: C,
     ) -> GridService<R, C::Backend> {
-        Self::mount(
-            path,
-            connect::origin(connector).for_every_request(),
-            C::Backend::advise,
-        )
+        Self::mount(path, connect::find_origin(connector), C::Backend::advise)
     }
 
     fn mount<B>(

@@ -1,13 +1,19 @@
 //! Lets an application supply the connection for each request.
 
-use std::{fmt, marker::PhantomData, sync::Arc};
+use std::{
+    fmt,
+    marker::PhantomData,
+    pin::pin,
+    sync::{Arc, OnceLock},
+};
 
 use actix_web::HttpRequest;
 use datagrid::{__private::Rows, Error, GridConnection};
-use tokio::runtime::Handle;
+use futures_lite::future::BoxedLocal;
+use tokio::{runtime::Handle, time::timeout};
 use tracing::Span;
 
-use super::{Origin, PoolGate, Runner};
+use super::{FindOrigin, Origin, PoolGate, Runner};
 use crate::{
     Gate,
     job::{Job, Outcome},
@@ -64,7 +70,9 @@ pub trait Connect<R>: Send + Sync + 'static {
     /// Gets a connection for `request`, and runs `work` on it.
     ///
     /// This runs on an actix worker, after the service's scopes have accepted the request, so it
-    /// must not block. It may be called once more after the reply, to prepare deep pages.
+    /// must not block. It may be called once more after the reply, to prepare deep pages. If it has
+    /// not started `work` within the gate's [wait](Gate::wait), it is dropped and the request gets
+    /// status 503.
     ///
     /// # Errors
     ///
@@ -75,6 +83,15 @@ pub trait Connect<R>: Send + Sync + 'static {
         request: &HttpRequest,
         work: Work<R>,
     ) -> impl Future<Output = Result<Done, Error>>;
+
+    /// The gate of the pool that serves `request`. Give each tenant's pool a gate of its own, so that
+    /// one database that stalls cannot keep the other tenants waiting.
+    ///
+    /// By default there is none, and all services with this type of connector share one gate of seven
+    /// connections. [`GridService::gate`](crate::GridService::gate) overrides both.
+    fn gate(&self, _request: &HttpRequest) -> Option<Gate> {
+        None
+    }
 }
 
 /// One request's work on the grid `R`, which lacks only a connection. See [`Connect`].
@@ -84,7 +101,16 @@ pub struct Work<R> {
     span: Span,
     /// An export needs the runtime's timers, even if the application runs it on a thread of its own.
     runtime: Handle,
+    stage: Arc<OnceLock<Stage>>,
     row: PhantomData<fn() -> R>,
+}
+
+/// What happened to a [`Work`] first.
+#[derive(PartialEq)]
+enum Stage {
+    Started,
+    /// Its request has been answered without it, and no longer has a place at the gate.
+    TimedOut,
 }
 
 /// The result of a [`Work`], to return from [`Connect::connect`].
@@ -92,9 +118,16 @@ pub struct Work<R> {
 pub struct Done(Outcome);
 
 impl<R> Work<R> {
+    fn may_start(&self) -> bool {
+        *self.stage.get_or_init(|| Stage::Started) == Stage::Started
+    }
+
     /// Runs the work on a blocking Diesel connection. It blocks, so call it inside `web::block` or
     /// your pool's equivalent.
     pub fn run(self, connection: &mut impl GridConnection<R>) -> Done {
+        if !self.may_start() {
+            return Done(Err(too_late()));
+        }
         let (_runtime, _span) = (self.runtime.enter(), self.span.enter());
         Done(self.job.run_blocking(Rows::Database(connection.__open())))
     }
@@ -108,6 +141,9 @@ impl<R> Work<R> {
         use datagrid::AsyncGridConnection;
         use tracing::Instrument;
 
+        if !self.may_start() {
+            return Done(Err(too_late()));
+        }
         let Self {
             job, span, runtime, ..
         } = self;
@@ -131,28 +167,45 @@ impl<R> Work<R> {
 /// We cannot see the application's pool, so its gate is sized for r2d2's default one.
 const ASSUMED_POOL_SIZE: usize = 10;
 
-pub(crate) fn origin<R: 'static, C: Connect<R>>(connector: C) -> Origin {
+pub(crate) fn find_origin<R: 'static, C: Connect<R>>(connector: C) -> FindOrigin {
     let connector = Arc::new(connector);
-    let run = move |http: HttpRequest, job| -> futures_lite::future::BoxedLocal<Outcome> {
-        let connector = connector.clone();
-        Box::pin(async move {
-            let work = Work {
-                job,
-                span: Span::current(),
-                runtime: Handle::current(),
-                row: PhantomData,
-            };
-            connector.connect(&http, work).await?.0
-        })
+    // Each actix worker builds its own services, so the gate is found by the connector's type.
+    let identity = format!("{:?}", std::any::TypeId::of::<C>());
+    let shared_gate = Gate::shared_by(identity, ASSUMED_POOL_SIZE);
+    let supplier = connector.clone();
+    let run =
+        move |http, job| -> BoxedLocal<Outcome> { Box::pin(run(supplier.clone(), http, job)) };
+    let runner = Runner::Supplied(Arc::new(run));
+    Arc::new(move |http| {
+        let gate = connector.gate(http).unwrap_or_else(|| shared_gate.clone());
+        let origin = Origin {
+            gate: PoolGate::Fixed(gate),
+            runner: runner.clone(),
+        };
+        Box::pin(std::future::ready(Ok(origin)))
+    })
+}
+
+/// Runs `job` on the connector's connection, unless that takes too long to come.
+async fn run<R, C: Connect<R>>(connector: Arc<C>, http: HttpRequest, job: Job) -> Outcome {
+    let (wait, stage) = (job.wait, Arc::new(OnceLock::new()));
+    let work = Work {
+        job,
+        span: Span::current(),
+        runtime: Handle::current(),
+        stage: stage.clone(),
+        row: PhantomData,
     };
-    Origin {
-        // Each actix worker builds its own services, so the gate is found by the connector's type.
-        gate: PoolGate::Fixed(Gate::shared_by(
-            format!("{:?}", std::any::TypeId::of::<C>()),
-            ASSUMED_POOL_SIZE,
-        )),
-        runner: Runner::Supplied(Arc::new(run)),
+    let mut running = pin!(connector.connect(&http, work));
+    match timeout(wait, &mut running).await {
+        Ok(done) => done?.0,
+        Err(_) if *stage.get_or_init(|| Stage::TimedOut) == Stage::TimedOut => Err(too_late()),
+        Err(_) => running.await?.0,
     }
+}
+
+fn too_late() -> Error {
+    Error::unavailable("the connector supplied no connection in time")
 }
 
 impl<R> fmt::Debug for Work<R> {

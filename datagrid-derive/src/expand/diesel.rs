@@ -152,9 +152,10 @@ fn filled_by(grid: &Grid, Expressions { types, values }: &Expressions) -> TokenS
 /// a field of a built-in type. A struct without such a field gets no impl.
 fn loads_apart(grid: &Grid, Expressions { types, .. }: &Expressions) -> Option<TokenStream> {
     let (ident, groups) = (&grid.ident, grouped_types(types));
-    let is_built_in =
-        |field: &&Field| field.has_primitive_type() && field.diesel.deserialize_as.is_none();
-    let tried = grid.fields.iter().find(is_built_in)?;
+    let tried = grid
+        .fields
+        .iter()
+        .find(|field| field.loads_as_primitive())?;
     let sql_types: Vec<_> = (0..types.len())
         .map(|at| format_ident!("__S{at}"))
         .collect();
@@ -215,13 +216,12 @@ fn owns_query(grid: &Grid, expressions: &Expressions) -> TokenStream {
         (None, None) => (None, None, None),
     };
     let derived = quote!(__private::Derived<#ident>);
-    let base = match (&grid.base_query, &table) {
-        // Without `HasQuery` a check fails, and falling back on the table keeps that the only error.
-        (Some(_), Some(table)) => {
-            quote!(__private::If<{ __private::Probe::<#ident>::HAS_QUERY }, #derived, __private::WholeTable<#table>>)
+    let base = match &table {
+        Some(table) => {
+            let has_own_query = has_own_query(ident);
+            quote!(__private::If<{ #has_own_query }, #derived, __private::WholeTable<#table>>)
         }
-        (None, Some(table)) => quote!(__private::WholeTable<#table>),
-        (_, None) => derived,
+        None => derived,
     };
     let query = quote!(<#base as __private::BaseQuery<__DB>>);
 
@@ -257,6 +257,16 @@ fn owns_query(grid: &Grid, expressions: &Expressions) -> TokenStream {
 
             #keyed_table
         }
+    }
+}
+
+/// Whether the struct has a `HasQuery`, derived or written by hand, that reads anything but a whole
+/// table. A bare table compiles faster than the query that Diesel would wrap around it.
+fn has_own_query(ident: &Ident) -> TokenStream {
+    let probe = quote!(__private::Probe::<#ident>);
+    quote! {
+        (#probe::HAS_SQLITE_QUERY | #probe::HAS_POSTGRES_QUERY | #probe::HAS_MARIADB_QUERY | #probe::HAS_MYSQL_QUERY)
+            & !#probe::QUERIES_WHOLE_TABLE
     }
 }
 

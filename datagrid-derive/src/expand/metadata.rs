@@ -130,7 +130,8 @@ fn visit(field: &Field) -> TokenStream {
 }
 
 fn struct_spec(grid: &Grid) -> TokenStream {
-    let name = grid.ident.unraw().to_string();
+    let (ident, name) = (&grid.ident, grid.ident.unraw().to_string());
+    let has_primitive_field = grid.fields.iter().any(Field::loads_as_primitive);
     let fields = grid.fields.iter().map(|field| field_spec(grid, field));
     let order = default_order(grid)
         .into_iter()
@@ -148,6 +149,8 @@ fn struct_spec(grid: &Grid) -> TokenStream {
             primary_key: #primary_key,
             subquery: #subquery,
             is_view: #is_view,
+            is_selectable: __private::Probe::<#ident>::IS_SELECTABLE,
+            has_primitive_field: #has_primitive_field,
         }
     }
 }

@@ -64,18 +64,21 @@ const HARMLESS_ENDINGS: [&str; 13] = [
 pub(crate) fn warnings(grid: &Grid) -> impl Iterator<Item = (&Ident, String)> {
     let undecided = grid
         .columns()
-        .filter(|field| field.settings.column.is_none() && field.embed().is_none());
+        .filter(|field| field.settings.column.is_none());
     undecided.filter_map(move |field| {
         let reason = match &field.serde_serializer {
             Some(attribute) => {
                 format!("has `#[serde({attribute})]`, which the grid does not apply")
             }
+            // An embedded struct's own fields are judged by their names.
+            None if field.embed().is_some() => return None,
             None if is_named_like_a_secret(grid, field) => "is named like a secret".to_owned(),
             None => return None,
         };
+        let in_place_of = field.settings.embed.as_ref().map_or("", |_| " in place of `embed`");
         let warning = format!(
             "`{}` {reason}, so its value would be sent, searched and exported as it is. \
-             Leave it out with `#[datagrid(skip)]`, or keep it with `#[datagrid(column)]`",
+             Leave it out with `#[datagrid(skip)]`{in_place_of}, or keep it with `#[datagrid(column)]`",
             field.ident.unraw()
         );
         Some((&field.ident, warning))

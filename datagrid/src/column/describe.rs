@@ -33,8 +33,12 @@ impl ColumnType {
         labels: &'static [&'static str],
     ) -> Self {
         let trust = match spec.sql_field().map(|field| field.kind) {
+            _ if spec.is_opaque => Trust::Trusted,
+            // A struct that another's expression fills has no SQL types of its own.
+            None if spec.is_converted && matches!(kind, Kind::Text | Kind::Integer) => {
+                Trust::Unverified
+            }
             None => Trust::Trusted,
-            Some(_) if spec.is_opaque => Trust::Trusted,
             // A conversion may mask a text or cap a number.
             Some(stored)
                 if spec.is_converted
@@ -123,11 +127,16 @@ pub(super) fn describe(
         kind,
         nullable,
         labels,
-        trust,
+        mut trust,
         fits_javascript,
     } = column_type;
     // The attributes of an embedding field apply to every column inside it.
     let chain = || parents.iter().map(|parent| parent.spec).chain([spec]);
+    // An enum's label and an opaque conversion are not meant to equal the stored value.
+    let shows_stored_value = trust == Trust::Trusted && kind != Kind::Enum && !spec.is_opaque;
+    if shows_stored_value && chain().any(FieldSpec::is_loaded_by_hand) {
+        trust = Trust::Unverified;
+    }
     let path: Vec<_> = chain().map(|field| field.name).collect();
     let can_compare = |attribute: fn(&FieldSpec) -> Option<bool>| {
         let is_allowed = match trust {

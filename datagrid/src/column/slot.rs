@@ -30,7 +30,11 @@ pub trait ProbeDefaults {
     const IS_GRID: bool = false;
     const IS_TABLE: bool = false;
     const IS_SELECTABLE: bool = false;
-    const HAS_QUERY: bool = false;
+    const HAS_SQLITE_QUERY: bool = false;
+    const HAS_POSTGRES_QUERY: bool = false;
+    const HAS_MARIADB_QUERY: bool = false;
+    const HAS_MYSQL_QUERY: bool = false;
+    const QUERIES_WHOLE_TABLE: bool = false;
 }
 
 impl<T> ProbeDefaults for Probe<T> {}

@@ -16,6 +16,10 @@ pub struct StructSpec {
     pub primary_key: Option<fn() -> Vec<KeyPart>>,
     pub subquery: bool,
     pub is_view: bool,
+    /// Whether it has Diesel's `Selectable`. Without that, its fields are selected by their names.
+    pub is_selectable: bool,
+    /// Whether it has a field by which we can tell if its `Queryable` is derived.
+    pub has_primitive_field: bool,
 }
 
 /// A column of a table's primary key. The struct need not select it.
@@ -34,6 +38,8 @@ pub struct SqlField {
     pub(crate) expression: TypeId,
     /// The kind of value that its SQL type holds, or `None` for a type that we do not know.
     pub(crate) kind: Option<Kind>,
+    /// Whether the struct's `Queryable` seems to be written by hand, and so may change the value.
+    pub(crate) is_loaded_by_hand: bool,
 }
 
 /// What each of a struct's fields selects, which is worked out on first use.
@@ -111,6 +117,11 @@ impl FieldSpec {
         sql_fields: || &[],
         position: 0,
     };
+
+    pub(crate) fn is_loaded_by_hand(&self) -> bool {
+        self.sql_field()
+            .is_some_and(|field| field.is_loaded_by_hand)
+    }
 
     pub(super) fn sql_field(&self) -> Option<SqlField> {
         (self.sql_fields)().get(self.position).copied()

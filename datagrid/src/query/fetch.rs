@@ -180,16 +180,35 @@ impl Fetch<'_> {
         columns.into_iter()
     }
 
-    /// The columns by which a client finds or sorts these rows, and whose type may yet prove to mask
-    /// its stored value.
+    /// Whether a client asks, and the column's type may yet prove to mask its stored value.
+    pub(crate) fn watches(&self, column: usize) -> bool {
+        self.is_from_client && self.view.column(column).is_on_trial()
+    }
+
+    /// The [watched](Self::watches) columns by which these rows are found or sorted.
     pub(crate) fn watched_columns(&self) -> Vec<usize> {
         let mut columns: Vec<usize> = self.query.order.iter().map(|sort| sort.column).collect();
         let filter = &self.query.filter;
         filter.each_test(&mut |column, _| columns.push(column));
-        columns.retain(|index| self.is_from_client && self.view.column(*index).is_on_trial());
+        columns.retain(|column| self.watches(*column));
         columns.sort_unstable();
         columns.dedup();
         columns
+    }
+
+    /// Returns `totals`, and then the least and greatest value of each watched column that they add
+    /// up. A type that caps its values shows that at the ends.
+    pub(crate) fn with_extremes(
+        &self,
+        totals: impl Iterator<Item = (usize, Total)>,
+    ) -> Vec<(usize, Total)> {
+        let mut totals: Vec<_> = totals.collect();
+        for (column, total) in totals.clone() {
+            if self.watches(column) && matches!(total, Total::Sum | Total::Avg) {
+                totals.extend([(column, Total::Min), (column, Total::Max)]);
+            }
+        }
+        totals
     }
 
     /// The scope, the query's filter, and each facet's filter.

@@ -108,6 +108,11 @@ pub(crate) fn index_runs(term: &str) -> Vec<String> {
     runs.filter(|run| !run.is_empty()).collect()
 }
 
+/// Whether a folded search term has enough characters in a row for the index to look it up.
+pub(crate) fn has_trigram(term: &str) -> bool {
+    index_runs(term).iter().any(|run| run.chars().count() >= 3)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

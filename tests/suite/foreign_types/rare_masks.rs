@@ -124,3 +124,39 @@ fn a_display_that_hides_one_value_behind_a_word_is_noticed() {
     create(&db, &rows);
     assert_eq!(serve!(db, Thing).find(&things().search("bob 33")), [0; 0]);
 }
+
+/// Shows at most 90.
+#[derive(FromSqlRow, Serialize)]
+struct Age(i32);
+loads!(Age, Integer, |age: i32| Age(age.min(90)));
+
+/// One database passes the check, and another then holds an age that the type hides.
+macro_rules! vouched_for_by_another_tenant {
+    ($($name:ident: #[$attribute:meta];)*) => {$(
+        #[test]
+        fn $name() {
+            #[derive(HasQuery, DataGrid)]
+            struct Thing {
+                id: i32,
+                #[$attribute]
+                number: Age,
+                word: String,
+            }
+            let [young, old] = [Engine::Sqlite; 2].map(Db::blocking);
+            create(&young, &ordinary_years()[..100]);
+            create(&old, &[(104, "ann")]);
+            let ask = things().window(0, 1).set("facets", "searchPanes");
+            let summary = |reply: Value| json!([reply["searchPanes"], reply["totals"]]).to_string();
+            let passed = summary(serve!(young, Thing).ask(&ask));
+            assert!(passed.contains("number"), "{passed}");
+            let caught = summary(serve!(old, Thing).ask(&ask));
+            assert!(!caught.contains("104"), "{caught}");
+        }
+    )*};
+}
+
+vouched_for_by_another_tenant! {
+    a_facet_does_not_list_a_masked_value: #[datagrid(facet)];
+    a_maximum_does_not_give_a_masked_value: #[datagrid(total = max)];
+    a_sum_does_not_give_a_masked_value: #[datagrid(total = sum)];
+}

@@ -107,6 +107,35 @@ fn a_joined_column_that_holds_null_despite_the_schema(db: &Db) {
     assert_same_with_indexes!(db, Labelled);
 }
 
+/// Whether a search for `term` looks in the joined table by itself.
+macro_rules! looks_up_partners {
+    ($db:expr, $term:expr) => {{
+        let client = serve!($db, Made, |service| service
+            .grid(Grid::new().search_index()));
+        let ask = table(&["id", "name"]).search($term);
+        client.explain(&ask).contains("== joined tables")
+    }};
+}
+
+/// A view's rows are computed, and that can fail for one that the join never reaches.
+fn a_joined_view_is_not_searched_by_itself(db: &Db) {
+    create(db, &[]);
+    assert!(looks_up_partners!(db, "ghi"));
+    db.execute("ALTER TABLE makers RENAME TO kept; CREATE VIEW makers AS SELECT * FROM kept");
+    assert!(!looks_up_partners!(db, "ghi"));
+}
+
+#[cfg(feature = "postgres")]
+#[test]
+fn a_large_joined_table_is_searched_by_itself_only_through_its_index() {
+    let db = Db::blocking(Engine::Postgres);
+    create(&db, &[]);
+    db.execute("INSERT INTO makers SELECT 9, n, 'unused' FROM generate_series(1, 5000) n");
+    db.execute(&Grid::<Made>::new().index_advice::<diesel::pg::Pg>().up);
+    assert!(looks_up_partners!(db, "ghi"));
+    assert!(!looks_up_partners!(db, "gh"));
+}
+
 macro_rules! once_on_each_database {
     ($($test:ident),*) => {$(
         mod $test {
@@ -122,5 +151,6 @@ macro_rules! once_on_each_database {
 once_on_each_database!(
     a_join_that_picks_one_of_several_partners,
     a_join_on_two_columns,
-    a_joined_column_that_holds_null_despite_the_schema
+    a_joined_column_that_holds_null_despite_the_schema,
+    a_joined_view_is_not_searched_by_itself
 );

@@ -22,7 +22,16 @@ pub struct ApiToken {
     pub value: String,
 }
 
-fn mask<S: serde::Serializer>(_: &str, serializer: S) -> Result<S::Ok, S::Error> {
+#[derive(DataGrid, serde::Serialize)]
+pub struct Post {
+    #[datagrid(key)]
+    id: i32,
+    #[datagrid(embed)]
+    #[serde(serialize_with = "mask")]
+    author: User,
+}
+
+fn mask<T, S: serde::Serializer>(_: &T, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.serialize_str("***")
 }
 

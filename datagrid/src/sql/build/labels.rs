@@ -19,6 +19,17 @@ pub(in crate::sql) struct LoadedLabel {
     pub(in crate::sql) label: String,
 }
 
+/// How an enum column is compared with the values that its `ToSql` writes.
+enum Comparison {
+    /// In the column's own type, which an index can serve.
+    AsStored,
+    /// As exact text. Diesel binds a native enum as the type that the connection first found by that
+    /// name, which may be another tenant's.
+    AsText,
+    /// In both ways. A collation may hold two spellings equal that load as different variants.
+    Both,
+}
+
 impl Builder<'_> {
     fn loaded_labels(&self, column: usize) -> impl Iterator<Item = &LoadedLabel> {
         self.loaded_labels
@@ -43,21 +54,22 @@ impl Builder<'_> {
         labels
     }
 
-    /// Whether the enum `column` may be text in a collation that holds two spellings equal. They can
-    /// load as different variants.
-    fn may_be_collated(&self, column: usize) -> bool {
-        let storage = self.model.column(column).storage;
-        // On Postgres, a type that we do not know is a native enum.
+    fn comparison(&self, column: usize) -> Comparison {
         let is_postgres = self.dialect.capabilities().family == Family::Postgres;
-        storage == Storage::Text || (storage == Storage::Other && !is_postgres)
+        match self.model.column(column).storage {
+            // On Postgres, a type that we do not know is a native enum.
+            Storage::Other if is_postgres && self.chooses_schema => Comparison::AsText,
+            Storage::Other if is_postgres => Comparison::AsStored,
+            Storage::Text | Storage::Other => Comparison::Both,
+            _ => Comparison::AsStored,
+        }
     }
 
     /// `value`, from the enum `column` or one of its variants, in a form that equals no other spelling.
     fn spelling(&self, column: usize, value: Sql) -> Sql {
-        if self.may_be_collated(column) {
-            self.dialect.exact(value)
-        } else {
-            value
+        match self.comparison(column) {
+            Comparison::AsStored => value,
+            Comparison::AsText | Comparison::Both => self.dialect.exact(value),
         }
     }
 
@@ -72,12 +84,12 @@ impl Builder<'_> {
             let list = Sql::join(variants.iter().cloned().map(form), ", ");
             sql![form(expression.clone()), " IN (", list, ")"]
         };
-        // An index on the column can serve only this form.
-        let in_collation = is_among(&|value| value);
-        if self.may_be_collated(column) {
-            in_collation.and(&recheck(is_among(&|value| self.dialect.exact(value))))
-        } else {
-            in_collation
+        let as_stored = is_among(&|value| value);
+        let as_text = is_among(&|value| self.dialect.exact(value));
+        match self.comparison(column) {
+            Comparison::AsStored => as_stored,
+            Comparison::AsText => as_text,
+            Comparison::Both => as_stored.and(&recheck(as_text)),
         }
     }
 

@@ -43,12 +43,15 @@ pub(super) struct Builder<'a> {
     /// The scope's filters on the grid's columns.
     column_scope: Sql,
     parameters: Parameters,
+    /// Whether the scope's settings may choose the schema in which Postgres looks names up.
+    chooses_schema: bool,
     loaded_labels: Vec<LoadedLabel>,
     /// Whether filters treat a value that cannot be shown as NULL. A scope's filters do not, since
     /// `is_null` would then let more rows into the scope.
     counts_odd_as_null: bool,
-    /// The number columns that hold text or an infinity, on SQLite.
-    odd_numbers: Vec<usize>,
+    /// On SQLite, the number columns that hold text or an infinity, and the date columns that hold a
+    /// blob.
+    odd_storage: Vec<usize>,
     /// The first sort column, if its collation has its index on SQLite.
     indexed_collation: Option<usize>,
     /// The columns whose stored value is selected as text after each row's fields.
@@ -57,13 +60,20 @@ pub(super) struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     /// Fails if the model groups its rows without selecting its key, because adding the key to the
-    /// select list would change the groups.
+    /// select list would change the groups. It also fails if a field could get another's value.
     pub(super) fn new(model: &'a Model, view: &'a View<'a>, scope: &SqlScope) -> Result<Self> {
         if model.layout.clauses.is_grouped && model.selected.len() > model.width {
             let name = view.schema.name;
             return Err(Error::internal(format!(
                 "`{name}` groups its rows but does not select the primary key: mark the \
                  fields that identify a row with `#[datagrid(key)]`"
+            )));
+        }
+        if model.has_unknown_field_order {
+            let name = view.schema.name;
+            return Err(Error::internal(format!(
+                "`{name}` has a `Queryable` that is written by hand, which may expect its columns in \
+                 another order than that of its fields: derive `Selectable`, or implement it"
             )));
         }
         let table_scope = Sql::join(
@@ -80,9 +90,12 @@ impl<'a> Builder<'a> {
             table_scope,
             column_scope: sql![],
             parameters: scope.parameters.clone(),
+            chooses_schema: scope.settings.iter().any(|(name, _)| {
+                name.eq_ignore_ascii_case("search_path") || name.eq_ignore_ascii_case("role")
+            }),
             loaded_labels: Vec::new(),
             counts_odd_as_null: false,
-            odd_numbers: Vec::new(),
+            odd_storage: Vec::new(),
             indexed_collation: None,
             watched: Vec::new(),
         })

@@ -99,29 +99,31 @@ impl Builder<'_> {
             return !(is_sqlite && self.model.column(index).storage.has_time());
         }
         // The text of NaN or an infinity has no digits.
-        !matches!(test, Test::Text(..)) && (!is_sqlite || self.odd_numbers.contains(&index))
+        !matches!(test, Test::Text(..)) && (!is_sqlite || self.odd_storage.contains(&index))
     }
 
-    /// Selects a row if a number column on SQLite holds text or an infinity. Text sorts above every
-    /// number, so an index answers this at once.
-    pub(in crate::sql) fn find_odd_number(&self, index: usize) -> Sql {
+    /// Selects a row if a number column on SQLite holds text or an infinity, or a date column a blob.
+    /// Text sorts above every number and a blob above all text, so an index answers this at once.
+    pub(in crate::sql) fn find_odd_storage(&self, index: usize) -> Sql {
         let value = self.column(index);
-        let mut is_odd = sql![&value, " >= CAST(9e999 AS REAL)"];
-        if self.view.column(index).kind != Kind::Integer {
-            is_odd = sql![is_odd, " OR ", value, " <= CAST(-9e999 AS REAL)"];
-        }
+        let is_too_high = sql![&value, " >= CAST(9e999 AS REAL)"];
+        let is_odd = match self.view.column(index).kind {
+            Kind::Date => sql![value, " >= x''"],
+            Kind::Integer => is_too_high,
+            _ => sql![is_too_high, " OR ", value, " <= CAST(-9e999 AS REAL)"],
+        };
         sql![self.select(sql!["1"], &is_odd), " LIMIT 1"]
     }
 
-    /// Takes the columns for which [`find_odd_number`](Self::find_odd_number) found a row.
-    pub(in crate::sql) fn set_odd_numbers(&mut self, columns: Vec<usize>) {
-        self.odd_numbers = columns;
+    /// Takes the columns for which [`find_odd_storage`](Self::find_odd_storage) found a row.
+    pub(in crate::sql) fn set_odd_storage(&mut self, columns: Vec<usize>) {
+        self.odd_storage = columns;
     }
 
     /// The column `index` for comparing with a value. It is converted as Diesel would convert it
-    /// only if it holds odd numbers, since no index serves that form.
+    /// only if it holds values of another type, since no index serves that form.
     pub(super) fn compared(&self, index: usize) -> Sql {
-        if self.odd_numbers.contains(&index) {
+        if self.odd_storage.contains(&index) {
             self.dialect
                 .as_loaded(self.column(index), self.model.column(index).storage)
         } else {

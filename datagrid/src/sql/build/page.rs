@@ -59,6 +59,15 @@ impl Builder<'_> {
         self.fields(|at| self.loaded(at))
     }
 
+    /// Selects up to `limit` rows that pass `condition`, in any order.
+    pub(in crate::sql) fn any_rows(&self, condition: &Sql, limit: usize) -> Sql {
+        sql![
+            self.select(self.loaded_fields(), condition),
+            " LIMIT ",
+            limit
+        ]
+    }
+
     /// Selects up to `limit` rows in which `column` is not NULL.
     pub(in crate::sql) fn rows_with_value(
         &self,

@@ -150,9 +150,9 @@ impl Dialect for SqliteDialect {
             Storage::Float4 | Storage::Float8 | Storage::Decimal => {
                 sql!["CAST(", expression, " AS REAL)"]
             }
+            Storage::Date => sql!["CAST(", expression, " AS TEXT)"],
             Storage::Text
             | Storage::Uuid
-            | Storage::Date
             | Storage::Time
             | Storage::Timestamp
             | Storage::Timestamptz

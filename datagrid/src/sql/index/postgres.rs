@@ -289,12 +289,15 @@ fn drop_where<'n>(names: impl Iterator<Item = &'n String>, oid: &str, condition:
     )
 }
 
-/// Selects the names of the tables' indexes that are ready for use, as one text with separators.
+/// Selects the names of the tables' indexes that a search can use, as one text with separators.
+///
+/// Under row-level security it can use none: Postgres applies the policy before any function that
+/// could leak a value, and counts LIKE among those.
 pub(in crate::sql) fn valid_indexes(tables: &[TableName]) -> Sql {
     let oid = |table: &TableName| sql!["to_regclass(", Bind::Text(table.qualified()), ")"];
     sql![
         "SELECT string_agg((SELECT relname FROM pg_class WHERE oid = indexrelid), chr(31)) FROM \
-         pg_index WHERE indisvalid AND indrelid IN (",
+         pg_index WHERE indisvalid AND NOT row_security_active(indrelid) AND indrelid IN (",
         Sql::join(tables.iter().map(oid), ", "),
         ")"
     ]
@@ -326,11 +329,15 @@ pub(in crate::sql) fn columns_with_digits(
 }
 
 /// One guard for each term that `filter` looks for in `columns`, whose digits are indexed.
+///
+/// It is `None` for a long list of terms. Each guard works out all the digits of every row that any
+/// of them finds, which soon costs more than a scan.
 pub(in crate::sql) fn digit_guards(
     table: &IndexedTable<'_>,
     columns: &[usize],
     filter: &Node,
-) -> Vec<Guard> {
+) -> Option<Vec<Guard>> {
+    const MAX_TERMS: usize = 8;
     let mut terms = BTreeMap::<String, Vec<(usize, Test)>>::new();
     filter.each_test(&mut |column, test| {
         if let Test::Text(_, needle) = test
@@ -352,7 +359,7 @@ pub(in crate::sql) fn digit_guards(
         let condition = Sql::join([holds(&term)].into_iter().chain(unknown), " OR ");
         Guard { tests, condition }
     };
-    terms.into_iter().map(guard).collect()
+    (terms.len() <= MAX_TERMS).then(|| terms.into_iter().map(guard).collect())
 }
 
 /// The SQL for using a partial sort index.

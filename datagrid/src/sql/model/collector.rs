@@ -5,11 +5,11 @@ use std::ops::Range;
 use diesel::{
     Expression,
     query_builder::{QueryFragment, QueryId},
-    sql_types::IntoNotNullable,
 };
 
 use super::{
     Selected,
+    nullable::WithoutNull,
     selection::{Describable, ExpressionTypes},
 };
 use crate::sql::{
@@ -18,29 +18,16 @@ use crate::sql::{
     storage::Storage,
 };
 
-/// An expression's SQL type without its `Nullable`.
-pub(super) type NotNull<E> = <<E as Expression>::SqlType as IntoNotNullable>::NotNullable;
-
 /// An expression that can be selected from the backend `DB`.
 pub trait Erasable<DB: Backend>:
-    Expression<SqlType: IntoNotNullable<NotNullable: 'static> + 'static>
-    + QueryFragment<DB>
-    + QueryId
-    + Send
-    + Sync
-    + 'static
+    Expression<SqlType: WithoutNull> + QueryFragment<DB> + QueryId + Send + Sync + 'static
 {
     const INFO: TypeInfo;
 }
 
 impl<DB: Backend, E> Erasable<DB> for E
 where
-    E: Expression<SqlType: IntoNotNullable<NotNullable: 'static> + 'static>
-        + QueryFragment<DB>
-        + QueryId
-        + Send
-        + Sync
-        + 'static,
+    E: Expression<SqlType: WithoutNull> + QueryFragment<DB> + QueryId + Send + Sync + 'static,
 {
     const INFO: TypeInfo = TypeInfo {
         types: E::TYPES,

@@ -2,9 +2,12 @@
 
 use std::any::{TypeId, type_name};
 
-use diesel::{Column, Expression, Table, sql_types::IntoNotNullable};
+use diesel::{Column, Expression, Table};
 
-use super::{collector::NotNull, selection::NoTable};
+use super::{
+    nullable::{NotNull, WithoutNull},
+    selection::NoTable,
+};
 use crate::column::row::KeyPart;
 
 /// A table with a primary key, as opposed to a view.
@@ -47,7 +50,7 @@ pub struct Several;
 
 impl<C> KeyColumns<One> for C
 where
-    C: Column + Expression<SqlType: IntoNotNullable<NotNullable: 'static> + 'static> + 'static,
+    C: Column + Expression<SqlType: WithoutNull> + 'static,
 {
     fn parts() -> Vec<KeyPart> {
         vec![KeyPart {

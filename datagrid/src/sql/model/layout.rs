@@ -2,7 +2,7 @@
 
 use std::{
     any::TypeId,
-    collections::BTreeMap,
+    collections::{BTreeMap, BTreeSet},
     sync::{Arc, Mutex, PoisonError, RwLock},
 };
 
@@ -25,6 +25,8 @@ pub(in crate::sql) struct Layout {
     /// The labels that stored enum values were seen to load as, by column and stored text. A value
     /// that the type refuses has none.
     pub(in crate::sql) labels: Mutex<BTreeMap<(usize, String), Option<String>>>,
+    /// The stored values that a type which may mask was seen to show, by column and debug text.
+    pub(in crate::sql) unmasked_values: Mutex<BTreeSet<(usize, String)>>,
     /// Whether the query binds any value outside its select list.
     pub(in crate::sql) binds_values: bool,
     pub(in crate::sql) prepared: Prepared,
@@ -65,6 +67,7 @@ impl Layout {
             guards: guards(collector, &names),
             names,
             labels: Mutex::default(),
+            unmasked_values: Mutex::default(),
         }
     }
 

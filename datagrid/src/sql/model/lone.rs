@@ -181,6 +181,22 @@ macro_rules! offers {
             )*
         }
 
+        /// Whether a struct's fields load apart from some backend, which shows that its `Queryable`
+        /// is derived.
+        #[cfg(any($(feature = $feature),*))]
+        pub(super) fn is_offered_any_loader(offer_loaders: fn(&mut dyn Any)) -> bool {
+            let mut is_offered = false;
+            $(
+                #[cfg(feature = $feature)]
+                {
+                    let mut loader: Option<Loader<$backend>> = None;
+                    offer_loaders(&mut loader);
+                    is_offered |= loader.is_some();
+                }
+            )*
+            is_offered
+        }
+
         $(
             #[cfg(feature = $feature)]
             impl<R: LoadsApart<$backend>> Probe<R> {

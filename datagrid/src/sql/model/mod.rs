@@ -11,6 +11,7 @@ mod layout;
 pub(crate) mod list;
 pub(crate) mod lone;
 pub(crate) mod nested;
+mod nullable;
 pub(crate) mod parameter;
 pub(super) mod prepared;
 pub(crate) mod selection;
@@ -26,7 +27,7 @@ use super::{
     statement::{ErasedSql, Identifier, SelectFn, Sql, sql},
     storage::Storage,
 };
-use crate::column::row::StructSpec;
+use crate::column::row::{FieldSpec, StructSpec};
 
 /// One expression of the select list.
 pub(crate) struct Selected {
@@ -64,6 +65,8 @@ pub(crate) struct Model {
     pub(super) key_is_certain: bool,
     /// Whether the model is declared on a Diesel view, which cannot be indexed.
     pub(super) is_view: bool,
+    /// Whether the fields are selected by their names, for a `Queryable` that is written by hand.
+    pub(super) has_unknown_field_order: bool,
     /// The name of the query's Rust type.
     query_type: &'static str,
 }
@@ -122,6 +125,8 @@ impl Model {
             is_packed,
             key_is_certain: spec.primary_key.is_some() && !clauses.has_join,
             is_view: spec.is_view,
+            has_unknown_field_order: !spec.is_selectable
+                && spec.fields.iter().any(FieldSpec::is_loaded_by_hand),
             query_type,
             layout,
         }

@@ -12,7 +12,10 @@ use diesel::{
     sql_types::{Nullable, SqlType},
 };
 
-use super::collector::{Collector, Erasable, NotNull};
+use super::{
+    collector::{Collector, Erasable},
+    nullable::NotNull,
+};
 use crate::sql::Backend;
 
 /// A struct whose fields can be filled by the expression `E`.

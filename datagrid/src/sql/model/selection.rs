@@ -8,11 +8,9 @@ use std::{
     marker::PhantomData,
 };
 
-use diesel::{
-    Expression, HasQuery, Selectable, Table, backend::Backend, dsl, sql_types::IntoNotNullable,
-};
+use diesel::{Expression, HasQuery, Selectable, Table, backend::Backend, dsl};
 
-use super::collector::NotNull;
+use super::nullable::{NotNull, WithoutNull};
 use crate::{
     column::{slot::Probe, spec::SqlField},
     sql::storage::kind_of,
@@ -130,7 +128,7 @@ pub struct ExpressionTypes {
 
 impl<E> Describable for E
 where
-    E: Expression<SqlType: IntoNotNullable<NotNullable: 'static> + 'static> + 'static,
+    E: Expression<SqlType: WithoutNull> + 'static,
 {
     const TYPES: ExpressionTypes = ExpressionTypes {
         expression: TypeId::of::<E>(),
@@ -150,12 +148,30 @@ pub(super) fn describe_each(expressions: &[ExpressionTypes], out: &mut Vec<SqlFi
     out.extend(expressions.iter().map(|types| SqlField {
         expression: types.expression,
         kind: kind_of(types.not_null, (types.not_null_name)()),
+        is_loaded_by_hand: false,
     }));
 }
 
 impl<T: Table> Probe<T> {
     pub const IS_TABLE: bool = true;
 }
+
+/// A `HasQuery` that is written by hand may be for just one backend, so each is asked.
+macro_rules! has_query {
+    ($($name:ident: $feature:literal $backend:ty),*) => {$(
+        #[cfg(feature = $feature)]
+        impl<R: HasQuery<$backend>> Probe<R> {
+            pub const $name: bool = true;
+        }
+    )*};
+}
+
+has_query!(
+    HAS_SQLITE_QUERY: "sqlite" diesel::sqlite::Sqlite,
+    HAS_POSTGRES_QUERY: "postgres" diesel::pg::Pg,
+    HAS_MARIADB_QUERY: "mariadb" diesel::mariadb::Mariadb,
+    HAS_MYSQL_QUERY: "mysql" diesel::mysql::Mysql
+);
 
 /// Diesel's derives work alike for every backend, so any that is enabled can answer for all.
 #[cfg(any(
@@ -165,7 +181,13 @@ impl<T: Table> Probe<T> {
     feature = "mysql"
 ))]
 mod with_some_backend {
+    use std::any::Any;
+
     use super::*;
+    use crate::{
+        column::{DataGrid, spec::StructSpec},
+        sql::model::lone,
+    };
 
     std::cfg_select! {
         feature = "sqlite" => { type SomeBackend = diesel::sqlite::Sqlite; }
@@ -178,15 +200,27 @@ mod with_some_backend {
         pub const IS_SELECTABLE: bool = true;
     }
 
-    impl<R: HasQuery<SomeBackend>> Probe<R> {
-        pub const HAS_QUERY: bool = true;
+    impl<R: HasQuery<SomeBackend, BaseQuery: Table>> Probe<R> {
+        pub const QUERIES_WHOLE_TABLE: bool = true;
     }
 
-    impl<R: HasSqlFields<SomeBackend, Expressions: DescribesAll>> Probe<R> {
+    impl<R: DataGrid + HasSqlFields<SomeBackend, Expressions: DescribesAll>> Probe<R> {
         pub fn sql_fields(&self) -> Vec<SqlField> {
             let mut fields = Vec::new();
             R::Expressions::describe_all(&mut fields);
+            mark_if_by_hand(&mut fields, R::__SPEC, R::__offer_loaders);
             fields
+        }
+    }
+
+    fn mark_if_by_hand(
+        fields: &mut [SqlField],
+        spec: &StructSpec,
+        offer_loaders: fn(&mut dyn Any),
+    ) {
+        let is_by_hand = spec.has_primitive_field && !lone::is_offered_any_loader(offer_loaders);
+        for field in fields {
+            field.is_loaded_by_hand = is_by_hand;
         }
     }
 

@@ -11,9 +11,10 @@ use diesel::{
 };
 
 use super::{
-    collector::{Collector, Erasable, NotNull},
+    collector::{Collector, Erasable},
     erase::{Selects, erase},
     nested::FilledBy,
+    nullable::NotNull,
 };
 use crate::{
     column::{

@@ -53,7 +53,7 @@ pub(super) async fn all(
     fetch: &Fetch<'_>,
 ) -> Result<Summary> {
     let is_all = fetch.query.filter.is_everything() && !executor.uses_cache();
-    let totals: Vec<_> = fetch.with_totals().filter(|_| is_all).collect();
+    let totals = fetch.with_extremes(fetch.with_totals().filter(|_| is_all));
     summarize(
         executor,
         builder,
@@ -71,7 +71,7 @@ pub(super) async fn matches(
     fetch: &Fetch<'_>,
     condition: &Sql,
 ) -> Result<Summary> {
-    let totals: Vec<_> = fetch.with_totals().collect();
+    let totals = fetch.with_extremes(fetch.with_totals());
     summarize(
         executor,
         builder,

@@ -72,7 +72,13 @@ impl FilterSql {
                     .collect();
                 if let Some(table) = tables.first() {
                     reach.columns = postgres::columns_with_digits(table, &names);
-                    guards.extend(postgres::digit_guards(table, &reach.columns, &node));
+                    match postgres::digit_guards(table, &reach.columns, &node) {
+                        Some(on_digits) => guards.extend(on_digits),
+                        None => executor.explain(
+                            "search index",
+                            "not used for numbers, because the search has too many. Look for fewer.",
+                        ),
+                    }
                 }
                 reach.columns.extend(&trigrams);
                 guards
@@ -94,6 +100,9 @@ impl FilterSql {
             }
         }
         if is_large && executor.is_explaining() {
+            if family == Family::Postgres && !tables.is_empty() {
+                reach.has_row_security = catalog::has_row_security(executor, builder).await?;
+            }
             let is_on = executor.options.search_index;
             if let Some(reason) = reach.obstacle(builder, &node, is_on, tables.first()) {
                 executor.explain("search index", &format!("not used, because {reason}."));

@@ -18,9 +18,10 @@
 //!    it may take a sample of rows and, on Postgres, a probe for a partial sort index.
 //! 5. If the key may repeat, check that it does not. On a small table this is one more count.
 //! 6. Run one or two statements for each facet.
-//! 7. Roll back.
+//! 7. If a type may mask a value that a facet or a total shows, load a row that holds it.
+//! 8. Roll back.
 //!
-//! An export has the same steps 1, 3 and 7, and between them reads every matching row.
+//! An export has the same steps 1, 3 and 8, and between them reads every matching row.
 //!
 //! # The transaction
 //!
@@ -52,9 +53,10 @@
 //! | [`counts`], [`facets`] | Read the counts and totals, and the options of facets. |
 //! | [`enum_values`] | Lists the stored values of an enum. |
 //! | [`labels`] | Learns which label each stored value of an enum loads as. |
-//! | [`odd_numbers`] | Finds the number columns that hold text, on SQLite. |
+//! | [`odd_storage`] | Finds the columns that hold text for a number, or a blob for a date, on SQLite. |
 //! | [`verify`] | Checks that a column shows its stored value, before that value is compared. |
 //! | [`watch`] | Makes that check on each row that is loaded. |
+//! | [`shown_values`] | Makes it on the values that facets and totals show. |
 //! | [`indexes`] | Finds which advised indexes are usable, and writes conditions that use them. |
 //! | [`partners`] | Searches the joined tables by themselves. |
 //! | [`shortlist`] | Narrows a search down on SQLite, MariaDB and MySQL. |
@@ -83,7 +85,7 @@ mod inspect;
 mod joined_order;
 mod labels;
 mod obstacle;
-mod odd_numbers;
+mod odd_storage;
 mod page;
 mod partners;
 mod plan;
@@ -91,6 +93,7 @@ mod prepared;
 mod probes;
 mod scan;
 mod shortlist;
+mod shown_values;
 mod verify;
 mod watch;
 
@@ -174,7 +177,7 @@ impl Database<'_> {
         executor.allow_prepared(&self.model.layout.prepared);
         let work = async {
             let fetch = prepare(&mut executor, &mut builder, fetch).await?;
-            read_page_and_summaries(&mut executor, &builder, &fetch).await
+            read_page_and_summaries(&mut executor, &mut builder, &fetch).await
         };
         let fetched = work.await;
         executor.end(fetched).await
@@ -270,7 +273,7 @@ impl Database<'_> {
 }
 
 /// Completes `builder` with the enums' labels, the scope's filters, and what it must know about odd
-/// numbers, collations and masks. It returns `fetch` with each search among those labels resolved.
+/// storage, collations and masks. It returns `fetch` with each search among those labels resolved.
 async fn prepare<'f, 'v>(
     executor: &mut Executor<'_>,
     builder: &mut Builder<'_>,
@@ -288,7 +291,7 @@ async fn prepare<'f, 'v>(
         }
     }
     builder.restrict_columns(&fetch.scope);
-    builder.set_odd_numbers(odd_numbers::find(executor, builder, &fetch).await?);
+    builder.set_odd_storage(odd_storage::find(executor, builder, &fetch).await?);
     builder.set_indexed_collation(
         catalog::indexed_collation(executor, builder, &fetch.query.order).await?,
     );
@@ -300,7 +303,7 @@ async fn prepare<'f, 'v>(
 /// Runs everything that a page request needs between the start and the end of its transaction.
 async fn read_page_and_summaries(
     executor: &mut Executor<'_>,
-    builder: &Builder<'_>,
+    builder: &mut Builder<'_>,
     fetch: &Fetch<'_>,
 ) -> Result<Fetched<'static>> {
     if executor.uses_cache() && executor.dialect.capabilities().family == Family::Postgres {
@@ -314,6 +317,9 @@ async fn read_page_and_summaries(
         let sizes = (all.count.estimate(), fetch.max_options);
         facets.push(facets::read(executor, builder, facet, sizes).await?);
     }
+    let mut totals = builder.read_totals(&fetch.with_extremes(fetch.totalled()), &matches.values);
+    shown_values::check(executor, builder, fetch, &facets, &totals).await?;
+    totals.truncate(fetch.totalled().count());
     let shown = |count: Count| {
         if count.is_capped {
             COUNT_CAP
@@ -328,6 +334,6 @@ async fn read_page_and_summaries(
         is_filtered_capped: matches.count.is_capped,
         rows,
         facets,
-        totals: builder.read_totals(&fetch.totalled().collect::<Vec<_>>(), &matches.values),
+        totals,
     })
 }

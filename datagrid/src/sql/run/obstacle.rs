@@ -7,7 +7,7 @@ use crate::{
         dialect::Family,
         index::{IndexedTable, digits},
     },
-    text::index_fold::index_runs,
+    text::index_fold::has_trigram,
 };
 
 /// What the indexes that were found for a request can look up.
@@ -17,6 +17,8 @@ pub(super) struct Reach {
     pub(super) columns: Vec<usize>,
     /// The tests on joined tables that can shortlist rows through a foreign key.
     pub(super) partners: Vec<(usize, Test)>,
+    /// Whether row-level security keeps Postgres from using the indexes of some table.
+    pub(super) has_row_security: bool,
 }
 
 impl Reach {
@@ -80,8 +82,8 @@ impl Reach {
         }
         if builder.path_to(builder.model.columns[index]).is_some() {
             return Some(format!(
-                "`{name}` is in a joined table that is nearly as large as the grid, has too many \
-                 matches, or is joined on columns that compare differently. Search for a rarer term"
+                "`{name}` is in a joined view, or in a table that is nearly as large as the grid, has \
+                 too many matches, or is joined on columns that compare differently. Search for a rarer term"
             ));
         }
         let Test::Text(_, needle) = test else {
@@ -97,14 +99,17 @@ impl Reach {
         let is_long_enough = if table.has_digits(index) {
             digits::of_needle(needle).is_some()
         } else {
-            index_runs(needle)
-                .iter()
-                .any(|run| run.chars().count() >= 3)
+            has_trigram(needle)
         };
         if !table.searched_columns().any(|searched| searched == index) {
             Some(format!(
                 "it cannot hold `{name}`, by its type, its expression or its table's join. {LEAVE_OUT}"
             ))
+        } else if !self.columns.contains(&index) && self.has_row_security {
+            Some(
+                "Postgres cannot under row-level security. Index the columns that the policy reads"
+                    .to_owned(),
+            )
         } else if !self.columns.contains(&index) {
             Some(format!(
                 "`{name}` is not in its current version. Apply the index advice, and read its comments and warnings"

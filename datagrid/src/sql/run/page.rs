@@ -48,7 +48,7 @@ pub(super) async fn read(
         planner,
         filter: &filter,
         ordering: &builder.ordering(&fetch.query.order),
-        totals: fetch.totalled().collect(),
+        totals: fetch.with_extremes(fetch.totalled()),
     };
     let (matches, rows) = pager.read(fetch, all).await?;
     let rows: Vec<Row<'_>> = rows

@@ -4,7 +4,7 @@
 //! table does, the test is dropped from the filter. Otherwise the keys of those that do can
 //! shortlist the grid's rows through the foreign key.
 
-use super::execute::Executor;
+use super::{catalog, execute::Executor};
 use crate::{
     error::Result,
     query::{Node, Test},
@@ -13,6 +13,7 @@ use crate::{
         dialect::Family,
         rendered::{Path, TableName},
     },
+    text::index_fold::has_trigram,
 };
 
 /// The most keys that are listed in a statement. A longer list costs more to plan than it saves.
@@ -46,10 +47,18 @@ pub(super) async fn find<'a>(
         return Ok(Vec::new());
     }
 
+    // A view would be computed for each test, and for rows that the join never reaches.
+    let steps = found.iter().flat_map(|partners| &partners.path.steps);
+    for join in steps.copied().collect::<Vec<_>>() {
+        if !catalog::is_stored(executor, builder, &join.table).await? {
+            found.retain(|partners| !partners.path.steps.contains(&join));
+        }
+    }
+
     // Scanning a joined table is a loss if it is not much smaller than the grid.
     let scanned = |partners: &Partners<'a>| {
-        let is_indexed =
-            indexed.contains(&partners.column) && matches!(partners.test, Test::Text(..));
+        let is_indexed = indexed.contains(&partners.column)
+            && matches!(partners.test, Test::Text(_, needle) if has_trigram(needle));
         let steps = partners.path.steps.iter().filter(|_| !is_indexed);
         steps.map(|join| &join.table).collect::<Vec<_>>()
     };

@@ -1,9 +1,9 @@
 //! Checks that a column shows its stored value, before a request searches or sorts by that value.
 //!
 //! This is for field types that only implement `Serialize` or `Display`, for conversions with
-//! `deserialize_as`, and for text whose SQL type is not text. We choose rows to load, and a
-//! [`Watch`] compares each with its stored value. A column that fails is only shown until the
-//! process ends.
+//! `deserialize_as` or a `Queryable` that is written by hand, and for text whose SQL type is not text.
+//! We choose rows to load, and a [`Watch`] compares each with its stored value. A column that fails is
+//! only shown until the process ends.
 
 use std::time::{Duration, Instant};
 
@@ -34,12 +34,17 @@ pub(super) async fn verify(
     options: &RunOptions<'_>,
     index: usize,
 ) -> Result<()> {
-    // A verdict holds for everyone, so no client and no tenant may choose the rows that decide it.
-    // They are never shown.
+    // A verdict holds for everyone, so no client may choose the rows that decide it. They are never
+    // shown.
     let every_row = SqlScope {
         conditions: Vec::new(),
         ..options.scope.clone()
     };
+    let column = view.column(index);
+    // Other requests go by the earlier verdict meanwhile, instead of all repeating the check.
+    if column.has_shown_stored_value() {
+        column.record(Verdict::ShowsStored);
+    }
     let mut builder = Builder::new(&database.model, view, &every_row)?;
     let mut executor = Executor::begin(
         &mut *database.connection,
@@ -50,7 +55,6 @@ pub(super) async fn verify(
     .await?;
     executor.watch = Watch::start(&mut builder, vec![index]);
     let found = verdict(&mut executor, &builder, index).await;
-    let column = view.column(index);
     match executor.end(found).await {
         Ok(verdict) => column.record(verdict),
         // The watch has stopped the check, having recorded its verdict.
@@ -81,11 +85,12 @@ async fn verdict(
     if !has_more_rows {
         return Ok(Verdict::Inconclusive);
     }
+    let has_passed = builder.view.column(index).has_shown_stored_value();
     let read_all = async {
         if !is_text {
             read_extremes(executor, builder, index).await?;
         }
-        if !builder.view.column(index).has_shown_stored_value() {
+        if !has_passed {
             read_from_start(executor, builder, index).await?;
         }
         Ok::<_, Error>(())
@@ -93,8 +98,8 @@ async fn verdict(
     match read_all.await {
         Ok(()) => Ok(Verdict::ShowsStored),
         Err(error) if error.kind() != ErrorKind::TimedOut => Err(error),
-        // The table is too large to tell, so the type's own `Serialize` must decide.
-        Err(_) if is_proven => Ok(Verdict::ShowsStored),
+        // The table is too large to tell, so an earlier check or the type's own `Serialize` must decide.
+        Err(_) if is_proven || has_passed => Ok(Verdict::ShowsStored),
         Err(_) => Ok(Verdict::Masks),
     }
 }

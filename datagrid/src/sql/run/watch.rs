@@ -4,6 +4,8 @@
 //! has run. So a request that searches or sorts by such a column checks its own rows too, and never
 //! returns one that it found or placed by a hidden value.
 
+use percent_encoding::percent_decode_str;
+
 use crate::{
     column::{Cell, Column, Kind, List, Verdict, odd_row::is_readable},
     error::{Error, Result, quoted},
@@ -70,7 +72,7 @@ impl Watched {
             // stored number.
             (Cell::Text(text), Cell::Text(_)) => {
                 (kind != Kind::Text || matches!(self.storage, Storage::Text | Storage::Other))
-                    && (*text == stored || fold(trimmed(text)) == fold(trimmed(stored)))
+                    && (*text == stored || essence(text) == essence(stored))
             }
             // This is dirty data, such as a word in a column of numbers, and no mask.
             (_, Cell::Text(_)) if kind.is_number() || kind.is_temporal() => true,
@@ -81,8 +83,51 @@ impl Watched {
     }
 }
 
-/// Postgres drops the padding of a `char(n)` from its text, and a parsed URL gains a final slash.
-/// Neither hides anything, and nor does a change of case, which searches ignore.
-fn trimmed(text: &str) -> &str {
-    text.trim().trim_end_matches('/')
+/// `text` without the differences that hide nothing. Postgres drops the padding of a `char(n)` from its
+/// text, searches ignore case, and a URL is tidied up when it is parsed.
+fn essence(text: &str) -> String {
+    let text = text.trim();
+    let Some((scheme, rest)) = text.split_once("://") else {
+        return fold(text).into();
+    };
+    let (authority, path) = rest.split_at(rest.find(['/', '?', '#']).unwrap_or(rest.len()));
+    let default_port = if scheme.ends_with(['s', 'S']) {
+        ":443"
+    } else {
+        ":80"
+    };
+    let authority = authority.strip_suffix(default_port).unwrap_or(authority);
+    let (user, host) = authority.rsplit_once('@').unwrap_or(("", authority));
+    // A name outside ASCII is shown in Punycode, which we do not decode.
+    let is_plain = |name: &&str| name.is_ascii() && !name.starts_with("xn--");
+    let host = host
+        .split('.')
+        .filter(is_plain)
+        .collect::<Vec<_>>()
+        .join(".");
+    let tidy = format!("{scheme}://{user}@{host}/{}", path.trim_matches('/'));
+    fold(&percent_decode_str(&tidy).decode_utf8_lossy()).into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::essence;
+
+    #[test]
+    fn a_parsed_url_hides_nothing_unless_a_part_is_gone() {
+        for (stored, shown) in [
+            ("https://example.com?x=1", "https://example.com/?x=1"),
+            ("HTTP://Example.com:80/a b", "http://example.com/a%20b"),
+            ("https://bücher.example", "https://xn--bcher-kva.example/"),
+        ] {
+            assert_eq!(essence(stored), essence(shown));
+        }
+        for (stored, shown) in [
+            ("https://ann:pw@example.com/", "https://ann@example.com/"),
+            ("https://example.com/?token=1", "https://example.com/"),
+            ("https://example.com:8443/", "https://example.com/"),
+        ] {
+            assert_ne!(essence(stored), essence(shown));
+        }
+    }
 }

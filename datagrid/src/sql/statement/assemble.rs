@@ -170,7 +170,22 @@ pub(super) fn wrong_backend() -> diesel::result::Error {
 }
 
 impl<DB: Backend> QueryFragment<DB> for Assembled {
-    fn walk_ast<'b>(&'b self, mut out: AstPass<'_, 'b, DB>) -> QueryResult<()> {
+    /// A statement's queries are all for one request. Their parameters also serve the rest of it,
+    /// since ORDER BY repeats the model's expressions outside the query.
+    fn walk_ast<'b>(&'b self, out: AstPass<'_, 'b, DB>) -> QueryResult<()> {
+        let first_query = self.sql.0.iter().find_map(|part| match part {
+            Part::Query(query) => Some(query),
+            _ => None,
+        });
+        match first_query {
+            Some(query) => query.parameters.provide(|| self.walk_parts(out)),
+            None => self.walk_parts(out),
+        }
+    }
+}
+
+impl Assembled {
+    fn walk_parts<'b, DB: Backend>(&'b self, mut out: AstPass<'_, 'b, DB>) -> QueryResult<()> {
         // Clients can produce any number of different statements, and Diesel's cache of prepared
         // statements never evicts one.
         if !self.is_kept {
@@ -189,12 +204,11 @@ impl<DB: Backend> QueryFragment<DB> for Assembled {
                         .walk_ast(out.reborrow())?;
                 }
                 Part::Erased(shared) => shared.walk_shared(out.reborrow())?,
-                Part::Query(query) => {
+                Part::Query(_) => {
                     let local = queries
                         .next()
                         .and_then(|query| query.0.downcast_ref::<Box<dyn Walk<DB>>>());
-                    let local = local.ok_or_else(wrong_backend)?;
-                    query.parameters.provide(|| local.walk(out.reborrow()))?;
+                    local.ok_or_else(wrong_backend)?.walk(out.reborrow())?;
                 }
             }
         }

@@ -69,11 +69,11 @@ fn entries(table: &IndexedTable<'_>, source: &str, condition: &str) -> String {
         format!("group_concat({text}, ' ')")
     }));
     // The columns get aliases here, because RENAME COLUMN cannot rewrite a name inside the folding
-    // query.
+    // query. The cast is for text that is stored as a blob, which would otherwise not be folded.
     let aliased = comma_separated(
         fields
             .iter()
-            .map(|(field, value)| format!("{value} AS {field}")),
+            .map(|(field, value)| format!("CAST({value} AS TEXT) AS {field}")),
     );
     let rows = format!(
         "SELECT t.{key} AS id, {aliased} FROM {source} t WHERE {condition}typeof(t.{key}) = \

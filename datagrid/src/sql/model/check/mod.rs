@@ -9,11 +9,14 @@ use std::marker::PhantomData;
 use diesel::{
     Expression, HasQuery,
     query_dsl::methods::SelectDsl,
-    sql_types::{IntoNotNullable, SqlType, is_nullable},
+    sql_types::{SqlType, is_nullable},
 };
 
 use self::fits::{Fits, KnownSqlType};
-use super::{collector::NotNull, selection::SelectList};
+use super::{
+    nullable::{NotNull, WithoutNull},
+    selection::SelectList,
+};
 use crate::column::{
     slot::Probe,
     value::{BuiltIn, ClassOf, FieldValue, Optional, Required, can, class},
@@ -52,7 +55,7 @@ type IsNull<E> = <<E as Expression>::SqlType as SqlType>::IsNull;
 
 pub fn pair<F, C, P, E>(_: Parts<F, C, P>, _: &E) -> Pair<F, C, P, NotNull<E>, IsNull<E>>
 where
-    E: Expression<SqlType: IntoNotNullable + SqlType>,
+    E: Expression<SqlType: WithoutNull + SqlType>,
 {
     Pair(PhantomData)
 }

@@ -76,6 +76,15 @@ pub(super) async fn relation(executor: &mut Executor<'_>, table: &TableName) -> 
     Ok(Relation::Table(computed.collect::<Vec<_>>().join(", ")))
 }
 
+pub(in crate::sql::run) async fn is_table(
+    executor: &mut Executor<'_>,
+    table: &TableName,
+) -> Result<bool> {
+    Ok(definition(executor, table)
+        .await?
+        .starts_with("CREATE TABLE"))
+}
+
 /// Whether every statement of a transaction sees the same rows in the model's tables. Engines such
 /// as MyISAM have no snapshots. A view is taken on trust, since an export counts its rows anyway.
 pub(in crate::sql::run) async fn has_snapshots(
