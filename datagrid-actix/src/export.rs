@@ -7,7 +7,7 @@ use datagrid::{
     __private::{AnyScope, Rows},
     Error, Format, Request,
 };
-use futures_lite::{StreamExt, stream};
+use futures_lite::{StreamExt, future, stream};
 use tokio::sync::mpsc;
 
 use crate::{
@@ -43,14 +43,28 @@ pub(crate) async fn export(
         .saturating_mul(TIMEOUT_FACTOR)
         .clamp(Duration::from_secs(1), Duration::from_secs(3_600));
     let chunks = ChunkWriter::new(sender, max_wait);
-    let finished = mounted
-        .start(http, scope, Operation::Export(request, format, chunks))
-        .await?;
+    let operation = Operation::Export(request, format, chunks);
+    let mut finished = Box::pin(mounted.start(http, scope, operation).await?);
 
     let mut response = download(http, format);
     // Wait for the first chunk before sending the status, so that an early failure gets an error
     // status. If no chunk comes, the export either failed or fits in one body.
-    let Some(first) = receiver.recv().await else {
+    let mut outcome = None;
+    // A connector that is out of time fails the export, but may still hold the sender.
+    let ended = async {
+        outcome = Some((&mut finished).await);
+        None
+    };
+    let first = future::or(receiver.recv(), ended).await;
+    // The export may have sent its chunks and ended between two polls.
+    let first = first.or_else(|| receiver.try_recv().ok());
+    let finished = async {
+        match outcome {
+            Some(outcome) => outcome,
+            None => finished.await,
+        }
+    };
+    let Some(first) = first else {
         return Ok(response.body(finished.await?));
     };
 

@@ -1,6 +1,13 @@
 //! The ways in which an application hands its connections to a service.
 
-use std::{collections::HashMap, sync::Arc, time::Duration};
+use std::{
+    collections::HashMap,
+    sync::{
+        Arc, Mutex,
+        atomic::{AtomicUsize, Ordering::SeqCst},
+    },
+    time::Duration,
+};
 
 use actix_web::{
     App, HttpRequest,
@@ -11,6 +18,7 @@ use actix_web::{
 use datagrid::{Cache, Error, Loadable};
 use datagrid_actix::{Connect, Done, Gate, Work};
 use diesel::{
+    connection::InstrumentationEvent,
     r2d2::{ConnectionManager, Pool},
     sqlite::Sqlite,
 };
@@ -187,6 +195,36 @@ fn a_tenant_whose_database_stalls_is_refused_in_time_and_holds_up_no_other() {
         status_with([("stalled", roomy), ("a", waiting(60.0))], "stalled"),
         503
     );
+}
+
+/// Keeps the work of every request, as a thread that waits for a connection would.
+struct Keeping(Arc<Mutex<Vec<Work<Note>>>>);
+
+impl Connect<Note> for Keeping {
+    type Backend = Sqlite;
+
+    async fn connect(&self, _: &HttpRequest, work: Work<Note>) -> Result<Done, Error> {
+        self.0.lock().unwrap().push(work);
+        std::future::pending().await
+    }
+}
+
+#[test]
+fn an_export_whose_connection_comes_too_late_is_refused_and_never_runs() {
+    let kept = Arc::<Mutex<Vec<_>>>::default();
+    let service = GridService::<Note>::connect("/grid", Keeping(kept.clone()))
+        .export()
+        .gate(Gate::new(2).wait(Duration::from_millis(50)));
+    assert_eq!(Client::of(service).get("/grid/export.csv").status, 503);
+
+    let mut connection = SqliteConnection::establish(":memory:").unwrap();
+    let statements = Arc::new(AtomicUsize::new(0));
+    let counter = statements.clone();
+    connection.set_instrumentation(move |_: InstrumentationEvent<'_>| {
+        counter.fetch_add(1, SeqCst);
+    });
+    let _ = kept.lock().unwrap().remove(0).run(&mut connection);
+    assert_eq!(statements.load(SeqCst), 0);
 }
 
 #[test]

@@ -33,6 +33,7 @@ macro_rules! loads {
 // After the macro, which they use.
 mod beside_embeds;
 mod dirty_enums;
+mod keys;
 mod rare_masks;
 
 fn create(db: &Db, rows: &[(i32, &str)]) {

@@ -112,6 +112,24 @@ fn scopes_and_limits_apply_and_mistakes_are_named() {
 }
 
 #[test]
+fn the_description_claims_no_type_for_a_serialised_field_in_memory() {
+    #[derive(serde::Serialize)]
+    struct Code(i32);
+    #[derive(DataGrid)]
+    struct Part {
+        #[datagrid(key)]
+        code: Code,
+    }
+    let api = Grid::<Part>::new().openapi_for("/rows", &Scope::<_, InMemory>::new());
+    let api = serde_json::to_value(api).unwrap();
+    let code = &api["components"]["schemas"]["PartGridRow"]["properties"]["code"];
+    assert_eq!(
+        (&code["title"], &code["type"]),
+        (&json!("Code"), &Value::Null)
+    );
+}
+
+#[test]
 fn the_description_has_each_type_and_filter() {
     let narrowest = Scope::<_, InMemory>::new().withhold(Member::fields().email);
     let api = Grid::<Member>::new().openapi_for("/{site:[a-z]{2}}/rows", &narrowest);

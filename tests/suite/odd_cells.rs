@@ -295,7 +295,7 @@ fn text_that_is_new_in_a_number_column_is_noticed_despite_the_cache() {
     let db = Db::blocking(Engine::Sqlite);
     db.execute(
         "CREATE TABLE stocks (id INTEGER PRIMARY KEY, amount INTEGER NOT NULL);
-         INSERT INTO stocks VALUES (1, 500), (2, 5)",
+         CREATE INDEX by_amount ON stocks (amount); INSERT INTO stocks VALUES (1, 500), (2, 5)",
     );
     let cache = datagrid::Cache::new(std::time::Duration::from_secs(3_600));
     let client = serve!(db, Stock, |service| service.grid(Grid::new().cache(cache)));
@@ -303,6 +303,11 @@ fn text_that_is_new_in_a_number_column_is_noticed_despite_the_cache() {
     assert_eq!(client.find(&above(">100")), [1]);
     db.execute("INSERT INTO stocks VALUES (3, '')");
     assert_eq!(client.find(&above(">200")), [1]);
+
+    // Without an index, looking for such text would cost a scan of its own.
+    db.execute("DROP INDEX by_amount");
+    assert_eq!(client.find(&above(">300")), [1]);
+    assert!(!client.explain(&above(">300")).contains("== odd storage"));
 }
 
 #[test]

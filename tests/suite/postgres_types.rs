@@ -97,6 +97,7 @@ struct Thing {
     id: i32,
     #[datagrid(facet)]
     country: String,
+    #[datagrid(facet)]
     numbers: Vec<Option<i32>>,
     codes: Vec<uuid::Uuid>,
     mails: Vec<Option<String>>,
@@ -199,6 +200,9 @@ fn custom_types_sort_and_make_facets() {
     assert_eq!(client.find(&things().order("address", "asc")), [2, 1]);
     assert_eq!(client.find(&things().order("mood", "asc")), [2, 1]);
     assert_eq!(client.find(&things().pane("mood", json!(["Happy"]))), [1]);
+    // An array's options would be whole arrays, which no filter takes.
+    let listed = client.ask(&things().set("facets", "searchPanes"));
+    assert_eq!(listed["searchPanes"]["options"]["numbers"], Value::Null);
     // A facet offers a `char(n)` without its padding, and a cell shows it with. Both select the row.
     for picked in ["NO", "NO "] {
         assert_eq!(client.find(&things().pane("country", json!([picked]))), [1]);

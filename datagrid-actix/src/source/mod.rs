@@ -96,7 +96,7 @@ pub(crate) enum Runner {
     Supplied(Arc<dyn Fn(HttpRequest, Job) -> BoxedLocal<Outcome> + Send + Sync>),
 }
 
-/// Gives the origin for a request. Only a service that reads `app_data` has more than one.
+/// Gives the origin for a request. It can differ for a service that reads `app_data` or has a connector.
 pub(crate) type FindOrigin =
     Arc<dyn Fn(&HttpRequest) -> BoxedLocal<Result<Origin, Error>> + Send + Sync>;
 

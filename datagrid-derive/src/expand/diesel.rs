@@ -7,7 +7,10 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
 use syn::Ident;
 
-use super::{select_list, slots::slot};
+use super::{
+    select_list::{self, on_any_backend},
+    slots::slot,
+};
 use crate::model::{Field, Grid};
 
 /// A type parameter and a variable for each field's expression.
@@ -263,11 +266,8 @@ fn owns_query(grid: &Grid, expressions: &Expressions) -> TokenStream {
 /// Whether the struct has a `HasQuery`, derived or written by hand, that reads anything but a whole
 /// table. A bare table compiles faster than the query that Diesel would wrap around it.
 fn has_own_query(ident: &Ident) -> TokenStream {
-    let probe = quote!(__private::Probe::<#ident>);
-    quote! {
-        (#probe::HAS_SQLITE_QUERY | #probe::HAS_POSTGRES_QUERY | #probe::HAS_MARIADB_QUERY | #probe::HAS_MYSQL_QUERY)
-            & !#probe::QUERIES_WHOLE_TABLE
-    }
+    let has_query = on_any_backend(ident, "HAS_QUERY");
+    quote!(#has_query & !__private::Probe::<#ident>::QUERIES_WHOLE_TABLE)
 }
 
 /// Diesel infers a table's name from the struct's. That name may not exist for a struct in memory,

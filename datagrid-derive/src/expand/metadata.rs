@@ -5,7 +5,7 @@ use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::{Expr, Ident, ext::IdentExt, spanned::Spanned};
 
-use super::slots::slot;
+use super::{select_list::on_any_backend, slots::slot};
 use crate::model::{Field, Grid, Setting};
 
 pub(super) fn expand(grid: &Grid) -> TokenStream {
@@ -131,6 +131,7 @@ fn visit(field: &Field) -> TokenStream {
 
 fn struct_spec(grid: &Grid) -> TokenStream {
     let (ident, name) = (&grid.ident, grid.ident.unraw().to_string());
+    let is_selectable = on_any_backend(ident, "IS_SELECTABLE");
     let has_primitive_field = grid.fields.iter().any(Field::loads_as_primitive);
     let fields = grid.fields.iter().map(|field| field_spec(grid, field));
     let order = default_order(grid)
@@ -149,7 +150,7 @@ fn struct_spec(grid: &Grid) -> TokenStream {
             primary_key: #primary_key,
             subquery: #subquery,
             is_view: #is_view,
-            is_selectable: __private::Probe::<#ident>::IS_SELECTABLE,
+            is_selectable: #is_selectable,
             has_primitive_field: #has_primitive_field,
         }
     }

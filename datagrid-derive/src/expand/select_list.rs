@@ -22,13 +22,21 @@ pub(super) fn expand(grid: &Grid) -> TokenStream {
         None if is_plain && needs_table => from_inferred_table(grid),
         Some(_) | None => return quote!(type __SelectList = __private::Derived<#ident>;),
     };
+    let is_selectable = on_any_backend(ident, "IS_SELECTABLE");
     quote! {
         enum __ByName {}
 
         #by_name
 
-        type __SelectList = __private::If<{ __private::Probe::<#ident>::IS_SELECTABLE }, __private::Derived<#ident>, __ByName>;
+        type __SelectList = __private::If<{ #is_selectable }, __private::Derived<#ident>, __ByName>;
     }
+}
+
+/// Asks the struct's `Probe` a `question` for each backend, and is true if any answer is.
+pub(super) fn on_any_backend(ident: &Ident, question: &str) -> TokenStream {
+    let constants = ["SQLITE", "POSTGRES", "MARIADB", "MYSQL"]
+        .map(|backend| format_ident!("{question}_ON_{backend}"));
+    quote!((false #(| __private::Probe::<#ident>::#constants)*))
 }
 
 /// The columns are named only as types, so that one which the table lacks is one error.

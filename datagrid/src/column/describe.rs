@@ -5,7 +5,7 @@ use std::any::TypeId;
 use super::{
     Column, Kind,
     foreign::{ForeignTraits, foreign_kind},
-    spec::{Collation, FieldSpec, NullOrder, SqlField},
+    spec::{Collation, FieldSpec, Loading, NullOrder, SqlField},
     trust::Trust,
 };
 
@@ -34,7 +34,7 @@ impl ColumnType {
     ) -> Self {
         let trust = match spec.sql_field().map(|field| field.kind) {
             _ if spec.is_opaque => Trust::Trusted,
-            // A struct that another's expression fills has no SQL types of its own.
+            // The SQL type is not known in a struct that another's expression fills.
             None if spec.is_converted && matches!(kind, Kind::Text | Kind::Integer) => {
                 Trust::Unverified
             }
@@ -134,7 +134,7 @@ pub(super) fn describe(
     let chain = || parents.iter().map(|parent| parent.spec).chain([spec]);
     // An enum's label and an opaque conversion are not meant to equal the stored value.
     let shows_stored_value = trust == Trust::Trusted && kind != Kind::Enum && !spec.is_opaque;
-    if shows_stored_value && chain().any(FieldSpec::is_loaded_by_hand) {
+    if shows_stored_value && may_be_changed_on_loading(spec, parents, kind) {
         trust = Trust::Unverified;
     }
     let path: Vec<_> = chain().map(|field| field.name).collect();
@@ -184,6 +184,16 @@ pub(super) fn describe(
         source: own_column.filter(|_| parents.iter().all(|parent| !parent.spec.has_expression)),
         spec,
     }
+}
+
+/// Whether a `Queryable` around the field may be written by hand. Where we cannot tell, we doubt only
+/// the struct's own texts and integers, since it costs a pass over the table to check a column.
+fn may_be_changed_on_loading(spec: &FieldSpec, parents: &[Parent], kind: Kind) -> bool {
+    let chain = || parents.iter().map(|parent| parent.spec).chain([spec]);
+    let is_from_database = chain().any(|field| field.sql_field().is_some());
+    let is_doubtful =
+        spec.loading() == Loading::Unknown && matches!(kind, Kind::Text | Kind::Integer);
+    (is_from_database && is_doubtful) || chain().any(|field| field.loading() == Loading::ByHand)
 }
 
 /// Joins an embedded struct's title to its field's. "Team" and "Name" give "Team name", while

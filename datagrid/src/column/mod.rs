@@ -184,8 +184,7 @@ impl Column {
 
     /// Whether clients may search and filter it.
     ///
-    /// For a type that only implements `Serialize` or `Display`, this turns false once the grid has
-    /// read rows in which the type does not show the stored value.
+    /// This turns false once the grid has read a row in which the field does not show its stored value.
     pub fn is_searchable(&self) -> bool {
         self.may_search && (self.spec.searchable == Some(true) || !self.masks_stored_value())
     }
@@ -208,7 +207,8 @@ impl Column {
 
     /// Whether its values are offered as a list to choose from.
     pub fn is_facet(&self) -> bool {
-        self.spec.facet && self.is_searchable()
+        // The derive refuses a facet on a list, unless only the SQL type shows that it is one.
+        self.spec.facet && self.is_searchable() && self.kind != Kind::List
     }
 
     /// What real rows have shown about the column. A column that needs no check counts as having passed.
@@ -245,6 +245,13 @@ impl Column {
     pub(crate) fn masks_stored_value(&self) -> bool {
         matches!(self.trust, Trust::Masking | Trust::Incomparable)
             || self.verdict() == Verdict::Masks
+    }
+
+    /// Whether each cell has the kind of its own value, for lack of an SQL type to go by.
+    #[cfg(feature = "utoipa")]
+    pub(crate) fn is_untyped(&self) -> bool {
+        let is_foreign = self.trust == Trust::Unverified && !self.spec.is_converted;
+        is_foreign && self.kind == Kind::Text && self.spec.sql_field().is_none()
     }
 
     /// Whether the log may quote a stored value of this column. It may not if the field's type could

@@ -29,11 +29,14 @@ pub trait ProbeDefaults {
     const IS_GRID_VALUE: bool = false;
     const IS_GRID: bool = false;
     const IS_TABLE: bool = false;
-    const IS_SELECTABLE: bool = false;
-    const HAS_SQLITE_QUERY: bool = false;
-    const HAS_POSTGRES_QUERY: bool = false;
-    const HAS_MARIADB_QUERY: bool = false;
-    const HAS_MYSQL_QUERY: bool = false;
+    const IS_SELECTABLE_ON_SQLITE: bool = false;
+    const IS_SELECTABLE_ON_POSTGRES: bool = false;
+    const IS_SELECTABLE_ON_MARIADB: bool = false;
+    const IS_SELECTABLE_ON_MYSQL: bool = false;
+    const HAS_QUERY_ON_SQLITE: bool = false;
+    const HAS_QUERY_ON_POSTGRES: bool = false;
+    const HAS_QUERY_ON_MARIADB: bool = false;
+    const HAS_QUERY_ON_MYSQL: bool = false;
     const QUERIES_WHOLE_TABLE: bool = false;
 }
 

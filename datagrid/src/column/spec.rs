@@ -38,8 +38,15 @@ pub struct SqlField {
     pub(crate) expression: TypeId,
     /// The kind of value that its SQL type holds, or `None` for a type that we do not know.
     pub(crate) kind: Option<Kind>,
-    /// Whether the struct's `Queryable` seems to be written by hand, and so may change the value.
-    pub(crate) is_loaded_by_hand: bool,
+    pub(crate) loading: Loading,
+}
+
+/// What we can tell about a struct's `Queryable`. One that is written by hand may change any value.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Loading {
+    Derived,
+    ByHand,
+    Unknown,
 }
 
 /// What each of a struct's fields selects, which is worked out on first use.
@@ -118,9 +125,9 @@ impl FieldSpec {
         position: 0,
     };
 
-    pub(crate) fn is_loaded_by_hand(&self) -> bool {
+    pub(crate) fn loading(&self) -> Loading {
         self.sql_field()
-            .is_some_and(|field| field.is_loaded_by_hand)
+            .map_or(Loading::Unknown, |field| field.loading)
     }
 
     pub(super) fn sql_field(&self) -> Option<SqlField> {

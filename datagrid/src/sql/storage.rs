@@ -202,6 +202,32 @@ fn diesel_type(name: &str) -> Option<&str> {
         .next()
 }
 
+/// For each value that the SQL type with this name selects, whether it may be NULL. A tuple selects
+/// several.
+pub(super) fn nullability(name: &str) -> Vec<bool> {
+    if diesel_type(name) == Some("Nullable") {
+        let inner = name
+            .split_once('<')
+            .and_then(|(_, rest)| rest.strip_suffix('>'));
+        return vec![true; nullability(inner.unwrap_or_default()).len()];
+    }
+    let Some(members) = name
+        .strip_prefix('(')
+        .and_then(|rest| rest.strip_suffix(')'))
+    else {
+        return vec![false];
+    };
+    let mut depth = 0;
+    let is_between_members = |c: char| {
+        depth += i32::from(matches!(c, '(' | '<')) - i32::from(matches!(c, ')' | '>'));
+        c == ',' && depth == 0
+    };
+    let members = members.split_terminator(is_between_members);
+    members
+        .flat_map(|member| nullability(member.trim()))
+        .collect()
+}
+
 /// The kind of column for an SQL type, for a field whose Rust type does not tell. It is `None` for
 /// a custom type.
 pub(super) fn kind_of(sql_type: TypeId, name: &str) -> Option<Kind> {

@@ -64,12 +64,45 @@ fn an_embed_with_a_nullable_column_can_be_skipped_or_shown_as_json() {
         word: String,
     }
     let db = filled();
-    let reply = serve!(db, Thing).ask(&table(&["id", "plain", "word"]).search("4111"));
-    assert_eq!(ids(&reply), [1]);
-    assert!(
-        reply["data"][0]["plain"].to_string().contains("null"),
-        "{reply}"
-    );
+    let client = serve!(db, Thing);
+    assert_eq!(flags(&client, "plain"), (false, false));
+    let ask = table(&["id", "plain", "word"]).search("4111");
+    assert_eq!(client.find(&ask), [1]);
+}
+
+#[test]
+fn a_skipped_embed_that_is_missing_hides_the_optional_struct_around_it() {
+    diesel::table! { notes { id -> Integer, body -> Nullable<Text> } }
+    diesel::allow_tables_to_appear_in_same_query!(things, notes);
+
+    #[derive(Queryable, Selectable)]
+    #[expect(dead_code, reason = "it is only loaded")]
+    struct Note {
+        body: Option<String>,
+        id: i32,
+    }
+    #[derive(Queryable, Selectable, DataGrid)]
+    #[diesel(table_name = things)]
+    #[datagrid(embedded)]
+    struct Noted {
+        word: String,
+        #[diesel(embed)]
+        #[datagrid(skip)]
+        #[expect(dead_code, reason = "it is only loaded")]
+        note: Note,
+    }
+    #[derive(HasQuery, DataGrid)]
+    #[diesel(table_name = things, base_query = things::table.left_join(notes::table.on(notes::id.eq(things::id))))]
+    struct Thing {
+        id: i32,
+        #[diesel(embed)]
+        noted: Option<Noted>,
+    }
+    let db = filled();
+    db.execute("CREATE TABLE notes AS SELECT 1 AS id, NULL AS body");
+    let (client, ask) = (serve!(db, Thing), || table(&["id", "noted.word"]));
+    assert_eq!(client.find(&ask().search("4111")), [1]);
+    assert_eq!(client.find(&ask().search("5500")), [0; 0]);
 }
 
 #[test]

@@ -99,3 +99,48 @@ on_every_database!(
     another_spelling_of_a_variant_counts_as_what_it_loads_as,
     null_and_unloadable_values_are_counted_once,
 );
+
+#[cfg(feature = "postgres")]
+#[test]
+fn another_spelling_in_a_citext_column_is_not_taken_for_the_variant() {
+    #![expect(non_local_definitions, reason = "only this test needs the impls")]
+    use diesel::{
+        pg::Pg,
+        serialize::{Output, ToSql},
+        sql_types::Citext,
+    };
+
+    impl FromSql<Citext, Pg> for Status {
+        fn from_sql(value: diesel::pg::PgValue<'_>) -> deserialize::Result<Self> {
+            FromSql::<Text, Pg>::from_sql(value)
+        }
+    }
+
+    impl ToSql<Citext, Pg> for Status {
+        fn to_sql<'b>(&'b self, out: &mut Output<'b, '_, Pg>) -> diesel::serialize::Result {
+            ToSql::<Text, Pg>::to_sql(self, out)
+        }
+    }
+
+    diesel::table! { posts { id -> Integer, status -> Citext } }
+    #[derive(Queryable, Selectable, DataGrid)]
+    struct Post {
+        id: i32,
+        status: Status,
+    }
+    let db = Db::blocking(Engine::Postgres);
+    db.execute(
+        "CREATE EXTENSION citext; CREATE TABLE posts (id integer, status citext);
+         INSERT INTO posts VALUES (1, 'public'), (2, 'Public')",
+    );
+    let mut connection = PgConnection::establish(&db.url).unwrap();
+    let public = Query::new().filter(Post::fields().status.eq(Status::Public));
+    let loaded = Grid::<Post>::new().with(&mut connection).load(&public);
+    assert!(matches!(
+        loaded.unwrap().rows[..],
+        [Post {
+            id: 1,
+            status: Status::Public
+        }]
+    ));
+}

@@ -160,3 +160,27 @@ vouched_for_by_another_tenant! {
     a_maximum_does_not_give_a_masked_value: #[datagrid(total = max)];
     a_sum_does_not_give_a_masked_value: #[datagrid(total = sum)];
 }
+
+#[test]
+fn a_facet_checks_each_option_even_if_the_commonest_only_changes_case() {
+    #[derive(FromSqlRow, Serialize)]
+    struct Loud(String);
+    loads!(Loud, Text, |text: String| Loud(
+        text.replace("secret", "***").to_uppercase()
+    ));
+
+    #[derive(HasQuery, DataGrid)]
+    struct Thing {
+        id: i32,
+        number: i32,
+        #[datagrid(facet)]
+        word: Loud,
+    }
+    let db = Db::blocking(Engine::Sqlite);
+    create(&db, &ordinary_years());
+    let client = serve!(db, Thing);
+    let ask = things().window(0, 1).set("facets", "searchPanes");
+    assert!(client.ask(&ask)["searchPanes"].to_string().contains("ann"));
+    db.execute("INSERT INTO things VALUES (9000, 1, 'secret', NULL)");
+    assert!(!client.ask(&ask).to_string().contains("secret"));
+}

@@ -89,3 +89,31 @@ fn fields_are_not_selected_by_name_for_a_queryable_of_unknown_order() {
     let response = serve!(db, Note).get("/grid");
     assert_eq!(response.error(500), "The table could not be read.");
 }
+
+#[test]
+fn a_queryable_is_doubted_if_no_field_shows_whether_it_is_derived() {
+    #[derive(GridValue)]
+    struct Key(String);
+
+    #[derive(Selectable, DataGrid)]
+    struct Note {
+        #[datagrid(key, column)]
+        api_key: Key,
+    }
+
+    impl<DB: diesel::backend::Backend> Queryable<(Text,), DB> for Note
+    where
+        (String,): deserialize::FromStaticSqlRow<(Text,), DB>,
+    {
+        type Row = (String,);
+
+        fn build(_: Self::Row) -> deserialize::Result<Self> {
+            let api_key = Key("***".to_owned());
+            Ok(Self { api_key })
+        }
+    }
+
+    let db = filled();
+    let reply = serve!(db, Note).ask(&table(&["api_key"]).search("k-two"));
+    assert_eq!(reply["recordsFiltered"], 0);
+}

@@ -8,6 +8,7 @@ use std::{any::Any, fmt, marker::PhantomData};
 
 use futures_lite::future::block_on;
 use serde::de::DeserializeOwned;
+use serde_json::Value;
 
 pub use self::any_selection::AnySelection;
 use self::any_selection::Batches;
@@ -186,7 +187,10 @@ impl<R: DataGrid, B> Selected<R, B> {
     ///
     /// Fails if the key does not deserialise as `K`, or if a part of it is an enum.
     pub fn next_keys<K: DeserializeOwned>(&mut self) -> Result<Option<Vec<K>>> {
-        let keys = self.0.next_keys()?.into_iter().map(serde_json::from_value);
+        // A 64-bit id may deserialise only from text, for the sake of JavaScript.
+        let read =
+            |key: Value| K::deserialize(&key).or_else(|_| K::deserialize(numbers_as_text(key)));
+        let keys = self.0.next_keys()?.into_iter().map(read);
         let keys: Vec<K> = keys.collect::<Result<_, _>>().map_err(Error::internal)?;
         Ok((!keys.is_empty()).then_some(keys))
     }
@@ -235,5 +239,13 @@ impl<R, B> fmt::Debug for Selected<R, B> {
         f.debug_struct("Selected")
             .field("count", &self.0.selection.picks.count)
             .finish_non_exhaustive()
+    }
+}
+
+fn numbers_as_text(key: Value) -> Value {
+    match key {
+        Value::Number(number) => number.to_string().into(),
+        Value::Array(parts) => parts.into_iter().map(numbers_as_text).collect(),
+        other => other,
     }
 }

@@ -56,11 +56,12 @@ impl Builder<'_> {
 
     fn comparison(&self, column: usize) -> Comparison {
         let is_postgres = self.dialect.capabilities().family == Family::Postgres;
-        match self.model.column(column).storage {
-            // On Postgres, a type that we do not know is a native enum.
+        let selected = self.model.column(column);
+        match selected.storage {
+            _ if selected.is_text_enum => Comparison::Both,
+            // On Postgres, a type that we do not know is a native enum. Elsewhere it may be text.
             Storage::Other if is_postgres && self.chooses_schema => Comparison::AsText,
-            Storage::Other if is_postgres => Comparison::AsStored,
-            Storage::Text | Storage::Other => Comparison::Both,
+            Storage::Other if !is_postgres => Comparison::Both,
             _ => Comparison::AsStored,
         }
     }

@@ -49,8 +49,8 @@ pub(super) struct Builder<'a> {
     /// Whether filters treat a value that cannot be shown as NULL. A scope's filters do not, since
     /// `is_null` would then let more rows into the scope.
     counts_odd_as_null: bool,
-    /// On SQLite, the number columns that hold text or an infinity, and the date columns that hold a
-    /// blob.
+    /// On SQLite, the number columns that may hold text or an infinity, and the date columns that may
+    /// hold a blob.
     odd_storage: Vec<usize>,
     /// The first sort column, if its collation has its index on SQLite.
     indexed_collation: Option<usize>,

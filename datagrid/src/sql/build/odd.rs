@@ -115,13 +115,13 @@ impl Builder<'_> {
         sql![self.select(sql!["1"], &is_odd), " LIMIT 1"]
     }
 
-    /// Takes the columns for which [`find_odd_storage`](Self::find_odd_storage) found a row.
+    /// Takes the columns that may hold values of another type.
     pub(in crate::sql) fn set_odd_storage(&mut self, columns: Vec<usize>) {
         self.odd_storage = columns;
     }
 
     /// The column `index` for comparing with a value. It is converted as Diesel would convert it
-    /// only if it holds values of another type, since no index serves that form.
+    /// only if it may hold values of another type, since no index serves that form.
     pub(super) fn compared(&self, index: usize) -> Sql {
         if self.odd_storage.contains(&index) {
             self.dialect

@@ -178,12 +178,15 @@ impl Builder<'_> {
         // The key follows the direction of the last sort, so that an index on that column and the
         // key can be read in one direction.
         let descending = sorts.last().is_some_and(|sort| sort.descending);
+        let has_unknown_labels = |column| self.view.column(column).has_unknown_labels();
         for &at in &self.model.key {
-            // Different texts can have the same sort key, so such a term does not break ties.
-            if terms
-                .iter()
-                .all(|term| term.selected != at || term.collated.is_some())
-            {
+            // Different values can have the same sort key or label, so such a term does not break ties.
+            let leaves_ties = |term: &SortTerm| {
+                term.selected != at
+                    || term.collated.is_some()
+                    || term.ranked.is_some_and(has_unknown_labels)
+            };
+            if terms.iter().all(leaves_ties) {
                 let column = self
                     .model
                     .columns
@@ -192,7 +195,9 @@ impl Builder<'_> {
                 let nulls_first = column.map_or(!descending, |column| {
                     self.view.column(column).nulls_first(descending)
                 });
-                terms.push(term(at, descending, nulls_first, column));
+                // Such labels are known only in some requests, and every page must have one order.
+                let ranked = column.filter(|column| !has_unknown_labels(*column));
+                terms.push(term(at, descending, nulls_first, ranked));
             }
         }
         Ordering(terms)

@@ -56,18 +56,11 @@ impl Builder<'_> {
 
     /// Counts the different keys among the rows that pass `condition`.
     pub(in crate::sql) fn count_keys(&self, condition: &Sql) -> Sql {
-        let key = Sql::join(
-            self.model
-                .key
-                .iter()
-                .map(|at| sql![self.expression(*at), " AS k", *at]),
-            ", ",
-        );
         sql![
             "SELECT ",
             self.counted(sql!["*"]),
             " FROM (",
-            self.select(sql!["DISTINCT ", key], condition),
+            self.select(sql!["DISTINCT ", self.aliased_key()], condition),
             ") k"
         ]
     }

@@ -12,10 +12,11 @@ use super::{
     nullable::WithoutNull,
     selection::{Describable, ExpressionTypes},
 };
+use crate::column::Kind;
 use crate::sql::{
     Backend,
     statement::{Boxed, ErasedSql, Sql, sql},
-    storage::Storage,
+    storage::{Storage, kind_of, nullability},
 };
 
 /// An expression that can be selected from the backend `DB`.
@@ -89,6 +90,7 @@ impl Collector {
         let rest = (1..width).map(|_| Selected {
             expression: sql![],
             storage: Storage::Other,
+            is_text_enum: false,
             nullable: true,
             type_id: None,
             variants: Vec::new(),
@@ -109,7 +111,9 @@ impl Collector {
         self.has_window |= is_window;
         self.columns.extend(is_column.then_some(at));
         if let Some(innermost) = self.open_embeds.last().filter(|_| !has_nullable_type) {
-            self.optional_embeds[*innermost].required.push(at);
+            let values = (at..).zip(nullability((types.not_null_name)()));
+            let required = values.filter_map(|(at, is_nullable)| (!is_nullable).then_some(at));
+            self.optional_embeds[*innermost].required.extend(required);
         }
         let is_optional = !self.open_embeds.is_empty();
         self.selected.push(Selected {
@@ -118,6 +122,8 @@ impl Collector {
                 None => sql![expression],
             },
             storage: Storage::of(types.not_null, (types.not_null_name)()),
+            is_text_enum: !variants.is_empty()
+                && kind_of(types.not_null, (types.not_null_name)()) == Some(Kind::Text),
             nullable: is_optional || has_nullable_type,
             type_id: (!is_optional).then_some(types.expression),
             variants,

@@ -27,7 +27,7 @@ use super::{
     statement::{ErasedSql, Identifier, SelectFn, Sql, sql},
     storage::Storage,
 };
-use crate::column::row::{FieldSpec, StructSpec};
+use crate::column::{row::StructSpec, spec::Loading};
 
 /// One expression of the select list.
 pub(crate) struct Selected {
@@ -39,6 +39,8 @@ pub(crate) struct Selected {
     type_id: Option<TypeId>,
     /// An enum's stored values, in the order of its labels.
     pub(super) variants: Vec<ErasedSql>,
+    /// Whether those values have one of Diesel's text types, which include `Citext`.
+    pub(super) is_text_enum: bool,
 }
 
 /// A struct's query on one backend.
@@ -126,7 +128,10 @@ impl Model {
             key_is_certain: spec.primary_key.is_some() && !clauses.has_join,
             is_view: spec.is_view,
             has_unknown_field_order: !spec.is_selectable
-                && spec.fields.iter().any(FieldSpec::is_loaded_by_hand),
+                && spec
+                    .fields
+                    .iter()
+                    .any(|field| field.loading() == Loading::ByHand),
             query_type,
             layout,
         }
@@ -197,6 +202,7 @@ fn select_key(
                 nullable: part.is_nullable,
                 type_id: Some(part.column),
                 variants: Vec::new(),
+                is_text_enum: false,
             });
         }
     }

@@ -35,15 +35,13 @@ impl<T: 'static> Strips<Nullable<T>> for IsNullable {
     type Stripped = T;
 }
 
-/// Stands for a tuple with a nullable member, which has no form without NULL.
-pub enum SeveralValues {}
-
-/// Writes an impl for a tuple of the names in brackets, and then for each longer one.
+/// A tuple with a nullable member stays as it is. This writes the impl for one name more than the
+/// brackets hold, and then for each longer tuple.
 macro_rules! tuples {
     ([$($done:ident)*]) => {};
     ([$($done:ident)*] $next:ident $($rest:ident)*) => {
-        impl<$($done,)* $next> Strips<($($done,)* $next,)> for IsNullable {
-            type Stripped = SeveralValues;
+        impl<$($done: 'static,)* $next: 'static> Strips<($($done,)* $next,)> for IsNullable {
+            type Stripped = ($($done,)* $next,);
         }
 
         tuples!([$($done)* $next] $($rest)*);

@@ -12,7 +12,10 @@ use diesel::{Expression, HasQuery, Selectable, Table, backend::Backend, dsl};
 
 use super::nullable::{NotNull, WithoutNull};
 use crate::{
-    column::{slot::Probe, spec::SqlField},
+    column::{
+        slot::Probe,
+        spec::{Loading, SqlField},
+    },
     sql::storage::kind_of,
 };
 
@@ -148,7 +151,7 @@ pub(super) fn describe_each(expressions: &[ExpressionTypes], out: &mut Vec<SqlFi
     out.extend(expressions.iter().map(|types| SqlField {
         expression: types.expression,
         kind: kind_of(types.not_null, (types.not_null_name)()),
-        is_loaded_by_hand: false,
+        loading: Loading::Unknown,
     }));
 }
 
@@ -156,21 +159,26 @@ impl<T: Table> Probe<T> {
     pub const IS_TABLE: bool = true;
 }
 
-/// A `HasQuery` that is written by hand may be for just one backend, so each is asked.
-macro_rules! has_query {
-    ($($name:ident: $feature:literal $backend:ty),*) => {$(
+/// An impl that is written by hand may be for just one backend, so each is asked.
+macro_rules! ask_each_backend {
+    ($($is_selectable:ident $has_query:ident: $feature:literal $backend:ty),*) => {$(
+        #[cfg(feature = $feature)]
+        impl<R: Selectable<$backend>> Probe<R> {
+            pub const $is_selectable: bool = true;
+        }
+
         #[cfg(feature = $feature)]
         impl<R: HasQuery<$backend>> Probe<R> {
-            pub const $name: bool = true;
+            pub const $has_query: bool = true;
         }
     )*};
 }
 
-has_query!(
-    HAS_SQLITE_QUERY: "sqlite" diesel::sqlite::Sqlite,
-    HAS_POSTGRES_QUERY: "postgres" diesel::pg::Pg,
-    HAS_MARIADB_QUERY: "mariadb" diesel::mariadb::Mariadb,
-    HAS_MYSQL_QUERY: "mysql" diesel::mysql::Mysql
+ask_each_backend!(
+    IS_SELECTABLE_ON_SQLITE HAS_QUERY_ON_SQLITE: "sqlite" diesel::sqlite::Sqlite,
+    IS_SELECTABLE_ON_POSTGRES HAS_QUERY_ON_POSTGRES: "postgres" diesel::pg::Pg,
+    IS_SELECTABLE_ON_MARIADB HAS_QUERY_ON_MARIADB: "mariadb" diesel::mariadb::Mariadb,
+    IS_SELECTABLE_ON_MYSQL HAS_QUERY_ON_MYSQL: "mysql" diesel::mysql::Mysql
 );
 
 /// Diesel's derives work alike for every backend, so any that is enabled can answer for all.
@@ -196,10 +204,6 @@ mod with_some_backend {
         _ => { type SomeBackend = diesel::mysql::Mysql; }
     }
 
-    impl<R: Selectable<SomeBackend>> Probe<R> {
-        pub const IS_SELECTABLE: bool = true;
-    }
-
     impl<R: HasQuery<SomeBackend, BaseQuery: Table>> Probe<R> {
         pub const QUERIES_WHOLE_TABLE: bool = true;
     }
@@ -208,19 +212,22 @@ mod with_some_backend {
         pub fn sql_fields(&self) -> Vec<SqlField> {
             let mut fields = Vec::new();
             R::Expressions::describe_all(&mut fields);
-            mark_if_by_hand(&mut fields, R::__SPEC, R::__offer_loaders);
+            note_loading(&mut fields, R::__SPEC, R::__offer_loaders);
             fields
         }
     }
 
-    fn mark_if_by_hand(
-        fields: &mut [SqlField],
-        spec: &StructSpec,
-        offer_loaders: fn(&mut dyn Any),
-    ) {
-        let is_by_hand = spec.has_primitive_field && !lone::is_offered_any_loader(offer_loaders);
+    fn note_loading(fields: &mut [SqlField], spec: &StructSpec, offer_loaders: fn(&mut dyn Any)) {
+        if !spec.has_primitive_field {
+            return;
+        }
+        let loading = if lone::is_offered_any_loader(offer_loaders) {
+            Loading::Derived
+        } else {
+            Loading::ByHand
+        };
         for field in fields {
-            field.is_loaded_by_hand = is_by_hand;
+            field.loading = loading;
         }
     }
 

@@ -130,7 +130,6 @@ pub(super) async fn leads_an_index(
     let Some(table) = tables.find(|table| table.owns(column)) else {
         return Ok(false);
     };
-    let name = Bind::text(&column.name.plain);
     let statement = match executor.dialect.capabilities().family {
         Family::Postgres => sql![
             "SELECT 'y' FROM pg_index WHERE indisvalid AND indpred IS NULL AND \
@@ -139,26 +138,52 @@ pub(super) async fn leads_an_index(
             Bind::Text(table.qualified()),
             ") AND (SELECT attnum = indkey[0] AND attcollation = indcollation[0] FROM pg_attribute \
              WHERE attrelid = indrelid AND attname = CAST(",
-            name,
+            Bind::text(&column.name.plain),
             " AS name))"
         ],
-        Family::Sqlite => {
-            let schema = table.schema.as_ref();
-            let schema = schema.map_or(sql!["NULL"], |schema| sql![Bind::text(&schema.plain)]);
-            sql![
-                "SELECT 1 FROM pragma_index_list(",
-                Bind::text(&table.name.plain),
-                ", ",
-                &schema,
-                ") i, pragma_index_info(i.name, ",
-                schema,
-                ") c WHERE NOT i.partial AND c.seqno = 0 AND c.name COLLATE NOCASE = ",
-                name
-            ]
-        }
+        Family::Sqlite => sql![
+            sqlite_indexes_with(table, column),
+            " AND NOT i.partial AND c.seqno = 0"
+        ],
         Family::Mysql => return mysql::leads_an_index(executor, table, column).await,
     };
     Ok(!executor.fixed_probe(statement).await?.is_empty())
+}
+
+/// The arguments by which one of SQLite's pragma functions finds `name` in the schema of `table`.
+fn in_schema_of(table: &TableName, name: Sql) -> Sql {
+    let schema = table.schema.as_ref();
+    let schema = schema.map_or(sql!["NULL"], |schema| sql![Bind::text(&schema.plain)]);
+    sql!["(", name, ", ", schema, ")"]
+}
+
+/// Selects a row for each index `i` of `table` that has `column`, as its member `c`.
+fn sqlite_indexes_with(table: &TableName, column: &ColumnName) -> Sql {
+    sql![
+        "SELECT 1 FROM pragma_index_list",
+        in_schema_of(table, sql![Bind::text(&table.name.plain)]),
+        " i, pragma_index_info",
+        in_schema_of(table, sql!["i.name"]),
+        " c WHERE c.name COLLATE NOCASE = ",
+        Bind::text(&column.name.plain)
+    ]
+}
+
+/// Whether `source` is a declared column that is in neither the primary key nor an index.
+pub(super) async fn is_in_no_index_on_sqlite(
+    executor: &mut Executor<'_>,
+    OwnColumn { table, column }: OwnColumn<'_>,
+) -> Result<bool> {
+    let statement = sql![
+        "SELECT 1 FROM pragma_table_info",
+        in_schema_of(table, sql![Bind::text(&table.name.plain)]),
+        " WHERE pk = 0 AND name COLLATE NOCASE = ",
+        Bind::text(&column.name.plain),
+        " AND NOT EXISTS (",
+        sqlite_indexes_with(table, column),
+        ")"
+    ];
+    Ok(!executor.probe(statement).await?.is_empty())
 }
 
 /// Whether `column` is a foreign key of the grid's own table that has no index, on Postgres.

@@ -107,7 +107,7 @@ impl Reach {
             ))
         } else if !self.columns.contains(&index) && self.has_row_security {
             Some(
-                "Postgres cannot under row-level security. Index the columns that the policy reads"
+                "row-level security keeps Postgres from using it. Index the columns that the policy reads"
                     .to_owned(),
             )
         } else if !self.columns.contains(&index) {

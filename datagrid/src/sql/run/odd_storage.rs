@@ -5,7 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use super::execute::Executor;
+use super::{catalog, execute::Executor};
 use crate::{
     column::Kind,
     error::Result,
@@ -13,7 +13,8 @@ use crate::{
     sql::{build::Builder, dialect::Family},
 };
 
-/// Returns those of the columns that the client's filters compare with a number or a date.
+/// Returns the columns whose values must be converted before the client's filters compare them with a
+/// number or a date.
 pub(super) async fn find(
     executor: &mut Executor<'_>,
     builder: &Builder<'_>,
@@ -35,11 +36,26 @@ pub(super) async fn find(
     }
     let mut odd = Vec::new();
     for column in compared {
-        // The answer decides which rows match, so it is never cached.
-        let found = executor
-            .values("odd storage", builder.find_odd_storage(column))
-            .await?;
-        odd.extend((!found.is_empty()).then_some(column));
+        // Without an index to lose, converting every value costs less than a scan for an odd one.
+        let is_odd = is_unindexed(executor, builder, column).await? || {
+            // The answer decides which rows match, so it is never cached.
+            let statement = builder.find_odd_storage(column);
+            !executor.values("odd storage", statement).await?.is_empty()
+        };
+        odd.extend(is_odd.then_some(column));
     }
     Ok(odd)
+}
+
+/// Whether `column` is known to be in no index and in no primary key.
+async fn is_unindexed(
+    executor: &mut Executor<'_>,
+    builder: &Builder<'_>,
+    column: usize,
+) -> Result<bool> {
+    let Some(source) = builder.own_column(column) else {
+        return Ok(false);
+    };
+    Ok(catalog::is_stored(executor, builder, source.table).await?
+        && catalog::is_in_no_index_on_sqlite(executor, source).await?)
 }

@@ -18,6 +18,7 @@ use crate::{
     query::{
         View,
         fetch::{COUNT_CAP, Fetch, Row},
+        key::Key,
     },
     sql::{
         build::{Builder, JoinOrder, NullSplit, Ordering, Window},
@@ -402,10 +403,24 @@ impl Pager<'_, '_> {
                 return Err(repeated_key(view.schema.name));
             }
         }
-        if has_repeated_key(page, view) {
-            return Err(repeated_key(view.schema.name));
+        let Some(key) = find_repeated_key(page, view) else {
+            return Ok(());
+        };
+        // A type that has not been verified yet may show two different keys alike.
+        let is_verified = |index: &usize| view.column(*index).verdict() == Verdict::ShowsStored;
+        if !view.key.iter().all(is_verified) {
+            let has_key = self.builder.condition(&view.having_keys(&[key]));
+            let [rows, keys] = [
+                self.builder.count(&has_key),
+                self.builder.count_keys(&has_key),
+            ];
+            if self.executor.count("count", rows).await?
+                == self.executor.count("count keys", keys).await?
+            {
+                return Ok(());
+            }
         }
-        Ok(())
+        Err(repeated_key(view.schema.name))
     }
 
     /// Returns the segment's seek anchors if they are cached. Otherwise it queues a job to build
@@ -433,30 +448,21 @@ impl Pager<'_, '_> {
     }
 }
 
-/// Whether two of `rows` have the same key. A key that is not among the grid's columns cannot be
-/// read from the rows, and passes.
-fn has_repeated_key(rows: &[Row<'_>], view: &View<'_>) -> bool {
-    // Two keys that are masked may well look the same.
+/// A key that two of `rows` have. A key that is not among the grid's columns cannot be read from the
+/// rows, and two that are masked or labelled may well look the same.
+fn find_repeated_key(rows: &[Row<'_>], view: &View<'_>) -> Option<Key> {
     let is_shown_as_stored = |index: &usize| {
         let column = view.column(*index);
-        !column.masks_stored_value() && column.verdict() == Verdict::ShowsStored
+        !column.masks_stored_value() && !column.has_unknown_labels()
     };
     if view.key.is_empty() || !view.key.iter().all(is_shown_as_stored) {
-        return false;
+        return None;
     }
     let (mut seen, mut cells) = (HashSet::new(), Vec::new());
-    for row in rows {
+    rows.iter().find_map(|row| {
         row.get().read(&mut cells);
-        let text_of = |index: &usize| {
-            let cell = &cells[*index];
-            (!cell.is_null()).then(|| view.style.show(cell, None).into_owned())
-        };
-        let key: Vec<_> = view.key.iter().map(text_of).collect();
-        if !seen.insert(key) {
-            return true;
-        }
-    }
-    false
+        seen.replace(view.key_of(&cells))
+    })
 }
 
 /// A to-many join repeats rows and inflates both counts, so we fail instead of returning them.

@@ -8,7 +8,7 @@ use std::sync::PoisonError;
 
 use super::{execute::Executor, watch::Watch};
 use crate::{
-    column::{Cell, row::Total},
+    column::{Cell, odd_row::is_readable, row::Total},
     error::Result,
     query::{
         Node,
@@ -17,8 +17,8 @@ use crate::{
     sql::build::Builder,
 };
 
-/// The number of rows that are loaded at a time.
-const BATCH: usize = 200;
+/// The number of rows that are tried if the first does not load, which may be for another column's sake.
+const ROWS_TRIED: usize = 20;
 /// The most values that are remembered for one grid.
 const MAX_REMEMBERED: usize = 16_000;
 
@@ -31,47 +31,46 @@ pub(super) async fn check(
     totals: &[(usize, Cell<'static>)],
 ) -> Result<()> {
     for facet in facets.iter().filter(|facet| fetch.watches(facet.column)) {
-        let values = facet.options.iter().map(|option| option.value.clone());
-        check_column(executor, builder, facet.column, values.collect()).await?;
+        for option in &facet.options {
+            check_value(executor, builder, facet.column, &option.value).await?;
+        }
     }
     let kinds = fetch.with_extremes(fetch.totalled());
     for ((column, value), (_, total)) in totals.iter().zip(kinds) {
         if fetch.watches(*column) && matches!(total, Total::Min | Total::Max) {
-            check_column(executor, builder, *column, vec![value.clone()]).await?;
+            check_value(executor, builder, *column, value).await?;
         }
     }
     Ok(())
 }
 
-async fn check_column(
+async fn check_value(
     executor: &mut Executor<'_>,
     builder: &mut Builder<'_>,
     column: usize,
-    mut unchecked: Vec<Cell<'static>>,
+    value: &Cell<'static>,
 ) -> Result<()> {
     let remembered = &builder.model.layout.unmasked_values;
     let passed = || remembered.lock().unwrap_or_else(PoisonError::into_inner);
-    let key = |value: &Cell<'_>| (column, format!("{value:?}"));
-    unchecked.retain(|value| !value.is_null() && !passed().contains(&key(value)));
-
+    let key = (column, format!("{value:?}"));
+    if value.is_null() || passed().contains(&key) {
+        return Ok(());
+    }
     executor.watch = Watch::start(builder, vec![column]);
-    while !unchecked.is_empty() {
-        let condition = builder.condition(&Node::one_of(column, unchecked.clone()));
-        let statement = builder.any_rows(&condition, BATCH);
-        let rows = executor.sample("verify", statement).await?;
-        let (before, mut cells) = (unchecked.len(), Vec::new());
-        for loaded in &rows {
-            loaded.row.read(&mut cells);
-            let is_shown = |value: &mut Cell<'_>| value.compare(&cells[column]).is_eq();
-            for value in unchecked.extract_if(.., is_shown) {
-                let mut passed = passed();
-                if passed.len() < MAX_REMEMBERED {
-                    passed.insert(key(&value));
-                }
-            }
+    let condition = builder.condition(&Node::one_of(column, vec![value.clone()]));
+    for limit in [1, ROWS_TRIED] {
+        let rows = executor
+            .sample("verify", builder.any_rows(&condition, limit))
+            .await?;
+        // A value from the cache may be in no row any more.
+        if rows.is_empty() {
+            break;
         }
-        // The remaining values do not load, or came from the cache and are in no row any more.
-        if rows.len() < BATCH || unchecked.len() == before {
+        if rows.iter().any(|loaded| is_readable(&*loaded.row, column)) {
+            let mut passed = passed();
+            if passed.len() < MAX_REMEMBERED {
+                passed.insert(key);
+            }
             break;
         }
     }

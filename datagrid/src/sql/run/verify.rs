@@ -15,7 +15,6 @@ use crate::{
     sql::{
         build::{Builder, Window},
         connection::{Database, LoadedRow},
-        scope::SqlScope,
         statement::sql,
     },
 };
@@ -35,11 +34,11 @@ pub(super) async fn verify(
     index: usize,
 ) -> Result<()> {
     // A verdict holds for everyone, so no client may choose the rows that decide it. They are never
-    // shown.
-    let every_row = SqlScope {
-        conditions: Vec::new(),
-        ..options.scope.clone()
-    };
+    // shown. A grouped query keeps its conditions, or even one row would take a pass over all of them.
+    let mut every_row = options.scope.clone();
+    if !database.model.is_subquery {
+        every_row.conditions.clear();
+    }
     let column = view.column(index);
     // Other requests go by the earlier verdict meanwhile, instead of all repeating the check.
     if column.has_shown_stored_value() {

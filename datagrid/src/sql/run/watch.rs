@@ -21,6 +21,7 @@ struct Watched {
     index: usize,
     column: Column,
     storage: Storage,
+    is_key: bool,
 }
 
 impl Watch {
@@ -30,6 +31,7 @@ impl Watch {
             index: *index,
             column: builder.view.column(*index).clone(),
             storage: builder.model.column(*index).storage,
+            is_key: builder.view.key.contains(index),
         });
         let watch = Self(watched.collect());
         builder.set_watched(columns);
@@ -70,9 +72,15 @@ impl Watched {
             (Cell::List(items), _) => stored.split(List::SEPARATOR).eq(items.iter()),
             // Without an SQL type to go by, the column counts as text, which would be wrong for a
             // stored number.
+            (Cell::Text(_), Cell::Text(_)) if kind == Kind::Text && self.storage.is_numeric() => {
+                false
+            }
+            // A selection hands the shown key to the application, which looks the row up by it.
+            (Cell::Text(text), Cell::Text(_)) if self.is_key && kind == Kind::Text => {
+                text.trim_end() == stored.trim_end()
+            }
             (Cell::Text(text), Cell::Text(_)) => {
-                (kind != Kind::Text || matches!(self.storage, Storage::Text | Storage::Other))
-                    && (*text == stored || essence(text) == essence(stored))
+                *text == stored || essence(text) == essence(stored)
             }
             // This is dirty data, such as a word in a column of numbers, and no mask.
             (_, Cell::Text(_)) if kind.is_number() || kind.is_temporal() => true,

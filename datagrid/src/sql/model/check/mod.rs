@@ -97,7 +97,8 @@ pub fn has_query<DB, R: UsesBaseQuery<DB>>() {}
 
 #[diagnostic::on_unimplemented(
     message = "`{Self}` has Diesel attributes, but Diesel cannot select it",
-    label = "derive `HasQuery`, or add `Selectable` if it derives `Queryable`"
+    label = "derive `HasQuery`, or add `Selectable` if it derives `Queryable`",
+    note = "a `Selectable` that is written by hand must be for every backend"
 )]
 pub trait SelectsFields<DB, List, Expressions> {
     fn expressions() -> Expressions;
