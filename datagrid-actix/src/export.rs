@@ -27,6 +27,10 @@ const TIMEOUT_FACTOR: u32 = 3;
 const INCOMPLETE_MARKER: &str =
     "\r\nERROR: the export failed here, and this file is incomplete.\r\n";
 
+/// How long the error is held back after that line. At an error, actix drops whatever it has not yet
+/// sent, and a client that reads slowly leaves it with up to 32 kB.
+const TIME_TO_SEND_MARKER: Duration = Duration::from_millis(500);
+
 /// Starts an export and returns the response that streams it.
 pub(crate) async fn export(
     mounted: &Mounted,
@@ -82,9 +86,10 @@ pub(crate) async fn export(
             }
         })
     });
-    // Yield before each piece, so that actix sends the marker before it sees the error.
     let end = end.then(|piece| async {
-        tokio::task::yield_now().await;
+        if piece.is_err() {
+            tokio::time::sleep(TIME_TO_SEND_MARKER).await;
+        }
         piece
     });
     Ok(response.streaming(stream::once(first).chain(middle).map(Ok).chain(end)))

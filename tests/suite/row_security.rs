@@ -113,7 +113,7 @@ fn the_explanation_blames_a_policy_for_an_unused_search_index() {
         .scope(async || Ok(Scope::new().set_local("role", "pg_monitor")));
     let (client, ask) = (Client::of(service), table(&["id", "item"]).search("2999"));
     assert_eq!(client.find(&ask), [2_999]);
-    assert!(client.explain(&ask).contains("under row-level security"));
+    assert!(client.explain(&ask).contains("because row-level security"));
 }
 
 #[test]
