@@ -7,8 +7,8 @@ use super::{
 
 /// A FROM clause in which every table but the first is joined by the equality of two columns.
 ///
-/// Whether a join is inner or left does not matter here. A row that has values from a joined table
-/// has passed that equality either way.
+/// A row that has values from a joined table has passed that equality, whether the join is inner or
+/// left.
 #[derive(Debug, PartialEq)]
 pub(in crate::sql) struct Joins {
     pub(in crate::sql) first: TableName,
@@ -25,6 +25,8 @@ pub(in crate::sql) struct Join {
     pub(in crate::sql) foreign_key: ColumnName,
     /// Whether the equality names `key` first. SQLite then compares by its collation.
     pub(in crate::sql) is_key_first: bool,
+    /// Whether it is a left join, which keeps the rows that have no partner.
+    pub(in crate::sql) is_outer: bool,
 }
 
 impl Joins {
@@ -44,8 +46,8 @@ impl Joins {
             return is_quoted.then_some((Self { first, joins }, rest));
         };
         let (mut left, rest) = Self::read_source(inside)?;
-        let rest = after_words(rest, &["inner", "join"])
-            .or_else(|| after_words(rest, &["left", "outer", "join"]))?;
+        let after_outer = after_words(rest, &["left", "outer", "join"]);
+        let rest = after_outer.or_else(|| after_words(rest, &["inner", "join"]))?;
         let (right, rest) = Self::read_source(rest)?;
         let link = |(a, b): (ColumnName, ColumnName)| {
             let is_key_first = right.first.owns(&a);
@@ -56,6 +58,7 @@ impl Joins {
                 key,
                 foreign_key,
                 is_key_first,
+                is_outer: after_outer.is_some(),
             })
         };
         let condition = after_words(rest, &["on"])?;

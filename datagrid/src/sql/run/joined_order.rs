@@ -56,6 +56,11 @@ impl<'a> JoinedOrder<'a> {
         Ok(Some(Self { path, fits_indexes }))
     }
 
+    /// Whether a row can be in the grid without a partner in the sorted table.
+    pub(super) fn may_lack_partner(&self) -> bool {
+        self.path.steps.iter().any(|join| join.is_outer)
+    }
+
     /// Reads `window` of the rows that pass `condition`. It returns `None` if they cannot be found for
     /// certain in this way.
     pub(super) async fn page(

@@ -264,7 +264,15 @@ impl Pager<'_, '_> {
         } else {
             ("count nulls", &split.nulls)
         };
-        let condition = matches.condition.and(&half.condition);
+        let mut test = half.condition.clone();
+        // Postgres expects no row to lack a partner, and so picks a plan that cannot stop at the cap.
+        if cap.is_some()
+            && !counts_values
+            && matches.joined.is_some_and(JoinedOrder::may_lack_partner)
+        {
+            test = recheck(test);
+        }
+        let condition = matches.condition.and(&test);
         let counted = counts::up_to(self.executor, self.builder, purpose, &condition, cap).await?;
         let other = matches.count.without(counted);
         Ok(if counts_values {
