@@ -22,6 +22,15 @@ pub(super) struct ColumnType {
     labels: &'static [&'static str],
     trust: Trust,
     fits_javascript: bool,
+    origin: Origin,
+}
+
+/// The sorts of Rust type that are treated differently where the SQL type is not known.
+#[derive(Clone, Copy, PartialEq)]
+enum Origin {
+    String,
+    OtherGridValue,
+    Foreign,
 }
 
 impl ColumnType {
@@ -58,11 +67,15 @@ impl ColumnType {
             labels,
             trust,
             fits_javascript: false,
+            origin: Origin::OtherGridValue,
         }
     }
 
-    /// Notes the built-in type that the field is shown as.
-    pub(super) fn based_on(mut self, base: TypeId) -> Self {
+    /// Notes the field's `own` type, and the built-in one that it is shown as.
+    pub(super) fn based_on(mut self, own: TypeId, base: TypeId) -> Self {
+        if own == TypeId::of::<String>() {
+            self.origin = Origin::String;
+        }
         self.fits_javascript = [
             TypeId::of::<i8>(),
             TypeId::of::<i16>(),
@@ -97,6 +110,7 @@ impl ColumnType {
             labels: &[],
             trust,
             fits_javascript: false,
+            origin: Origin::Foreign,
         }
     }
 }
@@ -129,12 +143,13 @@ pub(super) fn describe(
         labels,
         mut trust,
         fits_javascript,
+        origin,
     } = column_type;
     // The attributes of an embedding field apply to every column inside it.
     let chain = || parents.iter().map(|parent| parent.spec).chain([spec]);
     // An enum's label and an opaque conversion are not meant to equal the stored value.
     let shows_stored_value = trust == Trust::Trusted && kind != Kind::Enum && !spec.is_opaque;
-    if shows_stored_value && may_be_changed_on_loading(spec, parents, kind) {
+    if shows_stored_value && may_be_changed_on_loading(spec, parents, origin == Origin::String) {
         trust = Trust::Unverified;
     }
     let path: Vec<_> = chain().map(|field| field.name).collect();
@@ -165,6 +180,7 @@ pub(super) fn describe(
             .chain([nullable])
             .collect(),
         fits_javascript,
+        is_untyped: origin == Origin::Foreign && spec.sql_field().is_none(),
         may_search: can_compare(|field| field.searchable),
         may_order: can_compare(|field| field.orderable),
         in_global_search: chain().all(|field| field.global_search),
@@ -186,14 +202,15 @@ pub(super) fn describe(
     }
 }
 
-/// Whether a `Queryable` around the field may be written by hand. Where we cannot tell, we doubt only
-/// the struct's own texts and integers, since it costs a pass over the table to check a column.
-fn may_be_changed_on_loading(spec: &FieldSpec, parents: &[Parent], kind: Kind) -> bool {
+/// Whether a `Queryable` around the field may be written by hand.
+///
+/// We cannot tell for a struct that an expression fills. There we doubt only a plain `String`, since it
+/// costs a pass over the table to check a column, and a `GridValue` vouches for itself.
+fn may_be_changed_on_loading(spec: &FieldSpec, parents: &[Parent], is_string: bool) -> bool {
     let chain = || parents.iter().map(|parent| parent.spec).chain([spec]);
     let is_from_database = chain().any(|field| field.sql_field().is_some());
-    let is_doubtful =
-        spec.loading() == Loading::Unknown && matches!(kind, Kind::Text | Kind::Integer);
-    (is_from_database && is_doubtful) || chain().any(|field| field.loading() == Loading::ByHand)
+    let is_doubtful = is_string && is_from_database && spec.loading() == Loading::Unknown;
+    is_doubtful || chain().any(|field| field.loading() == Loading::ByHand)
 }
 
 /// Joins an embedded struct's title to its field's. "Team" and "Name" give "Team name", while

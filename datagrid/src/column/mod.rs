@@ -142,6 +142,9 @@ pub struct Column {
     /// Whether it is an integer whose every value a JavaScript number holds exactly.
     #[cfg_attr(not(feature = "utoipa"), expect(dead_code))]
     pub(crate) fits_javascript: bool,
+    /// Whether each cell has the kind of its own value, for lack of an SQL type to go by.
+    #[cfg_attr(not(feature = "utoipa"), expect(dead_code))]
+    pub(crate) is_untyped: bool,
     /// Whether its type and attributes allow a search. Its `verdict` may still forbid one.
     pub(crate) may_search: bool,
     /// The same, for a sort.
@@ -245,13 +248,6 @@ impl Column {
     pub(crate) fn masks_stored_value(&self) -> bool {
         matches!(self.trust, Trust::Masking | Trust::Incomparable)
             || self.verdict() == Verdict::Masks
-    }
-
-    /// Whether each cell has the kind of its own value, for lack of an SQL type to go by.
-    #[cfg(feature = "utoipa")]
-    pub(crate) fn is_untyped(&self) -> bool {
-        let is_foreign = self.trust == Trust::Unverified && !self.spec.is_converted;
-        is_foreign && self.kind == Kind::Text && self.spec.sql_field().is_none()
     }
 
     /// Whether the log may quote a stored value of this column. It may not if the field's type could

@@ -130,7 +130,10 @@ impl<'row> Visitor<'row, '_> {
             Walk::Describe { columns, parents } => {
                 let kind = <T::Value as GridValue>::Base::KIND;
                 let column_type = ColumnType::known(spec, kind, T::NULLABLE, T::Value::__LABELS)
-                    .based_on(TypeId::of::<<T::Value as GridValue>::Base>());
+                    .based_on(
+                        TypeId::of::<T::Value>(),
+                        TypeId::of::<<T::Value as GridValue>::Base>(),
+                    );
                 columns.push(describe(spec, parents, column_type));
             }
         }

@@ -267,7 +267,7 @@ fn cell_schema(column: &Column) -> Value {
         Kind::Uuid => formatted("uuid"),
         Kind::Enum if !column.labels.is_empty() => one_of(column.labels.to_vec()),
         Kind::Text if column.is_html() => formatted("html"),
-        Kind::Text if column.is_untyped() => json!({"type": null}),
+        Kind::Text if column.is_untyped => json!({"type": null}),
         Kind::Text | Kind::Enum => json!({"type": "string"}),
         Kind::List => array(json!({"type": "string"})),
         Kind::Binary => formatted("hex"),

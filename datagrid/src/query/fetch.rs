@@ -121,6 +121,11 @@ pub(crate) trait Sink: Send {
         false
     }
 
+    /// Whether each row's key must be shown exactly as it is stored, because rows will be looked up by it.
+    fn needs_exact_keys(&self) -> bool {
+        false
+    }
+
     fn push(&mut self, row: &dyn AnyRow) -> Result<()>;
 }
 

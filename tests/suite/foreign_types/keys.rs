@@ -62,6 +62,8 @@ fn a_key_that_changes_case_as_it_loads_is_not_handed_out() {
     let mut connection = SqliteConnection::establish(&db.url).unwrap();
     let confirmed = select_all(&Grid::<Thing>::new().selectable()).confirm(&mut connection);
     assert_eq!(confirmed.unwrap_err().kind(), ErrorKind::Refused);
+    let found = serve!(db, Thing).ask(&table(&["word"]).search("ann"));
+    assert_eq!(cells(&found, "word"), ["ann@example.com"]);
 }
 
 #[test]

@@ -91,29 +91,27 @@ fn fields_are_not_selected_by_name_for_a_queryable_of_unknown_order() {
 }
 
 #[test]
-fn a_queryable_is_doubted_if_no_field_shows_whether_it_is_derived() {
-    #[derive(GridValue)]
-    struct Key(String);
+fn a_queryable_is_doubted_in_a_struct_that_an_expression_fills() {
+    #[derive(DataGrid)]
+    #[datagrid(embedded)]
+    struct Contents {
+        id: i32,
+        body: String,
+        #[datagrid(column)]
+        api_key: String,
+    }
+    loads_by_hand!(Contents, |body, _key| (body, "***".to_owned()));
 
-    #[derive(Selectable, DataGrid)]
+    #[derive(HasQuery, DataGrid)]
     struct Note {
-        #[datagrid(key, column)]
-        api_key: Key,
+        id: i32,
+        #[diesel(select_expression = (notes::id, notes::body, notes::api_key))]
+        contents: Contents,
     }
-
-    impl<DB: diesel::backend::Backend> Queryable<(Text,), DB> for Note
-    where
-        (String,): deserialize::FromStaticSqlRow<(Text,), DB>,
-    {
-        type Row = (String,);
-
-        fn build(_: Self::Row) -> deserialize::Result<Self> {
-            let api_key = Key("***".to_owned());
-            Ok(Self { api_key })
-        }
-    }
-
     let db = filled();
-    let reply = serve!(db, Note).ask(&table(&["api_key"]).search("k-two"));
-    assert_eq!(reply["recordsFiltered"], 0);
+    let (client, ask) = (serve!(db, Note), || {
+        table(&["id", "contents.body", "contents.api_key"])
+    });
+    assert_eq!(client.find(&ask().search("k-two")), [0; 0]);
+    assert_eq!(client.find(&ask().search("goodbye")), [2]);
 }

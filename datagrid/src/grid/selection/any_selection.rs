@@ -226,6 +226,10 @@ impl Sink for KeyCollector<'_> {
         true
     }
 
+    fn needs_exact_keys(&self) -> bool {
+        true
+    }
+
     fn push(&mut self, row: &dyn AnyRow) -> Result<()> {
         check_loaded(row)?;
         let key = key_of(self.view, row);

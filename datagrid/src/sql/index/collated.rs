@@ -1,7 +1,7 @@
 //! The indexes for alphabetical and natural order. Each is on the column's sort key, and then on the
 //! grid's key.
 
-use super::table::{IndexedTable, TableColumn};
+use super::table::{Collated, IndexedTable};
 use crate::{
     column::Schema,
     sql::{
@@ -14,13 +14,6 @@ use crate::{
 pub(super) const NOTE: &str =
     "An index whose name has `alphabetical` or `natural` in it serves that order. It is on a long
      expression that calls only built-in functions, so any program can still write to the table.";
-
-/// A column of the grid's own table that has a collation of ours.
-#[derive(Clone, Copy)]
-pub(super) struct Collated<'m> {
-    pub(super) column: TableColumn<'m>,
-    pub(super) is_natural: bool,
-}
 
 impl Collated<'_> {
     pub(super) fn index_name(&self, table: &IndexedTable<'_>) -> String {

@@ -1,6 +1,6 @@
 //! The table that a grid's indexes are built on, and the names of those indexes.
 
-use super::{collated::Collated, digits::Digits};
+use super::digits::Digits;
 use crate::{
     column::{Column, Kind, Schema, spec::Collation},
     sql::{
@@ -37,6 +37,13 @@ impl<'m> TableColumn<'m> {
             is_row_id: is_sqlite && ["rowid", "_rowid_"].iter().any(is_named),
         }
     }
+}
+
+/// A column of the grid's own table that has a collation of ours.
+#[derive(Clone, Copy)]
+pub(super) struct Collated<'m> {
+    pub(super) column: TableColumn<'m>,
+    pub(super) is_natural: bool,
 }
 
 /// One of the tables that a grid reads, with the columns to index. The grid's own table is the one

@@ -48,7 +48,8 @@
 //! | Module | Job |
 //! |---|---|
 //! | [`plan`] | Chooses the paging strategy. It has only pure functions, and runs nothing. |
-//! | [`page`] | Carries out that strategy, and checks for repeated keys. |
+//! | [`page`] | Carries out that strategy. |
+//! | [`repeated_keys`] | Checks that no two rows have the same key. |
 //! | [`scan`] | Reads all rows for an export. |
 //! | [`counts`], [`facets`] | Read the counts and totals, and the options of facets. |
 //! | [`enum_values`] | Lists the stored values of an enum. |
@@ -61,7 +62,7 @@
 //! | [`partners`] | Searches the joined tables by themselves. |
 //! | [`shortlist`] | Narrows a search down on SQLite, MariaDB and MySQL. |
 //! | [`joined_order`] | Carries out a sort by a joined column. |
-//! | [`catalog`] | Asks the database about its indexes and its join columns. |
+//! | [`catalog`] | Asks the database about its tables, its indexes and how its columns compare. |
 //! | [`obstacle`] | Says why a search could not use an index. |
 //! | [`execute`] | Holds the transaction, runs and traces statements, and classifies errors. |
 //! | [`probes`] | Runs queries about the database itself, each once in a request. |
@@ -91,6 +92,7 @@ mod partners;
 mod plan;
 mod prepared;
 mod probes;
+mod repeated_keys;
 mod scan;
 mod shortlist;
 mod shown_values;
@@ -195,6 +197,9 @@ impl Database<'_> {
             Executor::begin(&mut *self.connection, self.model.dialect, options, None).await?;
         let work = async {
             let fetch = prepare(&mut executor, &mut builder, fetch).await?;
+            if sink.needs_exact_keys() {
+                executor.watch.require_exact(&fetch.view.key);
+            }
             scan::scan(&mut executor, &builder, &fetch, sink).await
         };
         let scanned = work.await;

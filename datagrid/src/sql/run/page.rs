@@ -1,7 +1,7 @@
 //! Reads the counts and the rows of a page. Every choice of strategy is made in [`plan`], and this
 //! module only runs the statements.
 
-use std::{collections::HashSet, sync::Arc};
+use std::sync::Arc;
 
 use super::{
     catalog,
@@ -11,20 +11,17 @@ use super::{
     inspect::mysql,
     joined_order::JoinedOrder,
     plan::{self, Count, Density, Extent, KeyTraits, Method, Plan, Planner, SharedPlan},
+    repeated_keys,
 };
 use crate::{
-    column::{Verdict, row::Total},
-    error::{Error, Result},
-    query::{
-        View,
-        fetch::{COUNT_CAP, Fetch, Row},
-        key::Key,
-    },
+    column::row::Total,
+    error::Result,
+    query::fetch::{COUNT_CAP, Fetch, Row},
     sql::{
         build::{Builder, JoinOrder, NullSplit, Ordering, Window},
         connection::{LoadedRow, TextRows},
         dialect::{Family, recheck},
-        statement::{Sql, sql},
+        statement::Sql,
     },
 };
 
@@ -56,7 +53,7 @@ pub(super) async fn read(
         .into_iter()
         .map(|loaded| Row::Loaded(loaded.row))
         .collect();
-    pager.check_keys(&rows, fetch.view).await?;
+    repeated_keys::check(pager.executor, builder, &pager.planner, &rows).await?;
     Ok((matches, rows))
 }
 
@@ -397,40 +394,6 @@ impl Pager<'_, '_> {
         Ok(rows)
     }
 
-    /// Fails if two rows are found to have the same key. The page is always checked, and the whole
-    /// table if that is cheap.
-    async fn check_keys(&mut self, page: &[Row<'_>], view: &View<'_>) -> Result<()> {
-        let model = self.builder.model;
-        if model.key_is_certain {
-            return Ok(());
-        }
-        if model.may_repeat_rows() && self.planner.counts_keys() {
-            let statement = self.builder.count_keys(&sql![]);
-            let keys = self.executor.cached_count("count keys", statement).await?;
-            if keys < self.planner.total {
-                return Err(repeated_key(view.schema.name));
-            }
-        }
-        let Some(key) = find_repeated_key(page, view) else {
-            return Ok(());
-        };
-        // A type that has not been verified yet may show two different keys alike.
-        let is_verified = |index: &usize| view.column(*index).verdict() == Verdict::ShowsStored;
-        if !view.key.iter().all(is_verified) {
-            let has_key = self.builder.condition(&view.having_keys(&[key]));
-            let [rows, keys] = [
-                self.builder.count(&has_key),
-                self.builder.count_keys(&has_key),
-            ];
-            if self.executor.count("count", rows).await?
-                == self.executor.count("count keys", keys).await?
-            {
-                return Ok(());
-            }
-        }
-        Err(repeated_key(view.schema.name))
-    }
-
     /// Returns the segment's seek anchors if they are cached. Otherwise it queues a job to build
     /// them, provided that the ordering allows a seek.
     async fn anchors(&mut self, segment: &Segment<'_>) -> Result<Option<Arc<TextRows>>> {
@@ -454,30 +417,4 @@ impl Pager<'_, '_> {
         }
         Ok(None)
     }
-}
-
-/// A key that two of `rows` have. A key that is not among the grid's columns cannot be read from the
-/// rows, and two that are masked or labelled may well look the same.
-fn find_repeated_key(rows: &[Row<'_>], view: &View<'_>) -> Option<Key> {
-    let is_shown_as_stored = |index: &usize| {
-        let column = view.column(*index);
-        !column.masks_stored_value() && !column.has_unknown_labels()
-    };
-    if view.key.is_empty() || !view.key.iter().all(is_shown_as_stored) {
-        return None;
-    }
-    let (mut seen, mut cells) = (HashSet::new(), Vec::new());
-    rows.iter().find_map(|row| {
-        row.get().read(&mut cells);
-        seen.replace(view.key_of(&cells))
-    })
-}
-
-/// A to-many join repeats rows and inflates both counts, so we fail instead of returning them.
-fn repeated_key(grid: &str) -> Error {
-    Error::internal(format!(
-        "two rows of `{grid}` have the same key: select to-many data with a subquery or \
-         `datagrid::list`, or mark every field that identifies a row with \
-         `#[datagrid(key)]`"
-    ))
 }

@@ -4,7 +4,10 @@
 //! value, we load a row that holds each of them, and a [`Watch`] compares the two. The answer depends
 //! on the value alone, so one that has passed is remembered for the life of the process.
 
-use std::sync::PoisonError;
+use std::{
+    collections::BTreeSet,
+    sync::{Mutex, MutexGuard, PoisonError},
+};
 
 use super::{execute::Executor, watch::Watch};
 use crate::{
@@ -14,11 +17,11 @@ use crate::{
         Node,
         fetch::{Facet, Fetch},
     },
-    sql::build::Builder,
+    sql::{build::Builder, connection::LoadedRow},
 };
 
-/// The number of rows that are tried if the first does not load, which may be for another column's sake.
-const ROWS_TRIED: usize = 20;
+/// The most rows that are loaded at a time.
+const BATCH: usize = 200;
 /// The most values that are remembered for one grid.
 const MAX_REMEMBERED: usize = 16_000;
 
@@ -31,48 +34,92 @@ pub(super) async fn check(
     totals: &[(usize, Cell<'static>)],
 ) -> Result<()> {
     for facet in facets.iter().filter(|facet| fetch.watches(facet.column)) {
-        for option in &facet.options {
-            check_value(executor, builder, facet.column, &option.value).await?;
-        }
+        let values = facet.options.iter().map(|option| option.value.clone());
+        check_column(executor, builder, facet.column, values.collect()).await?;
     }
     let kinds = fetch.with_extremes(fetch.totalled());
     for ((column, value), (_, total)) in totals.iter().zip(kinds) {
         if fetch.watches(*column) && matches!(total, Total::Min | Total::Max) {
-            check_value(executor, builder, *column, value).await?;
+            check_column(executor, builder, *column, vec![value.clone()]).await?;
         }
     }
     Ok(())
 }
 
-async fn check_value(
+async fn check_column(
     executor: &mut Executor<'_>,
     builder: &mut Builder<'_>,
     column: usize,
-    value: &Cell<'static>,
+    mut unchecked: Vec<Cell<'static>>,
 ) -> Result<()> {
-    let remembered = &builder.model.layout.unmasked_values;
-    let passed = || remembered.lock().unwrap_or_else(PoisonError::into_inner);
-    let key = (column, format!("{value:?}"));
-    if value.is_null() || passed().contains(&key) {
-        return Ok(());
-    }
+    let passed = Passed {
+        of_grid: &builder.model.layout.unmasked_values,
+        column,
+    };
+    unchecked.retain(|value| !value.is_null() && !passed.contains(value));
     executor.watch = Watch::start(builder, vec![column]);
-    let condition = builder.condition(&Node::one_of(column, vec![value.clone()]));
-    for limit in [1, ROWS_TRIED] {
-        let rows = executor
-            .sample("verify", builder.any_rows(&condition, limit))
-            .await?;
-        // A value from the cache may be in no row any more.
-        if rows.is_empty() {
+
+    // One statement finds many values, which saves scans if the column has no index.
+    while unchecked.len() > 1 {
+        let rows = rows_with(executor, builder, column, &unchecked, BATCH).await?;
+        let (before, mut cells) = (unchecked.len(), Vec::new());
+        for loaded in &rows {
+            loaded.row.read(&mut cells);
+            let is_shown = |value: &mut Cell<'_>| value.compare(&cells[column]).is_eq();
+            unchecked
+                .extract_if(.., is_shown)
+                .for_each(|value| passed.insert(&value));
+        }
+        if unchecked.len() == before {
             break;
         }
-        if rows.iter().any(|loaded| is_readable(&*loaded.row, column)) {
-            let mut passed = passed();
-            if passed.len() < MAX_REMEMBERED {
-                passed.insert(key);
+    }
+    // The others may be shown in another case, or not load. One from the cache may be in no row.
+    for value in unchecked.chunks(1) {
+        for limit in [1, BATCH] {
+            let rows = rows_with(executor, builder, column, value, limit).await?;
+            if rows.iter().any(|loaded| is_readable(&*loaded.row, column)) {
+                passed.insert(&value[0]);
+                break;
             }
-            break;
         }
     }
     Ok(())
+}
+
+/// Loads up to `limit` rows that hold one of `values`. The executor's watch checks them.
+async fn rows_with(
+    executor: &mut Executor<'_>,
+    builder: &Builder<'_>,
+    column: usize,
+    values: &[Cell<'static>],
+    limit: usize,
+) -> Result<Vec<LoadedRow>> {
+    let condition = builder.condition(&Node::one_of(column, values.to_vec()));
+    executor
+        .sample("verify", builder.any_rows(&condition, limit))
+        .await
+}
+
+/// The values of one column that have passed the check.
+struct Passed<'a> {
+    of_grid: &'a Mutex<BTreeSet<(usize, String)>>,
+    column: usize,
+}
+
+impl Passed<'_> {
+    fn all(&self) -> MutexGuard<'_, BTreeSet<(usize, String)>> {
+        self.of_grid.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn contains(&self, value: &Cell<'_>) -> bool {
+        self.all().contains(&(self.column, format!("{value:?}")))
+    }
+
+    fn insert(&self, value: &Cell<'_>) {
+        let mut all = self.all();
+        if all.len() < MAX_REMEMBERED {
+            all.insert((self.column, format!("{value:?}")));
+        }
+    }
 }

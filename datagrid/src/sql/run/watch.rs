@@ -21,7 +21,8 @@ struct Watched {
     index: usize,
     column: Column,
     storage: Storage,
-    is_key: bool,
+    /// Whether its text must not differ from the stored one even in case.
+    must_be_exact: bool,
 }
 
 impl Watch {
@@ -31,11 +32,19 @@ impl Watch {
             index: *index,
             column: builder.view.column(*index).clone(),
             storage: builder.model.column(*index).storage,
-            is_key: builder.view.key.contains(index),
+            must_be_exact: false,
         });
         let watch = Self(watched.collect());
         builder.set_watched(columns);
         watch
+    }
+
+    /// Makes the watch also fail if one of the `key` columns shows another text than it stores.
+    pub(super) fn require_exact(&mut self, key: &[usize]) {
+        for watched in &mut self.0 {
+            watched.must_be_exact =
+                watched.column.kind == Kind::Text && key.contains(&watched.index);
+        }
     }
 
     /// Takes the stored values out of `loaded`. If a column does not show its own, this records
@@ -49,15 +58,23 @@ impl Watch {
         let stored = loaded.extra.drain(..self.0.len().min(loaded.extra.len()));
         for (watched, stored) in self.0.iter().zip(stored) {
             // A value that cannot be loaded is not shown at all, and so says nothing about the type.
-            if let Some(stored) = stored
-                && is_readable(&*loaded.row, watched.index)
-                && !watched.shows(&cells[watched.index], &stored)
-            {
+            let Some(stored) = stored.filter(|_| is_readable(&*loaded.row, watched.index)) else {
+                continue;
+            };
+            let shown = &cells[watched.index];
+            if !watched.shows(shown, &stored) {
                 watched.column.record(Verdict::Masks);
                 return Err(Error::refused(format!(
                     "{} can no longer be searched or sorted. Try again.",
                     quoted(watched.column.title())
                 )));
+            }
+            let is_exact =
+                || matches!(shown, Cell::Text(text) if text.trim_end() == stored.trim_end());
+            if watched.must_be_exact && !is_exact() {
+                return Err(Error::refused(
+                    "These rows cannot be selected, because a key is not shown as it is stored.",
+                ));
             }
         }
         Ok(())
@@ -74,10 +91,6 @@ impl Watched {
             // stored number.
             (Cell::Text(_), Cell::Text(_)) if kind == Kind::Text && self.storage.is_numeric() => {
                 false
-            }
-            // A selection hands the shown key to the application, which looks the row up by it.
-            (Cell::Text(text), Cell::Text(_)) if self.is_key && kind == Kind::Text => {
-                text.trim_end() == stored.trim_end()
             }
             (Cell::Text(text), Cell::Text(_)) => {
                 *text == stored || essence(text) == essence(stored)
