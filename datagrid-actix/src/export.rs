@@ -27,9 +27,8 @@ const TIMEOUT_FACTOR: u32 = 3;
 const INCOMPLETE_MARKER: &str =
     "\r\nERROR: the export failed here, and this file is incomplete.\r\n";
 
-/// How long the error is held back after that line. At an error, actix drops whatever it has not yet
-/// sent, and a client that reads slowly leaves it with up to 32 kB.
-const TIME_TO_SEND_MARKER: Duration = Duration::from_millis(500);
+/// At an error, actix drops what it has not yet sent, which by default is less than this many bytes.
+const WRITE_BUFFER_BYTES: usize = 32 << 10;
 
 /// Starts an export and returns the response that streams it.
 pub(crate) async fn export(
@@ -79,20 +78,23 @@ pub(crate) async fn export(
             // The error makes actix close the connection without the final chunk.
             Err(error) => {
                 log(&error);
-                vec![
-                    Ok(Bytes::from_static(INCOMPLETE_MARKER.as_bytes())),
-                    Err(error),
-                ]
+                vec![Ok(incomplete_ending()), Err(error)]
             }
         })
     });
+    // Yield before each piece, so that actix sends the marker before it sees the error.
     let end = end.then(|piece| async {
-        if piece.is_err() {
-            tokio::time::sleep(TIME_TO_SEND_MARKER).await;
-        }
+        tokio::task::yield_now().await;
         piece
     });
     Ok(response.streaming(stream::once(first).chain(middle).map(Ok).chain(end)))
+}
+
+/// The marker, enough spaces to push it out to a client that has stalled, and the marker again for a
+/// client that gets everything.
+fn incomplete_ending() -> Bytes {
+    let spaces = " ".repeat(WRITE_BUFFER_BYTES);
+    format!("{INCOMPLETE_MARKER}{spaces}{INCOMPLETE_MARKER}").into()
 }
 
 /// Answers a HEAD request. It checks the parameters by exporting an empty table, which needs no

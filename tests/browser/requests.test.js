@@ -170,7 +170,7 @@ test("an export that is refused, or breaks off, saves nothing", async (t) => {
       (route) =>
         route.fulfill({
           headers: { "Content-Disposition": 'attachment; filename="people.csv"' },
-          body: "Id\r\n1\r\n\r\nERROR: the export failed here, and this file is incomplete.\r\n",
+          body: `Id\r\n1\r\n\r\nERROR: the export failed here, and this file is incomplete.\r\n${" ".repeat(30_000)}`,
         }),
       broken,
     ],

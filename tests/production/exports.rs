@@ -1,6 +1,6 @@
 //! An export is one snapshot, stops with its client, and never looks complete when it is not.
 
-use std::time::Duration;
+use std::{thread, time::Duration};
 
 use datagrid_tests::database::Engine;
 
@@ -93,4 +93,19 @@ fn a_client_that_stops_reading_loses_its_connection() {
     app.await_idle();
     assert!(!has_open_snapshot(&database));
     stalled.finish().assert_broke_off();
+}
+
+/// The export fails at about the point where the sockets are full, and its client reads only later.
+#[test]
+fn a_client_that_stalls_still_gets_the_last_line() {
+    let database = entries::database(Engine::Sqlite, 7_000);
+    let app = App::on(&database, PoolKind::R2d2, Options::default());
+    for id in (4_500..7_000).rev().step_by(600) {
+        database.execute(&format!(
+            "UPDATE entries SET note = 'panic' WHERE id = {id}"
+        ));
+        let stalled = app.open(EXPORT);
+        thread::sleep(Duration::from_millis(800));
+        stalled.finish().assert_broke_off();
+    }
 }

@@ -197,7 +197,14 @@ impl Response {
     pub(crate) fn assert_broke_off(&self) {
         assert_eq!((self.status, self.is_whole), (200, false));
         let text = self.text();
-        let last = text.lines().last().unwrap();
-        assert!(last.starts_with("ERROR: the export failed"), "{last}");
+        // A client that has stalled may get only a part of the spaces and the line that follow it.
+        let (_, rest) = text
+            .rsplit_once("this file is incomplete.\r\n")
+            .expect("the line");
+        assert!(
+            "ERROR: the export failed here, and this file is incomplete.\r"
+                .starts_with(rest.trim_start()),
+            "{rest}"
+        );
     }
 }

@@ -72,8 +72,10 @@ async function download(grid, url, body, signal, showProgress) {
   const counted = new Response(response.body?.pipeThrough(counter), { headers: response.headers });
   const file = await counted.blob().catch(() => null);
   // A proxy may hide that the stream broke off. The server's last line is then the only sign of it.
-  const brokenEnd = "\r\nERROR: the export failed here, and this file is incomplete.\r\n";
-  if (!file || (await file.slice(-brokenEnd.length).text()) === brokenEnd) throw new Error(grid.texts.exportBroken);
+  // Up to 32 kB of spaces can follow that line.
+  const brokenEnd = "\r\nERROR: the export failed here, and this file is incomplete.";
+  const end = await file?.slice(-34_000).text();
+  if (!file || end?.trimEnd().endsWith(brokenEnd)) throw new Error(grid.texts.exportBroken);
   signal.throwIfAborted();
   const link = element("a", { href: URL.createObjectURL(file), download: name });
   link.click();
