@@ -62,9 +62,13 @@ fn each_pool_has_one_gate<P: Source<Entry> + Clone>(open: impl Fn(&str) -> P) {
 
     thread::scope(|threads| {
         let closed = latch.write().unwrap();
-        let requests = [(); 3].map(|()| threads.spawn(|| status(first.clone())));
-        eventually("three requests hold a connection", || {
-            stalling.load(SeqCst) == 3
+        // One at a time, or bb8 could open one's connection on a runtime that another has blocked.
+        let requests = [1, 2, 3].map(|number| {
+            let request = threads.spawn(|| status(first.clone()));
+            eventually("the request holds a connection", || {
+                stalling.load(SeqCst) == number
+            });
+            request
         });
         assert_eq!([status(other), status(second.clone())], [200, 503]);
         drop(closed);

@@ -66,8 +66,8 @@ impl<R: DataGrid> GridService<R> {
     /// example.
     ///
     /// By default, the services with one type of connector hold seven connections between them. Use
-    /// [`gate`](Self::gate) or [`Connect::gate`] to fit that to your pools. If the backend is a tuple, the service has no
-    /// [index advice](Self::index_advice), so ask the [`Grid`] for each backend's.
+    /// [`gate`](Self::gate) or [`Connect::gate`] to fit that to your pools. If the backend is a tuple,
+    /// the service has no [index advice](Self::index_advice), so ask the [`Grid`] for each backend's.
     pub fn connect<C: Connect<R, Backend: Advises<R>>>(
         path: &str,
         connector: C,

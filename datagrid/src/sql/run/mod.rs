@@ -57,7 +57,7 @@
 //! | [`odd_storage`] | Finds the columns that hold text for a number, or a blob for a date, on SQLite. |
 //! | [`verify`] | Checks that a column shows its stored value, before that value is compared. |
 //! | [`watch`] | Makes that check on each row that is loaded. |
-//! | [`shown_values`] | Makes it on the values that facets and totals show. |
+//! | [`shown_values`] | Makes that check on the values that facets and totals show. |
 //! | [`indexes`] | Finds which advised indexes are usable, and writes conditions that use them. |
 //! | [`partners`] | Searches the joined tables by themselves. |
 //! | [`shortlist`] | Narrows a search down on SQLite, MariaDB and MySQL. |

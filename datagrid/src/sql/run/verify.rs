@@ -34,7 +34,8 @@ pub(super) async fn verify(
     index: usize,
 ) -> Result<()> {
     // A verdict holds for everyone, so no client may choose the rows that decide it. They are never
-    // shown. A grouped query keeps its conditions, or even one row would take a pass over all of them.
+    // shown. A query that runs as a subquery keeps its conditions, since even one of its rows may
+    // take a pass over the table.
     let mut every_row = options.scope.clone();
     if !database.model.is_subquery {
         every_row.conditions.clear();
