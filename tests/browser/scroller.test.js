@@ -61,6 +61,9 @@ test("the right rows show at the top, after a drag to the middle, on the way bac
   await page.mouse.move(x + width - 7, y + 22);
   await page.mouse.down();
   await page.mouse.move(x + width - 7, y + height / 2, { steps: 4 });
+  // The browser scrolls a frame after the move, and drops that step if the button is already up.
+  const isHalfway = (body) => body.scrollTop / body.scrollHeight > 0.45;
+  await eventually(() => page.locator(".dt-scroll-body").evaluate(isHalfway), true);
   await page.mouse.up();
   const middle = await settledTop(page, (top) => Math.abs(top - ROWS / 2) < ROWS / 25);
   for (let top = middle - 8; top > middle - 100; top -= 8) {

@@ -44,6 +44,7 @@ pub struct SqlField {
 /// What we can tell about a struct's `Queryable`. One that is written by hand may change any value.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Loading {
+    #[allow(dead_code, reason = "only a build with a database can tell")]
     Derived,
     ByHand,
     Unknown,
