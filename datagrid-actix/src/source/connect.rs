@@ -105,7 +105,7 @@ pub struct Work<R> {
     row: PhantomData<fn() -> R>,
 }
 
-/// What happened to a [`Work`] first.
+/// Whether a [`Work`] started or ran out of time. Whichever happens first is final.
 #[derive(PartialEq)]
 enum Stage {
     Started,

@@ -60,7 +60,8 @@ pub(super) struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     /// Fails if the model groups its rows without selecting its key, because adding the key to the
-    /// select list would change the groups. It also fails if a field could get another's value.
+    /// select list would change the groups. It also fails if the columns might be loaded into the
+    /// wrong fields.
     pub(super) fn new(model: &'a Model, view: &'a View<'a>, scope: &SqlScope) -> Result<Self> {
         if model.layout.clauses.is_grouped && model.selected.len() > model.width {
             let name = view.schema.name;

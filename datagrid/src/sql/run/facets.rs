@@ -85,6 +85,6 @@ fn set_counts(options: &mut Vec<FacetOption>, matches: Vec<FacetOption>) {
             Err(at) => options.insert(at, found),
         }
     }
-    // The new ones may make the list too long, and it is cut short at its end.
+    // A list that has grown too long loses its last options, so the rarest must come last.
     options.sort_by_key(|option| std::cmp::Reverse(option.total));
 }

@@ -36,7 +36,8 @@ pub(super) async fn find(
     }
     let mut odd = Vec::new();
     for column in compared {
-        // Without an index to lose, converting every value costs less than a scan for an odd one.
+        // Converting a column keeps its index from being used. If it has none, that is cheaper than
+        // scanning it for an odd value.
         let is_odd = is_unindexed(executor, builder, column).await? || {
             // The answer decides which rows match, so it is never cached.
             let statement = builder.find_odd_storage(column);

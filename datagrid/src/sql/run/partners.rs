@@ -48,10 +48,12 @@ pub(super) async fn find<'a>(
     }
 
     // A view would be computed for each test, and for rows that the join never reaches.
-    let steps = found.iter().flat_map(|partners| &partners.path.steps);
-    for join in steps.copied().collect::<Vec<_>>() {
-        if !catalog::is_stored(executor, builder, &join.table).await? {
-            found.retain(|partners| !partners.path.steps.contains(&join));
+    for join in builder.model.joins().map_or(&[][..], |joins| &joins.joins) {
+        let is_needed = |partners: &Partners<'_>| partners.path.steps.contains(&join);
+        if found.iter().any(is_needed)
+            && !catalog::is_stored(executor, builder, &join.table).await?
+        {
+            found.retain(|partners| !is_needed(partners));
         }
     }
 

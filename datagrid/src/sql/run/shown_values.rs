@@ -74,7 +74,8 @@ async fn check_column(
             break;
         }
     }
-    // The others may be shown in another case, or not load. One from the cache may be in no row.
+    // A value is left over if its cell differs in case, if it does not load, or if it came from the
+    // cache and no row holds it any more. Each of those is checked by itself.
     for value in unchecked.chunks(1) {
         for limit in [1, BATCH] {
             let rows = rows_with(executor, builder, column, value, limit).await?;

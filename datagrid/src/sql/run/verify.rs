@@ -36,16 +36,16 @@ pub(super) async fn verify(
     // A verdict holds for everyone, so no client may choose the rows that decide it. They are never
     // shown. A query that runs as a subquery keeps its conditions, since even one of its rows may
     // take a pass over the table.
-    let mut every_row = options.scope.clone();
+    let mut scope = options.scope.clone();
     if !database.model.is_subquery {
-        every_row.conditions.clear();
+        scope.conditions.clear();
     }
     let column = view.column(index);
-    // Other requests go by the earlier verdict meanwhile, instead of all repeating the check.
+    // Renewing the earlier verdict first keeps other requests from repeating this check meanwhile.
     if column.has_shown_stored_value() {
         column.record(Verdict::ShowsStored);
     }
-    let mut builder = Builder::new(&database.model, view, &every_row)?;
+    let mut builder = Builder::new(&database.model, view, &scope)?;
     let mut executor = Executor::begin(
         &mut *database.connection,
         database.model.dialect,
